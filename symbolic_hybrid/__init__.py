@@ -1,0 +1,1 @@
+"""The hybrid Legendre / block-pulse method, exactly."""

@@ -1,0 +1,1 @@
+"""Exact numbers to balls to `mpf`, and the working precision."""

@@ -1,0 +1,1 @@
+"""B(t), projections and the operational matrices: the paper's Section 2 and its lemma."""

@@ -1,0 +1,33 @@
+"""How large an input may be. docs/accuracy.md lists these for users."""
+
+from symbolic_hybrid.errors import InputError
+
+MAX_R = 100
+MAX_Q = 4096
+MAX_UNKNOWNS = 40_000  # r q, times the number of unknown functions
+MAX_MATRIX_SIZE = 1024  # r q, where a whole rq x rq matrix is built
+MAX_DIGITS = 5000
+MAX_DERIVATIVE_ORDER = 20
+MAX_DEGREE = 20  # of an equation in its unknowns
+MAX_TERMS = 1000  # of an equation or a function, multiplied out
+MAX_TEXT_LENGTH = 10_000  # characters of one expression
+MAX_NESTING = 50
+MAX_NUMBER_DIGITS = 4000  # of a number that is typed, or that a typed power or factorial makes
+MAX_POWER = 1000  # exponent of anything but a number
+MAX_FILE_BYTES = 32 * 2**20
+MAX_UNPACKED_BYTES = 128 * 2**20
+MAX_PROBLEM_FILE_BYTES = 2**20
+INTEGRATE_SECONDS = 5.0  # for sympy.integrate, in one projection
+EXACT_SECONDS = 20.0  # for a root in closed form
+
+
+def whole_number(name: str, value: object, largest: int, smallest: int = 1) -> int:
+    """`value` as an int, if it is a whole number within the limits."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    number: int = value.__index__()
+    if number < smallest:
+        raise InputError(f"{name} must be at least {smallest}.")
+    if number > largest:
+        raise InputError(f"{name} is above the limit of {largest}. Choose a smaller value.")
+    return number

@@ -1,0 +1,1 @@
+"""An equation as terms and conditions, and problem files."""

@@ -1,0 +1,1 @@
+"""Roots, the solution and its errors: the paper's Section 4."""

@@ -1,0 +1,1 @@
+"""Other programs' matrices, and the verdict on them."""
