@@ -1,1 +1,11 @@
-"""Typed text to SymPy expressions."""
+"""Typed text to SymPy expressions, in plain, MATLAB, Mathematica, SymPy or LaTeX notation, with no `eval`.
+
+Text passes through `scanner`, `layout`, `latex` and `leibniz` (tokens), `names` (what each word is),
+`grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `printing` goes the other way.
+"""
+
+from symbolic_hybrid.notation.printing import format_expression
+from symbolic_hybrid.notation.statement import Statement, parse_expression, parse_statement
+from symbolic_hybrid.notation.vocabulary import nearest_name
+
+__all__ = ["Statement", "format_expression", "nearest_name", "parse_expression", "parse_statement"]

@@ -1,0 +1,48 @@
+"""Derivatives in the one form that the rest of the library expects."""
+
+import sympy
+
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_TERMS
+from symbolic_hybrid.notation.tokens import Node
+
+
+def order_of(value: sympy.Expr, node: Node) -> int:
+    if not value.is_Integer or value < 0:
+        raise node.error("The order of a derivative must be a whole number.")
+    if value > MAX_DERIVATIVE_ORDER:
+        raise node.error(f"The order of this derivative is above the limit of {MAX_DERIVATIVE_ORDER}.")
+    return int(value)
+
+
+def unknown_at(name: str, order: int, point: sympy.Expr, variable: sympy.Symbol) -> sympy.Expr:
+    """y(point), Derivative(y(s), (s, n)) at a symbol, or a Subs of the derivative in `variable`."""
+    function = sympy.Function(name)
+    if order == 0:
+        return function(point)
+    if point.is_Symbol:
+        return sympy.Derivative(function(point), (point, order))
+    return sympy.Subs(sympy.Derivative(function(variable), (variable, order)), variable, point)
+
+
+def _is_large(value: sympy.Expr) -> bool:
+    return any(count > MAX_TERMS for count, _ in enumerate(sympy.preorder_traversal(value)))
+
+
+def differentiate(value: sympy.Expr, variable: sympy.Symbol, order: int, node: Node) -> sympy.Expr:
+    """The derivative, carried out, so that only unknowns stay under a Derivative."""
+    order_of(sympy.Integer(order), node)
+    if variable not in value.free_symbols and value.atoms(sympy.core.function.AppliedUndef):
+        raise node.error(f"This does not depend on {variable}. For a derivative at a point, write y'(0).")
+    # With complex symbols the derivative of |t| would hold re(t) and im(t).
+    real = (
+        {s: sympy.Dummy(real=True) for s in value.free_symbols | {variable}} if value.has(sympy.Abs) else {}
+    )
+    value = value.xreplace(real)
+    for _ in range(order):
+        if _is_large(value):
+            raise node.error(f"This derivative grows past the limit of {MAX_TERMS} terms.")
+        value = value.diff(real.get(variable, variable))
+    value = value.xreplace({dummy: symbol for symbol, dummy in real.items()})
+    for derivative in value.atoms(sympy.Derivative):
+        order_of(sympy.Integer(derivative.derivative_count), node)
+    return value

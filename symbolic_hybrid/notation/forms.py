@@ -1,0 +1,151 @@
+"""Calls whose arguments are more than values: int, diff, subs and piecewise, in each system's spelling."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.notation import calculus, sizes
+from symbolic_hybrid.notation.tokens import Node
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.notation.reader import Reader
+
+_COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "=": sympy.Eq, "!=": sympy.Ne}
+
+
+def read_form(reader: "Reader", name: str, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    if name == "int":
+        return _integral_call(reader, head, arguments)
+    if name == "diff":
+        return _derivative(reader, head, arguments)
+    if name == "subs":
+        return _substitution(reader, head, arguments)
+    if name == "piecewise":
+        return _piecewise(reader, head, arguments)
+    raise head.error("A value is needed here, not an equation or a condition.")
+
+
+def _is_list(node: Node) -> bool:
+    return node.kind == "group" and len(node.children) > 3
+
+
+def flattened(nodes: Sequence[Node]) -> list[Node]:
+    """s, a, b from any of `s, a, b`, `(s, a, b)`, `{s, a, b}` and `s, [a, b]`."""
+    return [item for node in nodes for item in (node.items if _is_list(node) else (node,))]
+
+
+def _variable(node: Node) -> sympy.Symbol:
+    if node.kind not in ("NAME", "DIFFERENTIAL") or node.text in CONSTANTS:
+        raise node.error("The name of a variable is needed here.")
+    return sympy.Symbol(node.text)
+
+
+def integral(reader: "Reader", integrand: Node, variable: Node, lower: Node, upper: Node) -> sympy.Expr:
+    dummy = _variable(variable)
+    limits = (dummy, reader.read(lower), reader.read(upper))
+    reader.integrals.append((dummy, integrand))
+    value = reader.read(integrand)
+    reader.integrals.pop()
+    return sympy.Integral(value, limits)
+
+
+def _integral_call(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    ranges = flattened(arguments[1:])
+    if not ranges or len(ranges) % 3:
+        raise head.error("An integral needs its variable and both limits, as in int(y(s), s, 0, 1).")
+    if len(ranges) == 3:
+        return integral(reader, arguments[0], *ranges)
+    # Mathematica lists the outermost range first, and SymPy the innermost.
+    start = 0 if head.text.endswith("Integrate") else len(ranges) - 3
+    inner = (arguments[0], *ranges[:start], *ranges[start + 3 :])
+    marks = [part for item in inner for part in (item, head)][:-1]
+    call = Node("call", head.token, (head.children[0], Node("group", head.token, (head, *marks, head))))
+    return integral(reader, call, *ranges[start : start + 3])
+
+
+def _derivative(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    value = reader.read(arguments[0])
+    steps: list[tuple[sympy.Symbol, int | None]] = []
+    for node in flattened(arguments[1:]):
+        if node.kind == "NAME" and node.text not in reader.parameters:
+            steps.append((_variable(node), None))
+            continue
+        if steps and steps[-1][1] is not None:
+            raise node.error("Write a derivative as diff(y, t, 2).")
+        variable = steps.pop()[0] if steps else _default_variable(reader, value)
+        steps.append((variable, calculus.order_of(reader.read(node), node)))
+    for variable, order in steps or [(_default_variable(reader, value), 1)]:
+        value = calculus.differentiate(value, variable, 1 if order is None else order, head)
+    return value
+
+
+def _default_variable(reader: "Reader", value: sympy.Expr) -> sympy.Symbol:
+    dummies = [dummy for dummy, _ in reader.integrals if dummy in value.free_symbols]
+    return dummies[-1] if dummies else reader.variable
+
+
+def _substitution(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    if len(arguments) != 3:
+        raise head.error("Write a substitution as subs(diff(y, t), t, 0).")
+    variable, point = _variable(arguments[1]), reader.read(arguments[2])
+    value = reader.read(arguments[0])
+    function, order = (value.expr, value.derivative_count) if value.is_Derivative else (value, 0)
+    if not isinstance(function, AppliedUndef) or function.args != (variable,):
+        raise arguments[0].error(
+            f"Only an unknown of {variable}, or its derivative, can stand in {head.text}."
+        )
+    return calculus.unknown_at(function.name, int(order), point, reader.variable)
+
+
+def _is_condition(node: Node) -> bool:
+    node = node.unwrapped()
+    is_call = node.kind == "call" and SPELLINGS.get(node.text) in ("Eq", "Ne")
+    return (
+        is_call
+        or node.kind in ("relation", "both", "either")
+        or (node.kind == "NAME" and node.text in TRUTHS)
+    )
+
+
+def _condition(reader: "Reader", node: Node) -> sympy.Basic:
+    node = node.unwrapped()
+    if not _is_condition(node):
+        raise node.error("A condition such as t < 1/2 is needed here.")
+    if node.kind == "NAME":
+        return sympy.true if TRUTHS[node.text] else sympy.false
+    if node.kind in ("both", "either"):
+        join = sympy.And if node.kind == "both" else sympy.Or
+        return join(*(_condition(reader, item) for item in node.items))
+    if node.kind == "call":
+        items, marks = node.children[-1].items, ["=" if node.text == "Eq" else "!="]
+    else:
+        items, marks = node.items, [mark.text for mark in node.children[1::2]]
+    if len(items) != len(marks) + 1:
+        raise node.error(f"{node.text} takes 2 arguments.")
+    sides = [reader.read(item) for item in items]
+    try:
+        return sympy.And(*(_COMPARISONS[mark](*sides[n : n + 2]) for n, mark in enumerate(marks)))
+    except TypeError:
+        raise node.error("Only real values can be compared.") from None
+
+
+def _piecewise(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    first = arguments[0]
+    default: sympy.Expr | None = None
+    if first.kind == "group" and all(_is_list(item) for item in first.items) and len(arguments) <= 2:
+        pairs = [item.items for item in first.items]  # Mathematica, where the default is 0
+        default = reader.read(arguments[1]) if len(arguments) == 2 else sympy.S.Zero
+    elif all(_is_list(argument) for argument in arguments):
+        pairs = [argument.items for argument in arguments]  # SymPy
+    else:
+        pairs = [(arguments[n + 1], arguments[n]) for n in range(0, len(arguments) - 1, 2)]  # MATLAB
+        default = reader.read(arguments[-1]) if len(arguments) % 2 else None
+    if not pairs or any(len(pair) != 2 for pair in pairs):
+        raise head.error("Write the pieces as piecewise((1, t < 1/2), (0, True)).")
+    pieces = [(reader.read(value), _condition(reader, condition)) for value, condition in pairs]
+    if default is not None:
+        pieces.append((default, sympy.true))
+    return sizes.finite(sympy.Piecewise(*pieces), head)

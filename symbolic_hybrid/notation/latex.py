@@ -1,0 +1,185 @@
+"""LaTeX's scripts and commands, rewritten so that each has its arguments in brackets and in one order."""
+
+import re
+
+from symbolic_hybrid.notation.tokens import Token, after_group, at, bracketed
+from symbolic_hybrid.notation.vocabulary import GREEK, SPELLINGS
+
+_DIFFERENTIAL = re.compile(rf"(.*?)d({'|'.join(sorted(GREEK))}|[A-Za-z](?:_?[0-9]+)?)((?:d[A-Za-z])*)")
+
+
+def expand_commands(tokens: list[Token]) -> list[Token]:
+    r"""Give \frac, \sqrt, \dot and \int their arguments, and join subscripts and primes to their names."""
+    tokens = list(tokens)
+    index = 0
+    while index < len(tokens):
+        token = tokens[index]
+        if token.kind == "FRACTION":
+            _brace(tokens, _brace(tokens, index + 1))
+        elif token.kind == "ROOT":
+            _root(tokens, index)
+        elif token.kind == "DOT":
+            end = _brace(tokens, index + 1)
+            inner = tokens[index + 2 : end - 1]
+            if at(inner, 0).kind != "NAME" or at(inner, 1).kind not in ("END", "UNDERSCORE"):
+                raise token.error("A dot can only stand over the name of an unknown.")
+            tokens[index:end] = [*inner, token.as_("PRIME", token.text)]
+        elif token.kind == "INTEGRAL":
+            _limits(tokens, index)
+        index += 1
+    return _join_names(_plain_primes(tokens))
+
+
+def _brace(tokens: list[Token], index: int) -> int:
+    """Put the argument at `index` in braces, and return the index after it. A bare one is one character."""
+    token = at(tokens, index)
+    if token.kind == "OPEN":
+        return after_group(tokens, index)
+    if token.kind == "SIGN" and at(tokens, index + 1).kind in ("NAME", "NUMBER"):
+        end = _brace(tokens, index + 1)
+        tokens[index:end] = bracketed(token, tokens[index:end], "{}")
+        return end + 2
+    if token.kind == "FRACTION":
+        end = _brace(tokens, _brace(tokens, index + 1)) if at(tokens, index + 1).kind != "FRACTION" else index
+        tokens[index:end] = bracketed(token, tokens[index:end], "{}")
+        return end + 2
+    if token.kind not in ("NAME", "NUMBER") or (token.kind == "NUMBER" and not token.text.isdigit()):
+        raise token.error("An argument in braces is missing here.")
+    rest = []
+    if len(token.text) > 1 and token.text not in GREEK and token.text != "oo":
+        tail = token.text[1:]
+        parts = [part for part in re.split(r"^([0-9]+)", tail) if part]
+        place = Token("", "", token.source, token.position + 1)
+        rest = [place.as_("NUMBER" if part.isdigit() else "NAME", part) for part in parts]
+        token = token.as_(token.kind, token.text[0])
+    tokens[index : index + 1] = [*bracketed(token, [token], "{}"), *rest]
+    return index + 3
+
+
+def _script(tokens: list[Token], index: int) -> int:
+    """As `_brace`, where a long number could mean itself or, as LaTeX has it, its first digit."""
+    token = at(tokens, index + (at(tokens, index).kind == "SIGN"))
+    if token.kind == "NUMBER" and len(token.text) > 1:
+        raise token.error(f"LaTeX takes only the first digit here. Write {{{token.text}}} if you mean all.")
+    return _brace(tokens, index)
+
+
+def _root(tokens: list[Token], index: int) -> None:
+    token = tokens[index]
+    if not at(tokens, index + 1).is_("OPEN", "["):
+        end = _script(tokens, index + 1)
+        tokens[index:end] = [token.as_("NAME", "sqrt"), *bracketed(token, tokens[index + 1 : end])]
+        return
+    middle = after_group(tokens, index + 1)
+    end = _script(tokens, middle)
+    exponent = [token.as_("NUMBER", "1"), token.as_("TIMES", "/"), *tokens[index + 1 : middle]]
+    power = [*tokens[middle:end], token.as_("CARET", "^"), *bracketed(token, exponent)]
+    tokens[index:end] = bracketed(token, power)
+
+
+def _limits(tokens: list[Token], index: int) -> None:
+    limits: dict[str, list[Token]] = {}
+    end = index + 1
+    while (kind := at(tokens, end).kind) in ("UNDERSCORE", "CARET") and kind not in limits:
+        start, end = end + 1, _script(tokens, end + 1)
+        limits[kind] = tokens[start:end]
+    if len(limits) < 2:
+        raise tokens[index].error(r"An integral needs both limits, as in \int_0^1 y(s) ds.")
+    tokens[index + 1 : end] = limits["UNDERSCORE"] + limits["CARET"]
+
+
+def _plain_primes(tokens: list[Token]) -> list[Token]:
+    """y^{'} and y^\\prime as y', with a run of primes as one token that counts them."""
+    result: list[Token] = []
+    for token in tokens:
+        result.append(token)
+        kinds = [earlier.kind for earlier in result[-4:]]
+        if kinds == ["CARET", "OPEN", "PRIME", "CLOSE"]:
+            result[-4:] = [result[-2]]
+        elif kinds[-2:] == ["CARET", "PRIME"]:
+            del result[-2]
+        if len(result) > 1 and result[-1].kind == result[-2].kind == "PRIME":
+            result[-2:] = [result[-2].as_("PRIME", str(int(result[-2].text) + int(result[-1].text)))]
+    return result
+
+
+def _join_names(tokens: list[Token]) -> list[Token]:
+    result: list[Token] = []
+    index = 0
+    while index < len(tokens):
+        token = tokens[index]
+        index += 1
+        if token.kind != "UNDERSCORE":
+            result.append(token)
+            continue
+        owner = len(result) - 1 - (at(result, len(result) - 1).kind == "PRIME")
+        end = after_group(tokens, index) if at(tokens, index).is_("OPEN", "{") else index + 1
+        parts = [part for part in tokens[index:end] if part.text not in ("{", "}")]
+        subscript = "".join(part.text for part in parts)
+        is_plain = subscript.isalnum() and all(part.kind in ("NAME", "NUMBER") for part in parts)
+        if at(result, owner).kind != "NAME" or not is_plain:
+            raise token.error("A subscript is letters or digits after a name, as in c_1.")
+        name = result[owner].text
+        if name == "log" and subscript.isdigit():
+            result[owner] = result[owner].as_("FUNCTION", "log_" + subscript)
+        else:
+            result[owner] = result[owner].as_("NAME", f"{name}_{subscript}")
+        index = end
+    return result
+
+
+def close_integrals(tokens: list[Token]) -> list[Token]:
+    r"""Mark the ds that ends each \int."""
+    tokens = list(tokens)
+    pending: list[tuple[Token, int]] = []
+    index = depth = 0
+    while index < len(tokens):
+        token = tokens[index]
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        if token.kind == "INTEGRAL":
+            pending.append((token, depth))
+        elif pending and token.kind == "NAME" and _mark_differential(tokens, index):
+            if depth == pending[-1][1] + 1 and at(tokens, index + 1).is_("CLOSE", "}"):
+                _move_out_of_numerator(tokens, index)
+                depth -= tokens[index].kind == "CLOSE"
+            pending.pop()
+        index += 1
+    if pending:
+        raise pending[-1][0].error("This integral has no differential. End it with ds, or the like.")
+    return tokens
+
+
+def _mark_differential(tokens: list[Token], index: int) -> bool:
+    token, following = tokens[index], at(tokens, index + 1)
+    if token.text == "d" and following.kind == "NAME":
+        bracket = at(tokens, index + 2)
+        if bracket.kind == "PRIME" or (bracket.is_("OPEN", "(") and not bracket.spaced):
+            return False
+        tokens[index : index + 2] = [token.as_("DIFFERENTIAL", following.text)]
+        return True
+    if token.text in SPELLINGS or token.text in GREEK:
+        return False
+    match = _DIFFERENTIAL.fullmatch(token.text)
+    if match is None:
+        if token.text.endswith("d") and following.kind == "NAME" and following.text in GREEK:
+            tokens[index : index + 1] = [token.as_("NAME", token.text[:-1]), token.as_("NAME", "d")]
+        return False
+    before, variable, after = match.groups()
+    if before:
+        rest = Token("NAME", token.text[len(before) :], token.source, token.position + len(before), True)
+        tokens[index : index + 1] = [token.as_("NAME", before), rest]
+        return False
+    tokens[index : index + 1] = [
+        token.as_("DIFFERENTIAL", variable),
+        *[token.as_("NAME", after)] * bool(after),
+    ]
+    return True
+
+
+def _move_out_of_numerator(tokens: list[Token], index: int) -> None:
+    r"""\frac{f ds}{g} as \frac{f}{g} ds."""
+    if not at(tokens, index + 2).is_("OPEN", "{"):
+        return
+    differential = tokens[index]
+    tokens.insert(after_group(tokens, index + 2), differential)
+    tokens[index : index + 1] = [differential.as_("NUMBER", "1")] * (tokens[index - 1].kind == "OPEN")

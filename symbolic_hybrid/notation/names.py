@@ -1,0 +1,192 @@
+"""What each word is: a value, a known function, an unknown, or several of them run together as in `xt`."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+
+from symbolic_hybrid.notation.tokens import Token, after_group, at
+from symbolic_hybrid.notation.vocabulary import (
+    ALSO_SYMBOLS,
+    CONSTANTS,
+    GREEK,
+    NOT_FINITE,
+    SPELLINGS,
+    TRUTHS,
+    USUAL_VARIABLES,
+)
+
+_LONGEST_RUN = 24  # letters in a word that is tried as a product
+_LETTER = re.compile(rf"(?:{'|'.join(sorted(GREEK))}|[A-Za-z])(?:_?[0-9]+)?")
+_MATLAB_DERIVATIVE = re.compile(r"D([0-9]?)([A-Za-z].*)")
+_VALUES_BY_HABIT = frozenset({*USUAL_VARIABLES, "e", "E", "I"})
+
+
+@dataclass(frozen=True)
+class Names:
+    """The names whose part is settled. `values` are the variables and the parameters."""
+
+    values: frozenset[str]
+    unknowns: frozenset[str] = frozenset()
+
+    def classify(self, tokens: Sequence[Token]) -> list[Token]:
+        """`tokens` with words split, and the names of functions marked FUNCTION or UNKNOWN."""
+        tokens = self.split_words(tokens)
+        return [self._classified(tokens, index) for index in range(len(tokens))]
+
+    def split_words(self, tokens: Sequence[Token]) -> list[Token]:
+        result: list[Token] = []
+        for index, token in enumerate(tokens):
+            if token.kind != "NAME" or self._is_whole(token.text):
+                result.append(token)
+            elif (match := _MATLAB_DERIVATIVE.fullmatch(token.text)) and self._differentiates(match[2]):
+                result += [token.as_("NAME", match[2]), token.as_("PRIME", match[1] or "1")]
+            else:
+                result += self._split(token, at(tokens, index + 1))
+        return result
+
+    def _differentiates(self, name: str) -> bool:
+        return name in self.unknowns and "D" not in self.values
+
+    def _is_whole(self, word: str) -> bool:
+        tables = (self.values, self.unknowns, SPELLINGS, CONSTANTS, GREEK, TRUTHS, NOT_FINITE)
+        return len(word) == 1 or len(word) > _LONGEST_RUN or any(word in table for table in tables)
+
+    def _split(self, token: Token, following: Token) -> list[Token]:
+        letters = {*self.values, *self.unknowns, *USUAL_VARIABLES, "pi"}
+        pieces = _pieces(token.text, letters, following.kind == "CARET") or [token.text]
+        result, offset = [], 0
+        for piece in pieces:
+            kind = "NUMBER" if piece.isdigit() else "NAME"
+            result.append(
+                Token(kind, piece, token.source, token.position + offset, token.spaced and not offset)
+            )
+            offset += len(piece)
+        return result
+
+    def _classified(self, tokens: Sequence[Token], index: int) -> Token:
+        token = tokens[index]
+        if token.kind != "NAME" or token.text in self.values:
+            return token
+        if token.text in self.unknowns:
+            return token.as_("UNKNOWN", token.text)
+        if is_known_function(tokens, index):
+            return token.as_("FUNCTION", token.text)
+        if token.text == "i" and at(tokens, index - 1).kind == "NUMBER" and not token.spaced:
+            return token.as_("NAME", "I")
+        return token
+
+
+def _pieces(word: str, letters: Collection[str], raised: bool) -> list[str] | None:
+    """`word` as known names in a row, each at most once, so that `sinx` splits and `test` does not."""
+    if not word or (raised and word == "e"):
+        return [word] * bool(word)
+    for length in range(len(word), 0, -1):
+        head, tail = word[:length], word[length:]
+        number = ""
+        if head in SPELLINGS and head not in ALSO_SYMBOLS and head not in letters:
+            number = tail[: len(tail) - len(tail.lstrip("0123456789"))]
+            if number and number == tail:
+                continue
+        elif head not in letters:
+            continue
+        rest = _pieces(tail[len(number) :], set(letters) - {head}, raised)
+        if rest is not None:
+            return [head, *[number] * bool(number), *rest]
+    return None
+
+
+def is_known_function(tokens: Sequence[Token], index: int) -> bool:
+    token = tokens[index]
+    if token.text not in ALSO_SYMBOLS:
+        return token.text in SPELLINGS
+    # The letter γ is never Euler's function; Γ and the word gamma are.
+    is_letter = token.text == "gamma" and not token.source.startswith("gamma", token.position)
+    return not is_letter and at(tokens, index + 1).kind == "OPEN"
+
+
+def _arguments(tokens: Sequence[Token], index: int) -> Sequence[Token] | None:
+    """What stands in the brackets after the name at `index` and its primes or superscript."""
+    index += 1 + (at(tokens, index + 1).kind == "PRIME")
+    if at(tokens, index).kind == "CARET":
+        index = after_group(tokens, index + 1) if at(tokens, index + 1).kind == "OPEN" else index + 2
+    if at(tokens, index).kind != "OPEN" or tokens[index].text not in "([":
+        return None
+    return tokens[index + 1 : after_group(tokens, index) - 1]
+
+
+def _is_differentiated(tokens: Sequence[Token], index: int) -> bool:
+    before = [at(tokens, index - offset) for offset in (1, 2)]
+    following = [at(tokens, index + offset) for offset in (1, 2, 3)]
+    if following[0].kind == "PRIME":
+        return True
+    if following[0].kind == "CARET" and following[1].is_("OPEN", "{") and following[2].is_("OPEN", "("):
+        return tokens[index].text not in _VALUES_BY_HABIT
+    is_first_argument = before[0].kind == "OPEN" and following[0].kind in ("COMMA", "CLOSE")
+    is_operand = before[0].kind == "OPERATOR" and tokens[index].text not in _VALUES_BY_HABIT
+    return is_operand or (is_first_argument and SPELLINGS.get(before[1].text) == "diff")
+
+
+def used_as_functions(tokens: Sequence[Token], values: Collection[str]) -> Iterator[tuple[Token, bool]]:
+    """Each name that is applied or differentiated but is no known function, and whether that is certain.
+
+    Only a derivative or a lone argument is certain: a(t+1) may be a product.
+    """
+    for index, token in enumerate(tokens):
+        name = token.text
+        if token.kind != "NAME" or name in values or (name in CONSTANTS and name not in _VALUES_BY_HABIT):
+            continue
+        if at(tokens, index + 1).kind != "PRIME" and is_known_function(tokens, index):
+            continue
+        if name in SPELLINGS and name not in ALSO_SYMBOLS:
+            continue
+        if _is_differentiated(tokens, index):
+            yield token, True
+        elif (arguments := _arguments(tokens, index)) is not None:
+            is_lone = len(arguments) == 1
+            if name not in _VALUES_BY_HABIT:
+                yield token, is_lone
+            elif is_lone and at(tokens, index + 1).kind == "OPEN" and at(tokens, index - 1).kind != "CARET":
+                yield token, True
+
+
+def evident_variables(tokens: Sequence[Token]) -> set[str]:
+    """Names that are variables by their place: in ds, in d/dx, or alone in the brackets of y(x)."""
+    found = set()
+    for index, token in enumerate(tokens):
+        if token.kind == "DIFFERENTIAL":
+            found.add(token.text)
+        elif token.kind in ("PRIME", "OPERATOR"):
+            found.update(token.text.split()[1:])
+        elif token.kind == "NAME" and token.text not in SPELLINGS and token.text not in CONSTANTS:
+            arguments = _arguments(tokens, index)
+            if arguments is not None and len(arguments) == 1 and _LETTER.fullmatch(arguments[0].text):
+                found.add(arguments[0].text)
+    return found - set(CONSTANTS)
+
+
+def find_unknowns(texts: Sequence[Sequence[Token]], names: Names) -> dict[str, list[tuple[Token, bool]]]:
+    """The uses of each name as an unknown function, in order of appearance."""
+    words = {token.text for tokens in texts for token, _ in used_as_functions(tokens, names.values)}
+    present = {token.text for tokens in texts for token in tokens if token.kind == "NAME"}
+    letters = {*names.values, *USUAL_VARIABLES}
+    whole = set(names.unknowns)
+    for word in sorted(words, key=lambda word: (len(word), word)):
+        match = _MATLAB_DERIVATIVE.fullmatch(word)
+        if match and match[2] in present:
+            whole.add(match[2])
+        elif word in GREEK or len(word) == 1 or len(word) > _LONGEST_RUN:
+            whole.add(word)
+        elif _pieces(word, letters | whole | {"pi"}, raised=True) is None:
+            # In xy'' + y = 0 the unknown is never applied on its own.
+            tails = (word[n:] for n in range(1, len(word)) if _pieces(word[:n], letters, raised=False))
+            whole.add(next((tail for tail in tails if tail in present and tail not in letters), word))
+    for word in present - names.values:
+        match = _MATLAB_DERIVATIVE.fullmatch(word)
+        if match and match[2] in present and match[2] not in letters:
+            whole.add(match[2])
+    splitter = Names(names.values, frozenset(whole))
+    uses: dict[str, list[tuple[Token, bool]]] = {}
+    for tokens in texts:
+        for token, certain in used_as_functions(splitter.split_words(tokens), names.values):
+            uses.setdefault(token.text, []).append((token, certain))
+    return uses

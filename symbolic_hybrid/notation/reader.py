@@ -1,0 +1,248 @@
+"""A syntax tree to a SymPy expression."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import sympy
+
+from symbolic_hybrid.notation import calculus, forms, products, sizes
+from symbolic_hybrid.notation.tokens import Node
+from symbolic_hybrid.notation.vocabulary import (
+    CONSTANTS,
+    FORMS,
+    FUNCTIONS,
+    INVERSES,
+    NOT_FINITE,
+    SPELLINGS,
+    TRUTHS,
+)
+
+_ROMAN_ORDERS = {"iv": 4, "IV": 4, "vi": 6, "VI": 6, "iii": 3, "vii": 7, "viii": 8}
+_ROOTS = {"sqrt": sympy.Rational(1, 2), "cbrt": sympy.Rational(1, 3)}
+
+
+class Reader:
+    """Reads trees that share a variable and parameters, and notes which parameters they use."""
+
+    def __init__(
+        self, variable: sympy.Symbol, variables: Collection[str], parameters: Mapping[str, sympy.Expr]
+    ) -> None:
+        self.variable = variable
+        self.variables = variables
+        self.parameters = parameters
+        self.used: set[str] = set()
+        self.integrals: list[tuple[sympy.Symbol, Node]] = []  # those around the node being read
+
+    def read(self, node: Node) -> sympy.Expr:
+        match node.kind:
+            case "NUMBER":
+                return sizes.number(node)
+            case "NAME":
+                return self._name(node)
+            case "sum":
+                signs = ["+", *(sign.text for sign in node.children[1::2])]
+                terms = [self.read(term) for term in node.items]
+                return sizes.total(
+                    [-t if sign == "-" else t for sign, t in zip(signs, terms, strict=True)], node
+                )
+            case "sign" | "product" | "run":
+                return self._product(node)
+            case "power":
+                products.check_power(node)
+                base, caret, exponent = node.children
+                return sizes.power(self.read(base), self.read(exponent), caret)
+            case "group":
+                value = self.read(self._only(node))
+                name = "abs" if node.text == "|" else node.text
+                return self.apply(name, [value], node) if name in FUNCTIONS else value
+            case "fraction":
+                _, above, below = node.children
+                return sizes.product([self.read(above), sizes.reciprocal(self.read(below), below)], node)
+            case "factorial":
+                if node.children[0].kind == "factorial":
+                    raise node.children[1].error("The double factorial is not supported.")
+                return self.apply("factorial", [self.read(node.children[0])], node)
+            case "call" | "OPERATOR":
+                group = node.child("group")
+                if group is None:
+                    raise node.error("This needs its argument in brackets.")
+                return self._call(node, group.items)
+            case "applied":
+                head, argument = node.children
+                if head.kind == "OPERATOR":
+                    order, name = head.text.split()
+                    return calculus.differentiate(self.read(argument), sympy.Symbol(name), int(order), head)
+                return self._call(head, [argument])
+            case "unknown":
+                return self._unknown(node)
+            case "primed":
+                return self._primed(node)
+            case "integral":
+                _, lower, upper, integrand, differential = node.children
+                return forms.integral(self, integrand, differential, lower, upper)
+        raise node.children[1].error("A value is needed here, not an equation or a condition.")
+
+    def _only(self, group: Node) -> Node:
+        if len(group.children) != 3:
+            raise group.children[2].error("One value is needed here, not a list.")
+        return group.children[1]
+
+    def _name(self, node: Node) -> sympy.Expr:
+        name = node.text
+        if any(dummy.name == name for dummy, _ in self.integrals):
+            return sympy.Symbol(name)
+        if name in self.parameters:
+            self.used.add(name)
+            return self.parameters[name]
+        if name in NOT_FINITE:
+            raise node.error("Infinite and undefined values are not supported.")
+        if name in TRUTHS:
+            raise node.error(f"A value is needed here, not {name}.")
+        return CONSTANTS[name] if name in CONSTANTS and name not in self.variables else sympy.Symbol(name)
+
+    def _product(self, node: Node) -> sympy.Expr:
+        values: list[sympy.Expr] = []
+        items = node.items if node.kind == "product" else (node,)
+        previous: Node | None = None
+        for index, item in enumerate(items):
+            while item.kind == "sign":
+                values += [sympy.S.NegativeOne] * (item.text == "-")
+                item = item.children[1]
+            factors = products.factors_of(item, self.variables)
+            read = [self.read(factor) for factor in factors]
+            if previous is not None:
+                operator = node.children[2 * index - 1]
+                if previous.kind == "applied":
+                    products.check_after_bare_call(previous, operator, factors[0], self.variables)
+                if operator.text == "/":
+                    products.check_divisor(factors)
+                    read[0] = sizes.reciprocal(read[0], factors[0])
+            values += read
+            previous = factors[-1]
+        return sizes.product(values, node)
+
+    def apply(self, name: str, arguments: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
+        """The known function `name` at `arguments`."""
+        known = FUNCTIONS[name]
+        if len(arguments) not in known.arities:
+            first, last = known.arities[0], known.arities[-1]
+            count = (
+                f"{first} to {last} arguments" if last > first else f"{first} argument" + "s" * (first > 1)
+            )
+            raise node.error(f"{node.text} takes {count}, not {len(arguments)}.")
+        if name in _ROOTS:
+            return sizes.power(arguments[0], _ROOTS[name], node)
+        sizes.check_arguments(name, arguments, node)
+        try:
+            value = known.build(*arguments)
+        except (ValueError, TypeError):
+            raise node.error(f"{node.text} is not defined for this argument.") from None
+        return sizes.checked(sizes.finite(value, node), node)
+
+    def _call(self, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+        name = SPELLINGS.get(head.text, "log")  # only log_b is not in the table
+        script = head.child("script")
+        exponent = self._script(script) if script else sympy.S.One
+        group = head.child("group")
+        if head.text == "sinc":
+            raise head.error(
+                "sinc(t) is sin(pi*t)/(pi*t) in MATLAB and sin(t)/t elsewhere. Write the quotient you mean."
+            )
+        if head.text == "Log" and len(arguments) == 2 and group and group.text != "[":
+            raise head.error("Write Log[base, x] or log(x, base).")
+        if script and (name in FORMS or _is_derivative_script(script)):
+            raise script.error(f"{head.text} cannot take this superscript.")
+        if name in FORMS:
+            return forms.read_form(self, name, head, arguments)
+        if script and exponent == -1:
+            if name not in INVERSES:
+                raise script.error("This could be an inverse or a reciprocal. Write the one you mean.")
+            name, exponent = INVERSES[name], sympy.S.One
+        values = [self.read(argument) for argument in arguments]
+        if head.text.startswith("log_"):
+            values.append(sizes.number(Node("NUMBER", head.token.as_("NUMBER", head.text[4:]))))
+        value = self.apply(name, values, head)
+        return sizes.power(value, exponent, head) if exponent != 1 else value
+
+    def _script(self, script: Node) -> sympy.Expr:
+        value = self.read(script.children[-1])
+        return -value if script.children[1].token.is_("SIGN", "-") else value
+
+    def _unknown(self, node: Node) -> sympy.Expr:
+        prime, script, group = (node.child(kind) for kind in ("PRIME", "script", "group"))
+        count, *named = prime.text.split() if prime else ["0"]
+        order, exponent = sympy.Integer(int(count)), sympy.S.One
+        if script and not prime and (stated := self._order_in_script(script, group is not None)) is not None:
+            order = stated
+        elif script:
+            exponent = self._script(script)
+            if exponent == -1 and group:
+                raise script.error("This could be an inverse or a reciprocal. Write 1/y(t).")
+        if group is not None:
+            point = self._argument(node, group)
+        else:
+            point = sympy.Symbol(named[0]) if named else self.implied_variable(node)
+        value = calculus.unknown_at(node.text, calculus.order_of(order, node), point, self.variable)
+        return sizes.power(value, exponent, node) if exponent != 1 else value
+
+    def _order_in_script(self, script: Node, applied: bool) -> sympy.Expr | None:
+        """The n of y^(n)(t) or y^{(n)}; None for a power."""
+        inner = script.children[-1].unwrapped()
+        if inner.kind == "NAME" and inner.text in _ROMAN_ORDERS and inner.text not in self.parameters:
+            return sympy.Integer(_ROMAN_ORDERS[inner.text])
+        if _is_derivative_script(script):
+            return self.read(inner)
+        if script.children[1].text != "(":
+            return None
+        value = self.read(inner)
+        if applied:
+            return value
+        if value.is_Integer and value > 0:
+            raise script.error(
+                f"This could be a derivative or a power. Write y^({value})(t) or y(t)^{value}, with your names."
+            )
+        return None
+
+    def _argument(self, node: Node, group: Node) -> sympy.Expr:
+        if len(group.children) != 3:
+            raise group.children[2].error(f"The unknown {node.text} is a function of one variable.")
+        if group.text not in "([{":
+            raise group.error(f"Write * between {node.text} and this factor.")
+        if any(part.kind == "unknown" and part.child("group") is None for part in group.walk()):
+            raise group.error(
+                f"This reads as an argument of {node.text}. For a product, write {node.text}*(...)."
+            )
+        return self.read(group.children[1])
+
+    def implied_variable(self, node: Node) -> sympy.Symbol:
+        """The argument of a bare y: the dummy under an integral, and the variable elsewhere."""
+        if not self.integrals:
+            return self.variable
+        dummy, integrand = self.integrals[-1]
+        is_mixed = any(
+            part.kind == "unknown" and part.text == node.text and part.child("group")
+            for part in integrand.walk()
+        )
+        if len(self.integrals) > 1 or (is_mixed and dummy != self.variable):
+            raise node.error(
+                f"It is unclear where this is taken. Add its argument: ({dummy}) or ({self.variable})."
+            )
+        return dummy
+
+    def _primed(self, node: Node) -> sympy.Expr:
+        operand, prime = node.children
+        count, *named = prime.text.split()
+        value = self.read(operand)
+        variable = (
+            sympy.Symbol(named[0]) if named else self.integrals[-1][0] if self.integrals else self.variable
+        )
+        if operand.kind not in ("group", "unknown") or variable not in value.free_symbols:
+            raise prime.error(f"A prime must follow an unknown, or a bracket that depends on {variable}.")
+        if operand.kind == "unknown" and value.args[:1] != (variable,):
+            raise prime.error("Put the prime before the argument, as in y'(t).")
+        return calculus.differentiate(value, variable, int(count), prime)
+
+
+def _is_derivative_script(script: Node) -> bool:
+    """Whether the superscript prints with its brackets, as ^{(4)} does."""
+    group = script.children[1]
+    return group.kind == "group" and group.text == "{" and group.children[1][:1] == ("group",)

@@ -1,0 +1,101 @@
+"""Which names are the unknowns of a statement, and which is its independent variable."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation.forms import flattened
+from symbolic_hybrid.notation.tokens import Node, Token
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS, suggestion
+
+Uses = dict[str, list[tuple[Token, bool]]]
+
+
+def unknown_function_error(token: Token, others: Collection[str] = ()) -> InputError:
+    name = token.text
+    advice = suggestion(name, others) or f" Write it out, or write {name}*(...) for a product."
+    return token.error(f"The function {name} is not known.{advice}")
+
+
+def check_unknown_count(uses: Uses, unknowns: Sequence[str], equations: int) -> None:
+    if len(unknowns) < equations:
+        raise InputError(
+            f"There are {equations} equations for {len(unknowns)} unknown ({', '.join(unknowns)}). "
+            "There must be as many of each."
+        )
+    if len(unknowns) == equations:
+        return
+
+    def evidence(name: str) -> tuple[bool, int, int]:
+        certain = sum(is_certain for _, is_certain in uses.get(name, ()))
+        return (len(name) < 3 or not suggestion(name), certain, name in ("y", "u"))
+
+    surplus = min(reversed([name for name in unknowns if name in uses]), key=evidence, default=None)
+    if surplus is None:
+        raise InputError(f"There are more unknowns ({', '.join(unknowns)}) than equations.")
+    others = [name for name in unknowns if name != surplus]
+    advice = suggestion(surplus, others) or (
+        f" Write it out, add an equation for it, or write {surplus}*(...) for a product."
+    )
+    count = "1 equation" if equations == 1 else f"{equations} equations"
+    raise uses[surplus][0][0].error(
+        f"The function {surplus} is not known, and with {', '.join(others)} it is one unknown too many "
+        f"for {count}.{advice}"
+    )
+
+
+def _free_names(node: Node, bound: frozenset[str], role: str = "value") -> Iterator[tuple[Token, str]]:
+    """Each name that no integral binds, with its role: value, argument, derivative or limit."""
+    group = node.child("group")
+    form = SPELLINGS.get(node.text) if node.kind == "call" else None
+    parts = [(child, bound, "value") for child in node.children]
+    if node.kind == "NAME":
+        if node.text not in bound:
+            yield node.token, role
+    elif node.kind in ("PRIME", "OPERATOR"):
+        for name in set(node.text.split()[1:]) - bound:
+            yield node.token.as_("NAME", name), "derivative"
+    elif node.kind == "integral":
+        _, lower, upper, integrand, differential = node.children
+        parts = [(lower, bound, "value"), (upper.unwrapped(), bound, "limit")]
+        parts.append((integrand, bound | {differential.text}, "value"))
+    elif node.kind == "unknown" and group:
+        parts[-1] = (group.unwrapped(), bound, "argument")
+    elif group and form in ("int", "subs"):
+        ranges = flattened(group.items[1:])
+        inner = bound | {variable.text for variable in ranges[::3]}
+        parts = [(group.items[0], inner, "value")]
+        parts += [(end, inner if len(ranges) > 3 else bound, "value") for end in ranges[1::3]]
+        parts += [(end, inner if len(ranges) > 3 else bound, "limit") for end in ranges[2::3]]
+    elif group and form == "diff":
+        parts = [(group.items[0], bound, "value")]
+        parts += [(item, bound, "derivative") for item in flattened(group.items[1:])]
+    for part in parts:
+        yield from _free_names(*part)
+
+
+def find_variable(relations: Sequence[Node], parameters: Collection[str]) -> str:
+    """The name that the unknowns are taken at or differentiated by; failing that, a free t or x."""
+    not_variables = frozenset({*parameters, *CONSTANTS, *TRUTHS})
+    found = [pair for relation in relations for pair in _free_names(relation, not_variables)]
+    usual = [(token, role) for token, role in found if token.text in ("t", "x")]
+    # A lone y(T) or y(a) may belong to a condition, so t and x outrank other arguments.
+    ranks = (
+        [token for token, role in found if role == "derivative"]
+        + [token for token, role in usual if role == "argument"],
+        [token for token, role in found if role == "argument" and not _is_only_a_point(token, relations)],
+        [token for token, _ in usual],
+        [token for token, role in found if role == "argument"][:1],
+        [token for token, role in found if role == "limit" or token.text == "s"][:1],
+    )
+    for tokens in ranks:
+        for other in tokens:
+            if other.text != tokens[0].text:
+                raise other.error(f"Both {tokens[0].text} and {other.text} stand as the variable. Use one.")
+        if tokens:
+            return tokens[0].text
+    return "t" if "t" not in parameters else "x"
+
+
+def _is_only_a_point(token: Token, relations: Sequence[Node]) -> bool:
+    """Whether the name is absent from the first relation, as the T of a closing y(T) = 1 is."""
+    return all(node.text != token.text for node in relations[0].walk())

@@ -1,0 +1,184 @@
+"""Characters to tokens. The many spellings of one mark (ASCII, Unicode, LaTeX, Mathematica) become one."""
+
+import re
+import unicodedata
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_NESTING, MAX_TEXT_LENGTH
+from symbolic_hybrid.notation.tokens import Token, at, bracketed
+from symbolic_hybrid.notation.vocabulary import GREEK, GREEK_LETTERS, SPELLINGS, suggestion
+
+_SPELLED_MARKS = {
+    ("SIGN", "+"): "+",
+    ("SIGN", "-"): "- − – ‐ ‑",
+    ("TIMES", "*"): r"* .* · ⋅ × ∗ ∙ • \cdot \times \ast",
+    ("TIMES", "/"): r"/ ./ ÷ ∕ ⁄ \div",
+    ("CARET", "^"): "^ ** ˆ",
+    ("CARET", ".^"): ".^",
+    ("RELATION", "="): r"= == ⩵ \[Equal]",
+    ("RELATION", "<"): r"< \lt",
+    ("RELATION", ">"): r"> \gt",
+    ("RELATION", "<="): r"<= ≤ ⩽ \le \leq \leqslant \[LessEqual]",
+    ("RELATION", ">="): r">= ≥ ⩾ \ge \geq \geqslant \[GreaterEqual]",
+    ("RELATION", "!="): r"!= ~= ≠ \ne \neq",
+    ("AND", "&&"): r"&& ∧ \land \wedge",
+    ("AND", "&"): "&",
+    ("OR", "or"): r"∨ \lor \vee",
+    ("PRIME", "1"): r"' ′ ’ ‘ ´ ʹ \prime",
+    ("PRIME", "2"): '" ″ ”',
+    ("PRIME", "3"): "‴",
+    ("PRIME", "4"): "⁗",
+    ("BANG", "!"): "!",
+    ("COMMA", ","): ",",
+    ("COMMA", ";"): ";",
+    ("BREAK", "row"): r"\\ \cr \newline",
+    ("BREAK", "gap"): r"\quad \qquad",
+    ("UNDERSCORE", "_"): "_",
+    ("STOP", "."): ".",
+    ("BAR", "|"): r"| ∣ \vert \mid",
+    ("OPEN", "("): "(",
+    ("CLOSE", ")"): ")",
+    ("OPEN", "["): r"[ \lbrack",
+    ("CLOSE", "]"): r"] \rbrack",
+    ("OPEN", "{"): r"{ \{ \lbrace",
+    ("CLOSE", "}"): r"} \} \rbrace",
+    ("OPEN", "|"): r"\lvert \left| \left\vert \bigl| \Bigl|",
+    ("CLOSE", "|"): r"\rvert \right| \right\vert \bigr| \Bigr|",
+    ("CLOSE", "."): r"\right.",
+    ("OPEN", "floor"): r"⌊ \lfloor",
+    ("CLOSE", "floor"): r"⌋ \rfloor",
+    ("OPEN", "ceiling"): r"⌈ \lceil",
+    ("CLOSE", "ceiling"): r"⌉ \rceil",
+    ("INTEGRAL", "int"): r"∫ \int \intop \[Integral]",
+    ("FRACTION", "frac"): r"\frac \dfrac \tfrac \cfrac",
+    ("ROOT", "sqrt"): r"\sqrt",
+    ("DOT", "1"): r"\dot",
+    ("DOT", "2"): r"\ddot",
+    ("DOT", "3"): r"\dddot",
+    ("NAME", "sqrt"): "√",
+    ("NAME", "d"): r"∂ ⅆ \partial \dd \[DifferentialD]",
+    ("NAME", "e"): r"ℯ ⅇ \[ExponentialE]",
+    ("NAME", "I"): r"ⅈ \[ImaginaryI]",
+    ("NAME", "oo"): r"∞ \infty \[Infinity]",
+    ("NAME", "ell"): r"ℓ \ell",
+}
+_MARKS = {spelling: mark for mark, spellings in _SPELLED_MARKS.items() for spelling in spellings.split()}
+_WORDS = {"and": ("AND", "and"), "or": ("OR", "or")}
+_DOTS_ABOVE = {"\u0307": "1", "\u0308": "2", "\u20db": "3"}
+
+_PATTERN = re.compile(
+    r"""(?P<space>[^\S\n]+|[\u200b\ufeff\u2061\u2062$]|~(?!=)|\\[,;:!\ ()\]]|\\\[(?![A-Z][A-Za-z]+\])
+        |\.\.\.[^\S\n]*\n|\\(?:label|tag|hspace|vspace)\*?\s*\{[^{}]*\}
+        |\\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag|rm|it)(?![A-Za-z]))
+    |(?P<newline>\n)
+    |(?P<environment>\\(?:begin\s*\{(?:array|alignat\*?)\}\s*\{[^{}]*\}|(?:begin|end)\s*\{[A-Za-z]+\*?\}))
+    |\\(?:mathrm|mathit|operatorname|text|textrm|mbox)\s*\{(?P<text>[A-Za-z0-9\s,]*)\}
+    |(?P<sided>\\(?:left|right|[bB]ig[lr])\s*(?:\||\\vert(?![A-Za-z]))|\\right\s*\.)
+    |(?P<size>\\(?:left|right|[bB]igg?[lr]?|mathrm)(?![A-Za-z]))
+    |(?P<row>\\\\(?:\[[0-9.]+[a-z]{2}\])?)
+    |(?P<number>(?:[0-9]+(?:\.(?![*/^.])[0-9]*)?|\.[0-9]+)(?:``?[0-9]*\.?[0-9]*)?
+        (?:(?:[eE]|\*\^)[-+−]?[0-9]+|(?<=\.[0-9])[dD][-+][0-9]+)?)
+    |(?P<word>[A-Za-z][A-Za-z0-9]*)
+    |(?P<superscript>[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᵗˢˣ]+)
+    |(?P<subscript>[₀-₉]+)
+    |(?P<mark>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\.|\.[*/^]|\*\*|[=<>~]=|!=(?!=)|&&|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def scan(source: str) -> list[Token]:
+    """The tokens of `source`, without spaces and what only typesets."""
+    if not isinstance(source, str):
+        raise InputError(f"Expected text, not {type(source).__name__}.")
+    if len(source) > MAX_TEXT_LENGTH:
+        raise InputError(f"The text has {len(source)} characters, above the limit of {MAX_TEXT_LENGTH}.")
+    tokens: list[Token] = []
+    spaced = False
+    for match in _PATTERN.finditer(source):
+        group = match.lastgroup or ""
+        if group == "space":
+            spaced = True
+        elif group != "size":
+            tokens += _tokens_of(group, Token("", match[group], source, match.start(), spaced))
+            spaced = group in ("newline", "row") or at(tokens, len(tokens) - 1).kind == "BREAK"
+    _check_nesting(tokens)
+    return tokens
+
+
+def _tokens_of(group: str, typed: Token) -> list[Token]:
+    text = typed.text
+    match group:
+        case "number":
+            digits = re.sub(r"`+[0-9.]*", "", text).replace("−", "-")
+            return [typed.as_("NUMBER", re.sub(r"\*\^|[EdD]", "e", digits))]
+        case "word":
+            return [typed.as_(*_WORDS.get(text, ("NAME", text)))]
+        case "text":
+            words = re.findall(r"[A-Za-z0-9]+|,", text)
+            return [_word_of_text(typed, word) for word in words]
+        case "newline":
+            return [typed.as_("BREAK", "line")]
+        case "row":
+            return [typed.as_("BREAK", "row")]
+        case "environment":
+            return [typed.as_("BEGIN" if text.startswith(r"\begin") else "FINISH")]
+        case "superscript":
+            plain = unicodedata.normalize("NFKC", text)
+            script = [typed.as_(token.kind, token.text) for token in scan(plain)]
+            return [typed.as_("CARET", "^"), *bracketed(typed, script, "{}")]
+        case "subscript":
+            return [typed.as_("UNDERSCORE", "_"), typed.as_("NUMBER", unicodedata.normalize("NFKC", text))]
+    return _mark(typed._replace(text="".join(text.split())))
+
+
+def _word_of_text(place: Token, word: str) -> Token:
+    if word == ",":
+        return place.as_("COMMA", ",")
+    return place.as_(*_WORDS.get(word, ("NUMBER" if word.isdigit() else "NAME", word)))
+
+
+def _mark(typed: Token) -> list[Token]:
+    text = typed.text
+    if text in _MARKS:
+        return [typed.as_(*_MARKS[text])]
+    if text in GREEK_LETTERS:
+        return [typed.as_("NAME", GREEK_LETTERS[text])]
+    if text in _DOTS_ABOVE:
+        return [typed.as_("PRIME", _DOTS_ABOVE[text])]
+    if text.startswith("\\"):
+        return [_command(typed)]
+    parts = unicodedata.normalize("NFKD", text)
+    if len(parts) == 2 and parts[0].isascii() and parts[0].isalpha() and parts[1] in _DOTS_ABOVE:
+        return [typed.as_("NAME", parts[0]), typed.as_("PRIME", _DOTS_ABOVE[parts[1]])]
+    if re.fullmatch("[0-9]+⁄[0-9]+", parts):
+        numerator, denominator = (bracketed(typed, [typed.as_("NUMBER", n)], "{}") for n in parts.split("⁄"))
+        return [typed.as_("FRACTION", "frac"), *numerator, *denominator]
+    # Word processors paste their italic letters from the mathematical alphabets.
+    italic = text == "ℎ" or unicodedata.name(text[:1] or " ", "").startswith("MATHEMATICAL ITALIC")
+    if italic and (parts in GREEK_LETTERS or parts.isascii()):
+        return [typed.as_("NAME", GREEK_LETTERS.get(parts, parts))]
+    if text == "∈":
+        raise typed.error("Give the interval separately, not in the equation.")
+    raise typed.error(f"The character {text!r} has no meaning here.")
+
+
+def _command(typed: Token) -> Token:
+    name = typed.text[1:]
+    if name.startswith("["):
+        name = name.strip("[]").removeprefix("Curly")
+        name = name.removeprefix("Capital") if name.startswith("Capital") else name.lower()
+    if name.removeprefix("var") in GREEK:
+        return typed.as_("NAME", name.removeprefix("var"))
+    if name in SPELLINGS:
+        return typed.as_("NAME", name)
+    if name == "in":
+        raise typed.error("Give the interval separately, not in the equation.")
+    raise typed.error(f"The command {typed.text} is not known.{suggestion(name, sorted(GREEK | {'frac'}))}")
+
+
+def _check_nesting(tokens: list[Token]) -> None:
+    depth = 0
+    for token in tokens:
+        depth += (token.kind in ("OPEN", "BEGIN")) - (token.kind in ("CLOSE", "FINISH"))
+        if depth > MAX_NESTING:
+            raise token.error(f"The nesting is deeper than the limit of {MAX_NESTING}.")

@@ -1,0 +1,155 @@
+"""Arithmetic that looks before it leaps: SymPy evaluates as it builds, so 9^9^9 must be refused first."""
+
+import math
+from collections.abc import Sequence
+
+import sympy
+
+from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_POWER
+from symbolic_hybrid.notation.tokens import Node
+
+_TOO_LONG = f"This number would have more digits than the limit of {MAX_NUMBER_DIGITS}."
+_MAX_ROOT_DIGITS = 300  # SymPy tries to factor what stands under a root
+_NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
+_EXPONENTIAL = frozenset({"exp", "sinh", "cosh", "sech", "csch", "Ei", "besseli", "besselk"})
+
+
+def number(node: Node) -> sympy.Rational:
+    """A typed decimal, exactly."""
+    mantissa, _, exponent = node.text.partition("e")
+    whole, _, decimals = mantissa.partition(".")
+    digits = (whole + decimals).lstrip("0")
+    if len(exponent) > 12 or len(digits) > MAX_NUMBER_DIGITS:
+        raise node.error(_TOO_LONG)
+    shift = int(exponent or "0") - len(decimals)
+    if abs(len(digits) + shift) > MAX_NUMBER_DIGITS:
+        raise node.error(_TOO_LONG)
+    return sympy.Rational(int(digits or "0") * 10 ** max(shift, 0), 10 ** max(-shift, 0))
+
+
+def _digits(value: sympy.Rational) -> float:
+    return math.log10(max(abs(int(value.p)), int(value.q)))
+
+
+def _longest(value: sympy.Expr) -> float:
+    """The digits of the longest number that a power of `value` would raise."""
+    if value.is_Rational:
+        return _digits(value)
+    if value.is_Pow and value.exp.is_Rational:
+        return _longest(value.base) * _size(value.exp)
+    if value.is_Mul:
+        return sum(map(_longest, value.args))
+    return max(map(_longest, value.args)) if value.is_Add else 0.0
+
+
+def _size(value: sympy.Expr) -> float:
+    """Roughly the absolute value of a constant."""
+    rough = abs(value) if value.is_Rational else abs(value.evalf(3, maxn=30))
+    return float(min(rough, 1e300)) if rough.is_Number and rough.is_finite else 0.0
+
+
+def _is_constant(value: sympy.Expr) -> bool:
+    return bool(value.is_number) and not value.has(sympy.Integral)
+
+
+def finite(value: sympy.Expr, node: Node) -> sympy.Expr:
+    if value.has(*_NOT_FINITE):
+        raise node.error("This value is infinite or undefined.")
+    return value
+
+
+def checked(value: sympy.Expr, node: Node) -> sympy.Expr:
+    """`value`, if the numbers and exponents that SymPy has just merged in it are within the limits."""
+    for term in sympy.Add.make_args(value):
+        for factor in sympy.Mul.make_args(term):
+            if factor.is_Rational and _digits(factor) > 2 * MAX_NUMBER_DIGITS:
+                raise node.error(_TOO_LONG)
+            if factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > MAX_POWER:
+                raise node.error(f"This makes an exponent above the limit of {MAX_POWER}.")
+    return value
+
+
+def total(terms: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
+    denominator = 1
+    for term in terms:
+        coefficient = term.as_coeff_Mul(rational=True)[0]
+        denominator = math.lcm(denominator, int(coefficient.q))
+        if math.log10(denominator) > 2 * MAX_NUMBER_DIGITS:
+            raise node.error(_TOO_LONG)
+    return checked(sympy.Add(*terms), node)
+
+
+def product(factors: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
+    parts = [part for factor in factors for part in sympy.Mul.make_args(factor)]
+    rationals = [part for part in parts if part.is_Rational and part]
+    above = sum(math.log10(abs(int(part.p))) for part in rationals)
+    if max(above, sum(math.log10(int(part.q)) for part in rationals)) > MAX_NUMBER_DIGITS + 1:
+        raise node.error(_TOO_LONG)
+    if sum(_digits(part.base) for part in parts if part.is_Pow and part.base.is_Rational) > _MAX_ROOT_DIGITS:
+        raise node.error(f"The numbers under these roots pass the limit of {_MAX_ROOT_DIGITS} digits.")
+    return checked(sympy.Mul(*factors), node)
+
+
+def reciprocal(value: sympy.Expr, node: Node) -> sympy.Expr:
+    if value == 0:
+        raise node.error("This is a division by zero.")
+    return sympy.Pow(value, -1)
+
+
+def power(base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
+    if base is sympy.E:
+        check_arguments("exp", [exponent], node)
+        return checked(sympy.exp(exponent), node)
+    if base == 0 and exponent.is_negative:
+        raise node.error("This is a division by zero.")
+    # SymPy splits 2^(t + n) when it expands, so the constant part counts on its own.
+    constant = exponent if _is_constant(exponent) else exponent.as_coeff_Add()[0]
+    size = _size(constant)
+    if size * _longest(base) > MAX_NUMBER_DIGITS and base.is_number:
+        raise node.error(_TOO_LONG)
+    if size > MAX_POWER and not base.is_Rational:
+        raise node.error(f"This exponent is above the limit of {MAX_POWER}.")
+    if size * _longest(base) > MAX_NUMBER_DIGITS:
+        raise node.error(_TOO_LONG)
+    if constant.is_Rational and not constant.is_Integer:
+        _check_root(base, constant, node)
+    result = finite(checked(sympy.Pow(base, exponent), node), node)
+    if not result.is_Rational and size > 1 and _is_constant(result):
+        rough = abs(result.evalf(3, maxn=30))
+        if rough.is_Float and rough > sympy.Float(10) ** MAX_NUMBER_DIGITS:
+            raise node.error(_TOO_LONG)
+    return result
+
+
+def _check_root(base: sympy.Expr, exponent: sympy.Rational, node: Node) -> None:
+    if _longest(base) > _MAX_ROOT_DIGITS:
+        raise node.error(f"The number under this root passes the limit of {_MAX_ROOT_DIGITS} digits.")
+    # SymPy gathers repeated prime factors under one root: 12^0.1234567 has millions of digits there.
+    coefficient = base.as_coeff_Mul(rational=True)[0]
+    if coefficient and min(int(exponent.q), 10**9) * _digits(coefficient) > MAX_NUMBER_DIGITS:
+        factors = sympy.factorrat(abs(coefficient), limit=2**15)
+        if len({abs(count) for count in factors.values()}) > 1:
+            raise node.error(_TOO_LONG + " Give the exponent fewer digits.")
+
+
+def check_arguments(name: str, arguments: Sequence[sympy.Expr], node: Node) -> None:
+    """Refuse a call of the function `name` that would make too large a number."""
+    if name == "exp":
+        for term in sympy.Add.make_args(arguments[0]):  # SymPy turns exp(n log a) into a^n
+            coefficient, rest = term.as_coeff_Mul(rational=True)
+            if isinstance(rest, sympy.log):
+                power(rest.args[0], coefficient, node)
+    if name.startswith("bessel") and _is_constant(arguments[0]) and _size(arguments[0]) > MAX_POWER:
+        raise node.error(f"This order is above the limit of {MAX_POWER}.")
+    if not _is_constant(arguments[-1]):
+        return
+    if name in _EXPONENTIAL:
+        digits = _size(arguments[-1]) / math.log(10)
+    elif name in ("gamma", "factorial"):
+        digits = math.lgamma(_size(arguments[-1]) + 1) / math.log(10)
+    elif name in ("erfi", "erfc"):
+        digits = min(_size(arguments[-1]), 1e9) ** 2 / math.log(10)
+    else:
+        return
+    if digits > MAX_NUMBER_DIGITS:
+        raise node.error(_TOO_LONG)

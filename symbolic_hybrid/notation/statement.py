@@ -1,0 +1,182 @@
+"""The way in: text to one expression, or to equations with their conditions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import sympy
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation import roles
+from symbolic_hybrid.notation.grammar import parse_tokens
+from symbolic_hybrid.notation.latex import close_integrals, expand_commands
+from symbolic_hybrid.notation.layout import arrange
+from symbolic_hybrid.notation.leibniz import rewrite_derivatives
+from symbolic_hybrid.notation.names import Names, evident_variables, find_unknowns
+from symbolic_hybrid.notation.reader import Reader
+from symbolic_hybrid.notation.scanner import scan
+from symbolic_hybrid.notation.tokens import Node, Token
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, USUAL_VARIABLES, suggestion
+
+
+@dataclass(frozen=True)
+class Statement:
+    """Equations and conditions, each with its sides as typed."""
+
+    equations: tuple[sympy.Eq, ...]
+    conditions: tuple[sympy.Eq, ...]
+    variable: sympy.Symbol
+    unknowns: tuple[str, ...]
+
+
+def parse_expression(
+    text: str, *, variables: Sequence[str] = ("t",), parameters: Mapping[str, sympy.Expr] | None = None
+) -> sympy.Expr:
+    """A known function or a number. `variables` tells how to split words such as `ts`.
+
+    >>> parse_expression("2t e^(t-s) + 0.1")
+    2*t*exp(-s + t) + 1/10
+    """
+    values = _parameter_values(parameters)
+    with _sympy_failures([text]):
+        tokens = _tokens(text)
+        known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
+        names = Names(frozenset({*known, *values}))
+        for name, uses in find_unknowns([tokens], names).items():
+            if name not in CONSTANTS:
+                raise roles.unknown_function_error(uses[0][0])
+        first, *others = parse_tokens(names.classify(tokens))
+        if others:
+            raise others[0].error("One expression is needed, but a second starts here.")
+        return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values).read(first)
+
+
+def parse_statement(
+    equations: Sequence[str],
+    conditions: Sequence[str] = (),
+    *,
+    parameters: Mapping[str, sympy.Expr] | None = None,
+    variable: str | None = None,
+    unknowns: Sequence[str] = (),
+) -> Statement:
+    """Equations and conditions. A relation in `equations` that lacks the variable is a condition.
+
+    >>> parse_statement(["u' = x u; u(0) = 1"]).equations
+    (Eq(Derivative(u(x), x), x*u(x)),)
+    """
+    equations, conditions = (
+        [texts] if isinstance(texts, str) else texts for texts in (equations, conditions)
+    )
+    values = _parameter_values(parameters)
+    if not equations and not unknowns:
+        raise InputError("No equation was given.")
+    with _sympy_failures([*equations, *conditions]):
+        texts = [_tokens(text) for text in (*equations, *conditions)]
+        evident = {name for tokens in texts for name in evident_variables(tokens)} - {*unknowns, *values}
+        evident |= {variable} if variable else set()
+        names = Names(frozenset({*evident, *values}), frozenset(unknowns))
+        uses = find_unknowns(texts, names)
+        found = tuple(dict.fromkeys([*unknowns, *uses])) or _bare_unknown(texts[0], names)
+        if not equations and len(found) > len(unknowns):
+            raise roles.unknown_function_error(uses[found[len(unknowns)]][0][0], unknowns)
+        names = Names(names.values, frozenset(found))
+        relations = [[r for tree in parse_tokens(names.classify(t)) for r in _relations(tree)] for t in texts]
+        stated = [relation for group in relations[: len(equations)] for relation in group]
+        symbol = sympy.Symbol(variable or roles.find_variable(stated, values))
+        if symbol.name in found:
+            raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")
+        reader = Reader(symbol, {*evident, *USUAL_VARIABLES} - {*found, *values}, values)
+        read = [equation for relation in stated for equation in _equations(reader, relation)]
+        given = [e for group in relations[len(equations) :] for r in group for e in _equations(reader, r)]
+    proper = tuple(equation for equation in read if symbol in equation.free_symbols)
+    if equations:
+        if not proper:
+            raise stated[0].error(
+                f"The variable {symbol} does not occur, so this is a condition, not an equation."
+            )
+        roles.check_unknown_count(uses, found, len(proper))
+        _check_used(values, reader.used, texts)
+    others = [equation for equation in read if symbol not in equation.free_symbols]
+    return Statement(proper, (*others, *given), symbol, found)
+
+
+def _tokens(text: str) -> list[Token]:
+    tokens = close_integrals(rewrite_derivatives(expand_commands(arrange(scan(text)))))
+    if not tokens:
+        raise InputError("The text is empty.")
+    return tokens
+
+
+@contextmanager
+def _sympy_failures(texts: Sequence[str]) -> Iterator[None]:
+    """SymPy evaluates as it builds, and on odd constants it fails in many ways."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError) as error:
+        shown = "; ".join(map(str, texts))[:120]
+        raise InputError(f"This cannot be evaluated ({type(error).__name__}): {shown}") from error
+
+
+def _parameter_values(parameters: Mapping[str, sympy.Expr] | None) -> dict[str, sympy.Expr]:
+    values = {}
+    for typed, value in (parameters or {}).items():
+        tokens = expand_commands(scan(typed))
+        if [token.kind for token in tokens] != ["NAME"]:
+            raise InputError(f"{typed!r} cannot be the name of a parameter.")
+        if isinstance(value, int):
+            value = sympy.Integer(value)
+        if not isinstance(value, sympy.Expr) or value.has(sympy.nan, sympy.zoo, sympy.oo, -sympy.oo):
+            raise InputError(f"The parameter {typed} needs a finite SymPy value.")
+        values[tokens[0].text] = value
+    return values
+
+
+def _check_used(values: Mapping[str, sympy.Expr], used: set[str], texts: Sequence[Sequence[Token]]) -> None:
+    for name in values:
+        if name not in used:
+            present = sorted({token.text for tokens in texts for token in tokens if token.kind == "NAME"})
+            raise InputError(f"The parameter {name} is given but never used.{suggestion(name, present)}")
+
+
+def _bare_unknown(tokens: Sequence[Token], names: Names) -> tuple[str]:
+    """The unknown of an equation that never applies or differentiates it, as in y = 1 + int(y, s, 0, t)."""
+    words = [token.text for token in tokens if token.kind == "NAME" and token.text not in names.values]
+    free = {word for word in words if word not in (*SPELLINGS, *CONSTANTS, *USUAL_VARIABLES)}
+    candidates = free & {"y", "u"} or free
+    if len(candidates) != 1:
+        raise tokens[0].error("No unknown function was found. Write it with its argument, as in y(t).")
+    return (candidates.pop(),)
+
+
+def _relations(node: Node) -> Iterator[Node]:
+    """The relations in a list such as {a == b, c == d} or a == b && c == d."""
+    if (node.kind == "group" and node.text in "([{") or node.kind == "both":
+        for item in node.items:
+            yield from _relations(item)
+    elif node.kind == "relation":
+        yield node
+    elif node.kind == "call" and node.text == "Eq" and len(node.children[-1].items) == 2:
+        left, comma, right = node.children[-1].children[1:-1]
+        yield Node("relation", node.token, (left, Node("RELATION", comma.token.as_("RELATION", "=")), right))
+    else:
+        raise node.error("This is not an equation: it has no = sign.")
+
+
+def _equations(reader: Reader, relation: Node) -> Iterator[sympy.Eq]:
+    """One equation, or for a chain a = b = c the two equations a = c and b = c."""
+    for mark in relation.children[1::2]:
+        if mark.text != "=":
+            raise mark.error("An inequality cannot stand here. Give the interval separately.")
+    for middle in relation.items[1:-1]:
+        for run in (node for node in middle.walk() if node.kind == "run"):
+            for factor in run.children[1:]:
+                if factor.token.spaced and factor.token.kind == "UNKNOWN":
+                    raise factor.error("A comma or a * is missing before this.")
+    *sides, last = (reader.read(side) for side in relation.items)
+    for side, node in zip(sides, relation.items, strict=False):
+        equation = sympy.Eq(side, last, evaluate=False)
+        if not equation.atoms(sympy.core.function.AppliedUndef):
+            raise node.error("This relation holds no unknown function. Give parameters separately.")
+        yield equation

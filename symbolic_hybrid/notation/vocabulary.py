@@ -1,0 +1,140 @@
+"""The names that the notation knows: functions, constants and Greek letters."""
+
+import difflib
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import sympy
+
+
+class Known(NamedTuple):
+    """A function, and the numbers of arguments that it takes."""
+
+    build: Callable[..., Any]
+    arities: range = range(1, 2)
+
+
+def _absolute(value: sympy.Expr) -> sympy.Expr:
+    # SymPy takes a plain symbol for complex, and would write |e^t| as e^re(t).
+    if not value.is_number and value.has(sympy.exp, sympy.Pow):
+        real = {symbol: sympy.Dummy(real=True) for symbol in value.free_symbols}
+        value = value.xreplace(real)
+        result = sympy.Abs(value).xreplace({dummy: symbol for symbol, dummy in real.items()})
+        value = value.xreplace({dummy: symbol for symbol, dummy in real.items()})
+        return sympy.Abs(value, evaluate=False) if result.has(sympy.re, sympy.im, sympy.arg) else result
+    return sympy.Abs(value)
+
+
+_TWO, _ONE_OR_TWO, _SEVERAL = range(2, 3), range(1, 3), range(2, 11)
+_CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+INVERSES = {name: "a" + name for base in _CIRCULAR for name in (base, base + "h")}
+
+FUNCTIONS: dict[str, Known] = {
+    **{name: Known(getattr(sympy, name)) for name in (*INVERSES, *INVERSES.values())},
+    **{name: Known(getattr(sympy, name)) for name in ("exp", "sign", "floor", "ceiling", "sinc", "gamma")},
+    **{name: Known(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "factorial", "Si", "Ci", "Ei")},
+    **{"bessel" + kind: Known(getattr(sympy, "bessel" + kind), _TWO) for kind in "jyik"},
+    "log": Known(sympy.log, _ONE_OR_TWO),
+    "Log": Known(lambda *arguments: sympy.log(*reversed(arguments)), _ONE_OR_TWO),
+    "ln": Known(sympy.log),
+    "log10": Known(lambda value: sympy.log(value, 10)),
+    "log2": Known(lambda value: sympy.log(value, 2)),
+    "sqrt": Known(sympy.sqrt),
+    "cbrt": Known(sympy.cbrt),
+    "abs": Known(_absolute),
+    "atan2": Known(sympy.atan2, _TWO),
+    "heaviside": Known(sympy.Heaviside, _ONE_OR_TWO),
+    "UnitStep": Known(lambda value: sympy.Heaviside(value, 1)),
+    "min": Known(sympy.Min, _SEVERAL),
+    "max": Known(sympy.Max, _SEVERAL),
+    "LambertW": Known(sympy.LambertW),
+    "Rational": Known(lambda numerator, denominator: numerator / denominator, _TWO),
+}
+
+# These take variables, ranges or conditions, not only values; `forms` reads them.
+FORMS = frozenset({"int", "diff", "subs", "piecewise", "Eq", "Ne"})
+
+_ALIASES = {
+    **{prefix + name: inverse for name, inverse in INVERSES.items() for prefix in ("arc", "Arc")},
+    **{"Arc" + name.capitalize(): inverse for name, inverse in INVERSES.items()},
+    **{"ar" + name: inverse for name, inverse in INVERSES.items() if name.endswith("h")},
+    **{"Bessel" + kind.upper(): "bessel" + kind for kind in "jyik"},
+    **dict.fromkeys(("integrate", "Integrate", "integral", "Integral", "NIntegrate"), "int"),
+    **dict.fromkeys(("D", "Derivative"), "diff"),
+    "cosec": "csc",
+    "sgn": "sign",
+    "ceil": "ceiling",
+    "RealAbs": "abs",
+    "HeavisideTheta": "heaviside",
+    "SinIntegral": "Si",
+    "sinint": "Si",
+    "CosIntegral": "Ci",
+    "cosint": "Ci",
+    "ExpIntegralEi": "Ei",
+    "ei": "Ei",
+    "ProductLog": "LambertW",
+    "lambertw": "LambertW",
+}
+
+# Every accepted spelling of a function, and its key in FUNCTIONS or FORMS.
+SPELLINGS: dict[str, str] = {
+    **{name.capitalize(): name for name in (*FUNCTIONS, *FORMS) if name.islower()},
+    **{name: name for name in (*FUNCTIONS, *FORMS)},
+    **_ALIASES,
+}
+
+# Without an argument these are ordinary names, such as a diffusion constant D.
+ALSO_SYMBOLS = frozenset({"gamma", "Gamma", "D", "Si", "Ci", "Ei", "ei"})
+
+CONSTANTS: dict[str, sympy.Expr] = {
+    "e": sympy.E,
+    "E": sympy.E,
+    "pi": sympy.pi,
+    "Pi": sympy.pi,
+    "I": sympy.I,
+    "EulerGamma": sympy.EulerGamma,
+    "eulergamma": sympy.EulerGamma,
+    "Catalan": sympy.Catalan,
+    "GoldenRatio": sympy.GoldenRatio,
+}
+TRUTHS = {"True": True, "true": True, "otherwise": True, "else": True, "False": False, "false": False}
+NOT_FINITE = frozenset(
+    {"oo", "zoo", "inf", "Inf", "infty", "infinity", "Infinity", "ComplexInfinity"}
+    | {"nan", "NaN", "Indeterminate"}
+)
+USUAL_VARIABLES = ("t", "x", "s")
+
+
+def _spelled(letter: str) -> str:
+    name = unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    return name.capitalize() if letter.isupper() else name
+
+
+GREEK_LETTERS = {letter: _spelled(letter) for letter in "αβγδεζηθικλμνξοπρςστυφχψωΓΔΘΛΞΣΥΦΨΩ"} | {
+    "ϕ": "phi",
+    "ϵ": "epsilon",
+    "ϑ": "theta",
+    "ϱ": "rho",
+    "µ": "mu",
+}
+GREEK = frozenset(GREEK_LETTERS.values())
+
+
+def nearest_name(name: str, extra: Iterable[str] = ()) -> str | None:
+    """The known function or constant, or the name in `extra`, that `name` most resembles.
+
+    >>> nearest_name("sqr")
+    'sqrt'
+    """
+    by_lower_case: dict[str, str] = {}
+    for known in (*extra, *FUNCTIONS, *sorted(FORMS), *CONSTANTS, *SPELLINGS):
+        by_lower_case.setdefault(known.lower(), known)
+    matches = difflib.get_close_matches(name[:40].lower(), by_lower_case, n=1, cutoff=0.65)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def suggestion(name: str, extra: Iterable[str] = ()) -> str:
+    """A sentence that offers the nearest name, with a space before it, or nothing."""
+    nearest = nearest_name(name, extra)
+    return f" Did you mean {nearest}?" if nearest not in (None, name) else ""
