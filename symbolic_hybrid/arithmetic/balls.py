@@ -1,0 +1,64 @@
+"""Small tools for Arb balls and their matrices."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+from flint import arb, arb_mat
+
+
+def column(entries: Iterable[arb]) -> arb_mat:
+    listed = list(entries)
+    return arb_mat(len(listed), 1, listed)
+
+
+@lru_cache(maxsize=16)
+def identity(size: int) -> arb_mat:
+    matrix = arb_mat(size, size)
+    for i in range(size):
+        matrix[i, i] = 1
+    return matrix
+
+
+def largest(balls: Iterable[arb]) -> arb:
+    """The largest absolute value among the midpoints."""
+    return max((abs(ball.mid()) for ball in balls), default=arb(0))
+
+
+def norm(*matrices: arb_mat) -> arb:
+    """The Euclidean length of all entries together, as a midpoint."""
+    total = arb(0)
+    for matrix in matrices:
+        if matrix.ncols() == 1:
+            total += (matrix.transpose() * matrix)[0, 0]
+        else:
+            total += sum(entry * entry for entry in matrix.entries())
+    return total.mid().sqrt().mid()
+
+
+def log2(ball: arb) -> float:
+    """log2 of the midpoint's size, which may lie far outside the range of a float."""
+    if not ball.mid().is_finite():
+        return math.inf
+    mantissa, exponent = ball.mid().man_exp()
+    return math.log2(abs(int(mantissa))) + max(-1e300, min(int(exponent), 1e300)) if mantissa else -math.inf
+
+
+def power_of_two(exponent: float) -> arb:
+    return arb((1, math.floor(exponent)))
+
+
+def fraction(ball: arb) -> Fraction:
+    """The midpoint, exactly."""
+    mantissa, exponent = ball.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def widened(ball: arb, radius: arb) -> arb:
+    return ball + arb(0, radius.abs_upper())
+
+
+def settled(ball: arb) -> arb:
+    """The midpoint, or 0 where the ball cannot be told from 0."""
+    return arb(0) if ball.contains(0) else ball.mid()

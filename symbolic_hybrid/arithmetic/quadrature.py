@@ -1,0 +1,166 @@
+"""Gauss-Legendre quadrature of Legendre moments, with a proven bound wherever the integrand is analytic."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from flint import acb, arb, arb_mat
+
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, widened
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+
+_ELLIPSES = (256, 32, 8, 4, 2)
+_PROOF_DEPTH = 5  # bisections spent on a proof before the agreement of two rules is accepted
+_MOST_PANELS = 6000
+
+
+class QuadratureFailure(Exception):
+    """The integrand is singular, not real or too wild near `place`."""
+
+    def __init__(self, place: arb) -> None:
+        super().__init__(place)
+        self.place = place
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The part x0 < x < x1 of a block, on which t = centre + half_width x and `function` is smooth."""
+
+    block: int
+    centre: arb
+    half_width: arb
+    x0: arb
+    x1: arb
+    function: Callable[[arb], arb]
+    continuation: Callable[[acb], acb] | None = None  # to complex t; not finite where it is not analytic
+
+    def at(self, fraction: arb) -> arb:
+        """The t that lies at `fraction` of the panel, from -1 to 1."""
+        return self.centre + self.half_width * (self.x0 + self.x1 + (self.x1 - self.x0) * fraction) / 2
+
+
+@lru_cache(maxsize=64)
+def gauss_rule(n: int, bits: int) -> tuple[tuple[arb, arb], ...]:
+    """The n nodes and weights on [-1, 1]."""
+    with working_precision(bits):
+        half = [arb.legendre_p_root(n, k, weight=True) for k in range((n + 1) // 2)]
+        return (*((-x, w) for x, w in half[: n // 2]), *reversed(half))
+
+
+def legendre_values(x: arb, r: int) -> list[arb]:
+    """p_0(x), ..., p_(r-1)(x), by the three-term recurrence."""
+    with working_precision(current_bits() + 2 * r):  # the recurrence widens a ball by 1.3 bits a step
+        centre = x.mid()
+        values = [arb(1), centre]
+        for m in range(1, r - 1):
+            values.append(((2 * m + 1) * centre * values[m] - m * values[m - 1]) / (m + 1))
+        if x.is_exact():
+            return values[:r]
+        spread = arb(0, x.rad())
+        return [value + m * m * spread for m, value in enumerate(values[:r])]  # |p_m'| <= m^2
+
+
+def moment_weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
+    """The r x n matrix from values at the Gauss nodes of [x0, x1] to (2m+1)/2 int f p_m dx."""
+    if x0 == -1 and x1 == 1:
+        return _block_weights(n, r, current_bits())
+    return _weights(n, r, x0, x1)
+
+
+@lru_cache(maxsize=32)
+def _block_weights(n: int, r: int, bits: int) -> arb_mat:
+    return _weights(n, r, arb(-1), arb(1))
+
+
+def _weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
+    centre, half = (x0 + x1) / 2, (x1 - x0) / 2
+    entries = []
+    for node, weight in gauss_rule(n, current_bits()):
+        share = weight * half / 2
+        entries += [share * (2 * m + 1) * p for m, p in enumerate(legendre_values(centre + half * node, r))]
+    return arb_mat(n, r, entries).transpose()
+
+
+def legendre_moments(panels: Sequence[Panel], r: int) -> tuple[list[arb_mat], bool]:
+    """(2m+1)/2 int f p_m dx for m < r on each block, and whether all radii are proven.
+
+    Panels are bisected level by level, so that the scale of f is known before effort goes into its tails.
+    """
+    bits = current_bits()
+    moments = [arb_mat(r, 1) for _ in range(max(panel.block for panel in panels) + 1)]
+    scale, proven, allowance = arb(0), True, _MOST_PANELS + len(panels)
+    for depth in range(3 * bits):
+        # Near a singular point other than 0, each bisection cancels one more bit of t.
+        with working_precision(bits + 64 * (1 + depth // 64)):
+            if depth <= 4 * _PROOF_DEPTH:
+                samples = (panel.function(panel.at(arb(x) / 8)) for panel in panels for x in (-5, 1, 7))
+                scale = max(scale, largest(value for value in samples if value.is_finite()))
+            tolerance = scale * power_of_two(-bits)
+            halves = []
+            for panel in panels:
+                share = _by_bound(panel, r, tolerance, bits)
+                if share is None and (depth >= _PROOF_DEPTH or panel.continuation is None):
+                    share = _by_agreement(panel, r, tolerance, bits)
+                    proven = proven and share is None
+                if share is None:
+                    middle = ((panel.x0 + panel.x1) / 2).mid()
+                    halves += [replace(panel, x1=middle), replace(panel, x0=middle)]
+                else:
+                    moments[panel.block] += share
+        if not halves:
+            return moments, proven
+        panels, allowance = halves, allowance - len(halves)
+        if allowance < 0:
+            break
+    raise QuadratureFailure(panels[0].at(arb(0)))
+
+
+def _by_rule(panel: Panel, n: int, r: int) -> arb_mat:
+    start, length = panel.at(arb(0)), panel.half_width * (panel.x1 - panel.x0) / 2
+    values = column(panel.function(start + length * x) for x, _ in gauss_rule(n, current_bits()))
+    return moment_weights(n, r, panel.x0, panel.x1) * values
+
+
+def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
+    """Gauss's rule with its classical error bound.
+
+    If |g| <= M on the Bernstein ellipse rho, n nodes miss int g by at most 64 M rho^(2-2n) / (15 (rho^2-1)).
+    Here g = f p_m, and |p_m| <= rho^m because a panel's ellipse lies inside that of its block.
+    """
+    if panel.continuation is None or not tolerance > 0:
+        return None
+    centre, half = panel.at(arb(0)), (panel.x1 - panel.x0) / 2
+    choices = []
+    for rho in _ELLIPSES:
+        reach = half * panel.half_width * (rho + 1 / arb(rho)) / 2
+        height = half * panel.half_width * (rho - 1 / arb(rho)) / 2
+        size = panel.continuation(acb(widened(centre, reach), widened(arb(0), height)))
+        if size.is_finite():
+            bound = size.abs_upper() * half * r * arb(rho) ** (r + 1) * 64 / (15 * (rho * rho - 1))
+            choices.append((max(1, log2(bound / tolerance) / (2 * math.log2(rho))), rho, bound))
+    if not choices:
+        return None
+    nodes, rho, bound = min(choices, key=lambda choice: choice[0])
+    if nodes > r / 2 + bits / 3 + 8:
+        return None
+    n = 4 * math.ceil(nodes / 4)  # few sizes, so that rules are shared
+    return column(widened(entry, bound / arb(rho) ** (2 * n)) for entry in _by_rule(panel, n, r).entries())
+
+
+def _by_agreement(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
+    # Even rules have no node at the centre, where a removable singularity often lies.
+    n = 2 * math.ceil(r / 4 + bits / 12)
+    coarse, fine = _by_rule(panel, n, r), _by_rule(panel, 2 * n, r)
+    if not all(entry.is_finite() for entry in fine.entries()):
+        raise QuadratureFailure(panel.at(arb(0)))
+    difference = largest((fine - coarse).entries())
+    if not difference <= tolerance:
+        return None
+    return column(widened(entry, 4 * difference) for entry in fine.entries())
+
+
+def integral(function: Callable[[arb], arb], lower: arb, upper: arb) -> arb:
+    """The integral of a real function, with an estimated radius."""
+    whole = Panel(0, (lower + upper) / 2, (upper - lower) / 2, arb(-1), arb(1), function)
+    return legendre_moments([whole], 1)[0][0][0, 0] * (upper - lower)
