@@ -1,1 +1,40 @@
-"""The hybrid Legendre / block-pulse method, exactly."""
+"""The hybrid Legendre / block-pulse method for integro-differential equations, exactly.
+
+The names in `__all__` are the whole public interface; the subpackages are its inner workings.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, SolveError, ToleranceError
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.basis import HybridBasis, s, t
+
+# Each name is imported on first use, so that `--help` does not wait for SymPy.
+_HOMES = {
+    "HybridBasis": "basis",
+    "s": "basis",
+    "t": "basis",
+}
+
+__all__ = [
+    "HybridBasis",
+    "HybridError",
+    "HybridWarning",
+    "InputError",
+    "SolveError",
+    "ToleranceError",
+    "s",
+    "t",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,81 @@
+"""What a user passes (numbers, text, SymPy objects in any symbols) as exact expressions in T and S."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import exact, sign
+from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.errors import InputError
+
+# Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
+_VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")
+
+
+def expression(value: Any, variables: Sequence[str] = ("t",), parameters: Any = None) -> sp.Expr:
+    if isinstance(value, str):
+        from symbolic_hybrid.notation import parse_expression  # the grammar is slow to import
+
+        return parse_expression(value, variables=tuple(variables), parameters=parameters)
+    result = exact(value)
+    if not isinstance(result, sp.Expr) or result.is_Matrix:
+        raise InputError(f"Expected a number or a formula, not {str(value)[:60]}.")
+    if any(atom in (sp.nan, sp.zoo, sp.oo, -sp.oo) for atom in result.atoms()):
+        raise InputError(f"{result} is not finite.")
+    return result
+
+
+def interval_ends(interval: Any) -> tuple[sp.Expr, sp.Expr]:
+    if isinstance(interval, sp.Interval):
+        interval = (interval.start, interval.end)
+    if isinstance(interval, str) or not hasattr(interval, "__len__") or len(interval) != 2:
+        raise InputError("The interval must be a pair of ends, such as (0, 1).")
+    a, b = (expression(end) for end in interval)
+    if (b - a).is_number and sign(b - a) <= 0:
+        raise InputError(f"The interval [{a}, {b}] is empty. Give its left end first.")
+    return a, b
+
+
+def function_of_T(value: Any, variable: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:
+    """A function of one variable: the one named, else t, else the first that is named like a variable."""
+    f = expression(value, [str(variable or "t")])
+    found = _variable_names(f, constants)
+    return renamed(f, {str(variable) if variable else "t" if "t" in found else next(iter(found), "t"): T})
+
+
+def kernel_of_T_S(value: Any, variables: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:
+    """A kernel in the two variables named, else in (t, s), else in those that are named like variables."""
+    if variables is not None and len({str(variable) for variable in variables}) != 2:
+        raise InputError("A kernel has two variables, the outer one first, such as (t, s).")
+    names = [str(variable) for variable in variables or ("t", "s")]
+    kernel = expression(value, names)
+    found = _variable_names(kernel, constants)
+    if variables is None and not {"t", "s"} <= set(found):
+        names = [*found, "s"][:2] if len(found) > 1 or found in (["x"], ["t"]) else ["t", *found, "s"][:2]
+    return renamed(kernel, dict(zip(names, (T, S), strict=True)))
+
+
+def renamed(f: sp.Expr, by_name: dict[str, sp.Expr]) -> sp.Expr:
+    """Symbols are matched by name, so that Symbol("t", real=True) is as good as t."""
+    return f.xreplace({symbol: by_name[symbol.name] for symbol in f.free_symbols if symbol.name in by_name})
+
+
+def _variable_names(f: sp.Expr, constants: Sequence[sp.Expr]) -> list[str]:
+    names = {symbol.name for symbol in f.free_symbols}
+    names -= {symbol.name for constant in constants for symbol in constant.free_symbols}
+    return [name for name in _VARIABLE_NAMES if name in names]
+
+
+def matrix(value: Any, name: str, rows: int, columns: int) -> sp.Matrix:
+    """A matrix or, for one column, a vector either way up. Entries are numbers, symbols or text."""
+    listed = value.tolist() if hasattr(value, "tolist") else value
+    if not isinstance(listed, list | tuple):
+        raise InputError(f"{name} must be a matrix or a list.")
+    table = [list(row) if isinstance(row, list | tuple) else [row] for row in listed]
+    if columns == 1 and len(table) == 1:
+        table = [[entry] for entry in table[0]]
+    if len(table) != rows or any(len(row) != columns for row in table):
+        wanted = f"have {rows} entries" if columns == 1 else f"be {rows} x {columns}"
+        raise InputError(f"{name} must {wanted} for this r and q.")
+    return sp.Matrix([[expression(entry) for entry in row] for row in table])

@@ -1,0 +1,70 @@
+"""The coefficients of a function as balls, at the working precision."""
+
+import math
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from symbolic_hybrid.arithmetic.balls import largest, log2
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation, is_enclosed
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.quadrature import Panel, QuadratureFailure, legendre_moments
+from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.basis.moments import wave_coefficients
+from symbolic_hybrid.basis.pieces import Cell, cells, shown
+from symbolic_hybrid.basis.waves import Complex, Waves, as_waves
+from symbolic_hybrid.errors import InputError
+
+_MOST_EXTRA_BITS = 2**16
+_ROOM_FOR_ENDS = 3  # quadrature bisects toward a singular end point, which must then be known more finely
+
+
+class Enclosure(NamedTuple):
+    entries: list[arb]
+    proven: bool  # else the radii are estimates
+
+
+def project_balls(grid: Grid, f: sp.Expr) -> Enclosure:
+    """The rq coefficients of f(T), to the working precision of the largest."""
+    all_cells = cells(f, grid)
+    parts = [(cell, waves) for cell in all_cells if (waves := as_waves(cell.formula)) is not None]
+    if len(parts) < len(all_cells):
+        return _by_quadrature(grid, f, all_cells)
+    constants = (formula.xreplace({T: sp.Dummy()}) for formula in {cell.formula for cell in all_cells})
+    return Enclosure(_in_closed_form(grid, f, parts), all(map(is_enclosed, constants)))
+
+
+def _in_closed_form(grid: Grid, f: sp.Expr, parts: list[tuple[Cell, Waves]]) -> list[arb]:
+    """Closed forms cancel, by about r log(rq) bits, so precision rises until the balls are narrow."""
+    bits, extra = current_bits(), 32 + math.ceil(grid.r * math.log2(4 * grid.size))
+    while True:
+        with working_precision(bits + extra):
+            entries = [z.real for block in wave_coefficients(grid, parts, _complex_ball) for z in block]
+        size, radius = log2(largest(entries)), log2(largest(entry.rad() for entry in entries))
+        if radius < math.inf and (radius <= size - bits or extra > _MOST_EXTRA_BITS):
+            return entries
+        if extra > _MOST_EXTRA_BITS:
+            raise InputError(f"{shown(f)} is not real and finite.")
+        extra *= 4
+
+
+def _complex_ball(number: Complex) -> acb:
+    return acb(ball(number.real), ball(number.imaginary))
+
+
+def _by_quadrature(grid: Grid, f: sp.Expr, all_cells: list[Cell]) -> Enclosure:
+    with working_precision(_ROOM_FOR_ENDS * current_bits() + 128):
+        a, w = ball(grid.a), ball(grid.width) / 2
+        panels = [
+            Panel(k, a + (2 * k + 1) * w, w, ball(x0), ball(x1), ball_function(g, T), continuation(g, T))
+            for k, x0, x1, g in all_cells
+        ]
+    try:
+        blocks, proven = legendre_moments(panels, grid.r)
+    except QuadratureFailure as failure:
+        raise InputError(
+            f"{shown(f)} cannot be integrated near {float(failure.place):.4g}: it is singular there, is not "
+            "real, or varies too fast."
+        ) from None
+    return Enclosure([entry for block in blocks for entry in block.entries()], proven)

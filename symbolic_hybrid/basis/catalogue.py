@@ -1,0 +1,91 @@
+"""The matrices by the names that the paper and the command line give them."""
+
+import difflib
+import re
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import to_mpf
+from symbolic_hybrid.basis.hybrid_basis import HybridBasis
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DIGITS, whole_number
+
+_OTHER_NAMES = {
+    "B": ("basis", "functions"),
+    "P": ("integration",),
+    "E": (),
+    "H": (),
+    "L": ("gram",),
+    "D": (),
+    "J": ("differentiation", "derivative"),
+    "F": ("projection", "function", "forcing"),
+    "K": ("G", "kernel"),
+    "C-tilde": ("C~", "tilde", "product", "coefficient"),
+    "S-hat": ("S^", "hat", "quadratic", "quadratic-form"),
+}
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[-_\s]|matrix$", "", name.lower())
+
+
+_BY_KEY = {_key(other): name for name, others in _OTHER_NAMES.items() for other in (name, *others)}
+
+
+def canonical_name(name: str) -> str:
+    if (key := _key(str(name))) in _BY_KEY:
+        return _BY_KEY[key]
+    nearest = difflib.get_close_matches(key, _BY_KEY, n=1)
+    cure = f"Did you mean {_BY_KEY[nearest[0]]}?" if nearest else f"Choose from {', '.join(_OTHER_NAMES)}."
+    raise InputError(f"There is no matrix named {name!r}. {cure}")
+
+
+def named_matrix(name: str, basis: HybridBasis, of: Any = None, digits: int | None = None) -> sp.Matrix:
+    """The matrix, with vectors as columns. With `digits`, numbers are Floats that have at least so many.
+
+    `of` is the function or kernel to project. For C-tilde and S-hat it may also be C or S itself.
+    """
+    name = canonical_name(name)
+    if digits is not None:
+        whole_number("digits", digits, MAX_DIGITS)
+    if name in ("F", "K"):
+        if of is None:
+            example = "function: add --of 'exp(t)'" if name == "F" else "kernel: add --of 'exp(t-s)'"
+            raise InputError(f"{name} is the projection of a {example}, or the like.")
+        return basis.project(of, digits=digits) if name == "F" else basis.project_kernel(of, digits=digits)
+    if name in ("C-tilde", "S-hat"):
+        is_formula = isinstance(of, str | int | float | sp.Expr) and not getattr(of, "is_Matrix", False)
+        if is_formula:
+            # Sums of coefficients can cancel, so those carry digits to spare.
+            spare = digits and min(2 * digits + 20, MAX_DIGITS)
+            of = named_matrix("F" if name == "C-tilde" else "K", basis, of, spare)
+
+        def build(given: Any) -> sp.Matrix:
+            return basis.product_matrix(given) if name == "C-tilde" else basis.quadratic_form(given).T
+
+        matrix = build(of)
+        if is_formula and digits:
+            # An entry far below the sum of its terms' sizes is what rounding left of a 0.
+            noise = build(of.applyfunc(abs)) / sp.Integer(10) ** (min(2 * digits + 20, MAX_DIGITS) + 2)
+            matrix = sp.Matrix(
+                *matrix.shape, [x if abs(x) > y else 0 for x, y in zip(matrix, noise, strict=True)]
+            )
+    elif of is not None:
+        raise InputError(f"{name} does not depend on a function. Leave out --of.")
+    else:
+        matrix = {
+            "B": basis.functions,
+            "P": basis.integration_matrix,
+            "E": lambda: basis.integration_blocks()[0],
+            "H": lambda: basis.integration_blocks()[1],
+            "L": basis.gram_matrix,
+            "D": basis.gram_block,
+            "J": basis.differentiation_matrix,
+        }[name]()
+    return matrix if digits is None else _decimals(matrix, digits)
+
+
+def _decimals(matrix: sp.Matrix, digits: int) -> sp.Matrix:
+    floats = {x: sp.Float(to_mpf(x, digits + 5), digits + 5) for x in set(matrix.values()) if x.is_number}
+    return sp.Matrix.from_dok(*matrix.shape, {place: floats.get(x, x) for place, x in matrix.todok().items()})

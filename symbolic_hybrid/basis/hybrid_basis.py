@@ -1,0 +1,179 @@
+"""The public face of the basis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis import arguments, decimal_projection, exact_projection, operational
+from symbolic_hybrid.basis.grid import Grid, t
+from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.basis.pieces import on_triangle
+from symbolic_hybrid.basis.singularities import check_function, check_kernel
+from symbolic_hybrid.display import Typeset
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import (
+    MAX_DERIVATIVE_ORDER,
+    MAX_DIGITS,
+    MAX_MATRIX_SIZE,
+    MAX_Q,
+    MAX_R,
+    MAX_UNKNOWNS,
+    whole_number,
+)
+
+
+class HybridBasis(Typeset):
+    """The functions b_km: Legendre polynomials of degree m < r on each of q equal blocks of an interval.
+
+    Vectors are ordered by block, then by degree. Every result is exact unless `digits` is given.
+
+    >>> HybridBasis(r=2, q=1).project("exp(t)").T
+    Matrix([[-1 + E, 9 - 3*E]])
+    """
+
+    def __init__(self, r: int, q: int, interval: Any = (0, 1)) -> None:
+        r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
+        whole_number("r q", r * q, MAX_UNKNOWNS)
+        self._grid = Grid(r, q, *arguments.interval_ends(interval))
+
+    @property
+    def r(self) -> int:
+        return self._grid.r
+
+    @property
+    def q(self) -> int:
+        return self._grid.q
+
+    @property
+    def interval(self) -> tuple[sp.Expr, sp.Expr]:
+        return self._grid.a, self._grid.b
+
+    def __repr__(self) -> str:
+        return f"HybridBasis(r={self.r}, q={self.q}, interval={self.interval})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, HybridBasis) and self._grid == other._grid
+
+    def __hash__(self) -> int:
+        return hash(self._grid)
+
+    @isolated
+    def functions(self, variable: sp.Symbol = t) -> sp.Matrix:
+        """B(t). Each block holds its left end, and the last holds b too."""
+        return sp.Matrix(
+            [
+                sp.Piecewise((self._polynomial(k, m, variable), self._support(k, variable)), (0, True))
+                for k in range(self.q)
+                for m in range(self.r)
+            ]
+        )
+
+    @isolated
+    def block_pulses(self, variable: sp.Symbol = t) -> sp.Matrix:
+        """The q block-pulse functions b_k(t)."""
+        return HybridBasis(1, self.q, self.interval).functions(variable)
+
+    @isolated
+    def expand(self, Y: Any, variable: sp.Symbol = t) -> sp.Expr:
+        """Y^T B(t), as one polynomial for each block."""
+        Y = arguments.matrix(Y, "Y", self._grid.size, 1)
+        polynomials = (
+            sp.Add(*(Y[k * self.r + m] * self._polynomial(k, m, variable) for m in range(self.r)))
+            for k in range(self.q)
+        )
+        cases = [
+            (sp.collect(sp.expand_mul(p), variable), self._support(k, variable))
+            for k, p in enumerate(polynomials)
+        ]
+        return sp.Piecewise(*cases, (0, True))
+
+    @isolated
+    def project(self, f: Any, *, variable: Any = None, digits: int | None = None) -> sp.Matrix:
+        """F, for which f(t) = F^T B(t) in the least-squares sense. `f` is a SymPy expression or text."""
+        f = arguments.function_of_T(f, variable, self.interval)
+        check_function(f, *self.interval)
+        if digits is None:
+            return sp.Matrix(exact_projection.project(self._grid, f, exact_projection.Integrator()))
+        return sp.Matrix(
+            decimal_projection.project_decimal(self._grid, f, whole_number("digits", digits, MAX_DIGITS))
+        )
+
+    @isolated
+    def project_kernel(self, kernel: Any, *, variables: Any = None, digits: int | None = None) -> sp.Matrix:
+        """K (or G), for which k(t, s) = B(t)^T K B(s) in the least-squares sense."""
+        grid, kernel = self._square_grid(), arguments.kernel_of_T_S(kernel, variables, self.interval)
+        check_kernel(on_triangle(kernel, grid.a, grid.b, True), grid.a, grid.b, "below")
+        check_kernel(on_triangle(kernel, grid.a, grid.b, False), grid.a, grid.b, "above")
+        if digits is None:
+            return exact_projection.project_kernel(grid, kernel, exact_projection.Integrator())
+        digits = whole_number("digits", digits, MAX_DIGITS)
+        return sp.Matrix(
+            grid.size, grid.size, decimal_projection.project_kernel_decimal(grid, kernel, digits)
+        )
+
+    @isolated
+    def integration_matrix(self) -> sp.Matrix:
+        """P, for which int_a^t B = P B(t) once degree r is dropped."""
+        return operational.P(self._square_grid())
+
+    @isolated
+    def integration_blocks(self) -> tuple[sp.Matrix, sp.Matrix]:
+        """E and H, the blocks of P on and above its diagonal."""
+        return operational.E(self._grid), operational.H(self._grid)
+
+    @isolated
+    def gram_matrix(self) -> sp.Matrix:
+        """L = int_a^b B B^T."""
+        return operational.L(self._square_grid())
+
+    @isolated
+    def gram_block(self) -> sp.Matrix:
+        """D, the diagonal block of L."""
+        return operational.D(self._grid)
+
+    @isolated
+    def differentiation_matrix(self) -> sp.Matrix:
+        """J, the inverse of P^T."""
+        return operational.J(self._square_grid())
+
+    @isolated
+    def product_matrix(self, C: Any = None) -> sp.Matrix:
+        """C-tilde, for which B B^T C = C~ B(t) up to degree r - 1. Without C, in the symbols c_1, c_2, ..."""
+        size = self._square_grid().size
+        C = [sp.Symbol(f"c_{i + 1}") for i in range(size)] if C is None else arguments.matrix(C, "C", size, 1)
+        return operational.tilde(self._grid, C)
+
+    @isolated
+    def quadratic_form(self, S: Any = None) -> sp.Matrix:
+        """The row S-hat, for which B^T S B = S^ B(t) up to degree r - 1. Without S, in the symbols s_i_j."""
+        r, size = self.r, self._square_grid().size
+        if S is not None:
+            return operational.hat(self._grid, arguments.matrix(S, "S", size, size))
+        diagonal_blocks = ((i, i - i % r + j) for i in range(size) for j in range(r))
+        return operational.hat(
+            self._grid, {(i, j): sp.Symbol(f"s_{i + 1}_{j + 1}") for i, j in diagonal_blocks}
+        )
+
+    @isolated
+    def derivative(self, Y: Any, order: int = 1, initial: Sequence[Any] = ()) -> sp.Matrix:
+        """The paper's lemma: the coefficients of y^(order), from those of y and from y(a), y'(a), ..."""
+        order = whole_number("order", order, MAX_DERIVATIVE_ORDER, smallest=0)
+        if isinstance(initial, str) or not hasattr(initial, "__len__") or len(initial) < order:
+            raise InputError(f"Derivative {order} needs a list of {order} initial values: y(a), y'(a), ...")
+        values = [arguments.expression(value) for value in list(initial)[:order]]
+        return operational.derivative(
+            self._square_grid(), arguments.matrix(Y, "Y", self._grid.size, 1), values
+        )
+
+    def _square_grid(self) -> Grid:
+        whole_number("For a whole matrix, r q", self._grid.size, MAX_MATRIX_SIZE)
+        return self._grid
+
+    def _polynomial(self, k: int, m: int, variable: sp.Symbol) -> sp.Expr:
+        return legendre_polynomial(m, self._grid.local(k, arguments.expression(variable)))
+
+    def _support(self, k: int, variable: sp.Symbol) -> Any:
+        point, end = arguments.expression(variable), self._grid.edge(k + 1)
+        return sp.And(point >= self._grid.edge(k), point <= end if k == self.q - 1 else point < end)

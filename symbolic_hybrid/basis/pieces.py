@@ -1,0 +1,213 @@
+"""Functions with kinks and jumps, cut into smooth pieces: quadrature across a kink is silently wrong."""
+
+from collections.abc import Callable
+from functools import cmp_to_key, lru_cache
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.balls import settled
+from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.grid import Grid, S, T, s, t
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
+
+NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
+_SIGN_SAMPLES = 24
+
+
+class Cell(NamedTuple):
+    """The part x0 < x < x1 of a block, in its own coordinate, where a function is one smooth formula."""
+
+    block: int
+    x0: sp.Expr
+    x1: sp.Expr
+    formula: sp.Expr
+
+
+def shown(expression: sp.Expr) -> str:
+    """An inner expression, for a message."""
+    return str(expression.xreplace({T: t, S: s})).replace("**", "^")[:120]
+
+
+@lru_cache(maxsize=256)
+def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]:
+    """(from, to, formula) for each part of [a, b] on which f(T) is smooth."""
+    node = next(
+        (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols), None
+    )
+    if node is None:
+        return ((a, b, f),)
+    if (a.free_symbols | b.free_symbols).union(*(g.free_symbols for g in _switches(node))) - {T}:
+        raise InputError(f"Where {shown(node)} breaks depends on a symbol. Give the symbol a value.")
+    cuts = [cut for g in _switches(node) for cut in _crossings(node, g, a, b)]
+    pieces: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
+    for lower, upper in pairwise([a, *points_inside(cuts, a, b), b]):
+        formula = f.xreplace({node: _branch_at(node, (lower + upper) / 2)})
+        if formula.has(sp.nan):
+            raise InputError(f"{shown(node)} has no value from {lower} to {upper}. Add a case for that part.")
+        for piece in smooth_pieces(formula, lower, upper):
+            start = pieces.pop()[0] if pieces and pieces[-1][2] == piece[2] else piece[0]
+            pieces.append((start, *piece[1:]))
+    return tuple(pieces)
+
+
+def cells(f: sp.Expr, grid: Grid) -> list[Cell]:
+    """The blocks, cut again wherever f(T) breaks."""
+    return _cut(grid, smooth_pieces(f, grid.a, grid.b))
+
+
+def kernel_cells(kernel: sp.Expr, variable: sp.Symbol, grid: Grid) -> list[Cell]:
+    """The blocks, cut again wherever the kernel breaks in one of its variables."""
+    ends = [grid.a, *breaks(kernel, variable, grid.a, grid.b), grid.b]
+    return _cut(grid, tuple((lower, upper, kernel) for lower, upper in pairwise(ends)))
+
+
+def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """The points inside (a, b) at which a function or kernel may break in `variable` alone."""
+    found = []
+    for node in f.atoms(*NOT_SMOOTH):
+        for g in _switches(node):
+            if g.free_symbols & {T, S} == {variable}:
+                marker = (
+                    node.func(g) if isinstance(node, sp.floor | sp.ceiling) else sp.sign(g, evaluate=False)
+                )
+                found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]
+    return points_inside(found, a, b)
+
+
+def block_of(point: sp.Expr, grid: Grid) -> int:
+    """The block that holds a point. Blocks are closed on the left, and the last on the right too."""
+    return min(_floor((point - grid.a) / grid.width), grid.q - 1)
+
+
+def points_inside(points: list[sp.Expr], a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """The distinct points that lie strictly between a and b, in rising order."""
+    inside = sorted((p for p in points if sign(p - a) > 0 < sign(b - p)), key=cmp_to_key(_order))
+    return [p for before, p in pairwise([a, *inside]) if sign(p - before)]
+
+
+def _order(u: sp.Expr, v: sp.Expr) -> int:
+    return sign(u - v)
+
+
+def on_triangle(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> sp.Expr:
+    """The formula of a kernel for s < t (`below`) or for s > t, free of kinks that involve both."""
+
+    def side(g: sp.Expr) -> int | None:
+        if not g.free_symbols >= {T, S}:
+            return None
+        signs = _signs_on_triangle(g, a, b, below)
+        if len(signs) > 1:
+            raise InputError(
+                f"The kernel breaks along {shown(g)} = 0. Only breaks on the diagonal s = t, or at a fixed "
+                "t or s, are supported."
+            )
+        return next(iter(signs), 0)
+
+    return kernel.replace(
+        lambda n: isinstance(n, NOT_SMOOTH) and n.has(T) and n.has(S), lambda n: _branch(n, side)
+    )
+
+
+def _signs_on_triangle(g: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> set[int]:
+    slope = sp.cancel(g / (T - S)) if g.is_polynomial(T, S) else g
+    if slope.is_number:
+        return {sign(slope) if below else -sign(slope)}
+    with working_precision(128):
+        function = ball_function(g, T, S)
+        points = [ball(a) + (ball(b) - ball(a)) * i / _SIGN_SAMPLES for i in range(_SIGN_SAMPLES + 1)]
+        values = (
+            function(v, u) if below else function(u, v) for i, v in enumerate(points) for u in points[: i + 1]
+        )
+        return {int(settled(value).sgn().unique_fmpz()) for value in values if value.is_finite()} - {0}
+
+
+def _switches(node: sp.Expr) -> list[sp.Expr]:
+    """The expressions whose signs (or integer parts) choose the node's formula."""
+    if isinstance(node, sp.Piecewise):
+        return [
+            rel.lhs - rel.rhs for _, when in node.args for rel in when.atoms(sp.core.relational.Relational)
+        ]
+    if isinstance(node, sp.Max | sp.Min):
+        return [u - v for u, v in combinations(node.args, 2)]
+    return [node.args[0]]
+
+
+def _branch(node: sp.Expr, side: Callable[[sp.Expr], int | None]) -> sp.Expr:
+    """The node's formula where each switch has the sign `side` gives; None leaves a switch open."""
+    if isinstance(node, sp.Piecewise):
+        decided = {
+            rel: rel.func(known, 0)
+            for _, when in node.args
+            for rel in when.atoms(sp.core.relational.Relational)
+            if (known := side(rel.lhs - rel.rhs)) is not None
+        }
+        return node.xreplace(decided)
+    if isinstance(node, sp.Max | sp.Min):
+        beaten = -1 if isinstance(node, sp.Max) else 1
+        return node.func(*(u for u in node.args if all(side(u - v) != beaten for v in node.args if v != u)))
+    if isinstance(node, sp.floor | sp.ceiling):
+        raise InputError(f"The kernel breaks off the diagonal, in {shown(node)}. That is not supported.")
+    known = side(node.args[0])
+    return known * node.args[0] if isinstance(node, sp.Abs) else node.func(known, *node.args[1:])
+
+
+def _branch_at(node: sp.Expr, point: sp.Expr) -> sp.Expr:
+    if isinstance(node, sp.floor | sp.ceiling):
+        way = 1 if isinstance(node, sp.floor) else -1
+        return sp.Integer(way * _floor(way * node.args[0].subs(T, point)))
+    return _branch(node, lambda g: sign(g.subs(T, point)))
+
+
+def _floor(number: sp.Expr) -> int:
+    if number.is_Rational:
+        return int(number.p // number.q)
+    nearest = rounded(number + sp.Rational(1, 2), 64, lambda value: int(value.floor().unique_fmpz()))
+    return nearest - (sign(number - nearest) < 0)
+
+
+def _crossings(node: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    if not isinstance(node, sp.floor | sp.ceiling):
+        return [x for part in g.as_numer_denom() for x in _zeros(part, a, b)]
+    slope = g.diff(T)
+    if slope.has(T) or abs(to_float(slope * (b - a))) > MAX_TERMS:
+        raise InputError(f"The jumps of {shown(node)} cannot be listed. Write it as a piecewise function.")
+    low, high = sorted(_floor(g.subs(T, end)) for end in (a, b))
+    return [(n - g.subs(T, 0)) / slope for n in range(low, high + 1)]
+
+
+def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    if not g.has(T):
+        return []
+    if not (slope := g.diff(T)).has(T) and slope != 0:
+        return [-g.subs(T, 0) / slope]
+    try:
+        found = within_budget(INTEGRATE_SECONDS, lambda: sp.solveset(g, T, sp.Interval(a, b)))
+    except (OutOfTime, NotImplementedError, TypeError, ValueError):
+        found = None
+    if found is sp.EmptySet or isinstance(found, sp.FiniteSet):
+        return list(found)
+    raise InputError(
+        f"The points where {shown(g)} changes sign have no closed form. Write the function as a "
+        "piecewise one, with its breaks as numbers."
+    )
+
+
+def _cut(grid: Grid, pieces: tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]) -> list[Cell]:
+    start, end = sp.Integer(-1), sp.Integer(1)
+    if len(pieces) == 1:
+        return [Cell(k, start, end, pieces[0][2]) for k in range(grid.q)]
+    found = []
+    for lower, upper, formula in pieces:
+        first, last = block_of(lower, grid), block_of(upper, grid)
+        for k in range(first, last + 1):
+            x0 = sp.expand(grid.local(k, lower)) if k == first else start
+            x1 = sp.expand(grid.local(k, upper)) if k == last else end
+            if sign(x1 - x0) > 0:
+                found.append(Cell(k, x0, x1, formula))
+    return found
