@@ -1,0 +1,3 @@
+from symbolic_hybrid.cli.main import main
+
+main()

@@ -1,0 +1,83 @@
+"""The command: its subcommands, and how errors become exit statuses.
+
+The modules of the subcommands import the mathematics inside their functions, so that `--help` is quick.
+"""
+
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+
+import typer
+
+from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
+
+_INTERRUPTED = 130
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+@app.callback()
+def _overview() -> None:
+    """The hybrid Legendre / block-pulse method for integro-differential equations, exactly.
+
+    \b
+    Examples:
+      symbolic-hybrid reproduce
+      symbolic-hybrid matrix P -r 3 -q 4
+      symbolic-hybrid solve "y'(t) + int(y(s), s, 0, t) = 1" --given "y(0) = 0"
+
+    Exit status: 0 done, 1 the answer is no, 2 bad or unsupported input.
+    """
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run the command and return its exit status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", HybridWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
+        try:
+            app([_shielded(argument) for argument in arguments], prog_name="symbolic-hybrid")
+        except HybridError as error:
+            _say(f"Error: {error}")
+            return 2 if isinstance(error, InputError) else 1
+        except MemoryError:
+            _say("Error: This needs more memory than there is. Lower r, q or the digits.")
+            return 1
+        except KeyboardInterrupt:
+            return _INTERRUPTED
+        except SystemExit as stop:
+            return int(stop.code or 0)
+    return 0
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a Greek name on a terminal that has none
+    sys.set_int_max_str_digits(0)  # exact entries can be long; what is typed has a limit of its own
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    if status == _INTERRUPTED:
+        _say("Stopped.")
+    sys.exit(status)
+
+
+def _shielded(argument: str) -> str:
+    """An equation such as -y'' + y = t would pass for a group of options, unless a space leads it."""
+    return f" {argument}" if re.match(r"-(?!-|[rqo]=?\w).+=", argument) else argument
+
+
+def _say(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -1,0 +1,32 @@
+"""A line on standard error that says what long work is doing."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from symbolic_hybrid.arithmetic.progress import reporting_to
+
+_PATIENCE_SECONDS = 0.5
+
+
+@contextmanager
+def showing_progress() -> Iterator[None]:
+    """Only on a terminal, and only once the user would begin to wonder."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    status, due = Console(stderr=True).status(""), time.monotonic() + _PATIENCE_SECONDS
+
+    def show(activity: str) -> None:
+        if time.monotonic() > due:
+            status.update(Text(activity))
+            status.start()
+
+    with ExitStack() as stack:
+        stack.callback(status.stop)
+        stack.enter_context(reporting_to(show))
+        yield
