@@ -10,10 +10,14 @@ from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, Solve
 
 if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
+    from symbolic_hybrid.rendering import export, latex, plot
 
 # Each name is imported on first use, so that `--help` does not wait for SymPy.
 _HOMES = {
     "HybridBasis": "basis",
+    "export": "rendering",
+    "latex": "rendering",
+    "plot": "rendering",
     "s": "basis",
     "t": "basis",
 }
@@ -25,6 +29,9 @@ __all__ = [
     "InputError",
     "SolveError",
     "ToleranceError",
+    "export",
+    "latex",
+    "plot",
     "s",
     "t",
 ]

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 import typer
 
+from symbolic_hybrid.cli.matrix import matrix
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
 
 _INTERRUPTED = 130
@@ -36,6 +37,9 @@ def _overview() -> None:
 
     Exit status: 0 done, 1 the answer is no, 2 bad or unsupported input.
     """
+
+
+app.command()(matrix)
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -1,0 +1,186 @@
+"""`symbolic-hybrid matrix`: one of the paper's matrices, for people or for other programs."""
+
+import enum
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from symbolic_hybrid.cli import terminal
+from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.errors import InputError
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.rendering.named import NamedMatrix
+
+
+class Format(enum.StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+    matlab = "matlab"
+    mathematica = "mathematica"
+    numpy = "numpy"
+
+
+def matrix(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="The matrix: see the list above.")],
+    r: Annotated[int, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")],
+    q: Annotated[int, typer.Option("-q", metavar="Q", help="Blocks.")],
+    of: Annotated[str | None, typer.Option(metavar="EXPR", help="The function or kernel to project.")] = None,
+    interval: Annotated[tuple[str, str], typer.Option(metavar="A B", help="Its ends may hold symbols.")] = (
+        "0",
+        "1",
+    ),
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="The value of a parameter.")
+    ] = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="N", help="Decimals with N significant digits.")
+    ] = None,
+    format: Annotated[Format | None, typer.Option(case_sensitive=False, help="[default: text]")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Write .txt .csv .json .tex .m .wl .py .npy .mat."
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw B(t) as .png, .svg or .pdf.")
+    ] = None,
+) -> None:
+    """Print or export one of the paper's matrices, exactly.
+
+    \b
+      B        the hybrid functions B(t)
+      P, E, H  the matrix of integration, and its blocks
+      L, D     the integral of B(t) B(t)^T, and its block
+      J        the inverse of the transpose of P
+      F        the projection of a function (needs --of)
+      K, G     the projection of a kernel (needs --of)
+      C-tilde  the product matrix, in symbols or --of a function
+      S-hat    the quadratic form, in symbols or --of a kernel
+
+    \b
+    Examples:
+      symbolic-hybrid matrix P -r 3 -q 4
+      symbolic-hybrid matrix K -r 2 -q 1 --of "exp(t-s)" --format latex
+      symbolic-hybrid matrix F -r 3 -q 4 --of "exp(k*t)" --set k=2 --digits 20
+      symbolic-hybrid matrix J -r 2 -q 2 --interval 0 T
+      symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
+    """
+    from symbolic_hybrid import rendering
+    from symbolic_hybrid.rendering import exports
+    from symbolic_hybrid.rendering.files import write_whole
+
+    chosen = _chosen(name, r, q, of, interval, settings or [])
+    if plot is not None and chosen.kind != "B":
+        raise InputError(f"--plot draws the basis, not {chosen.name}. Ask for the matrix B.")
+    if output is None or (output.suffix.lower() == ".txt" and format is None):
+        wanted: str = format or Format.text
+    else:
+        wanted = exports.file_format(output, format)
+    with showing_progress():
+        if wanted == Format.text:
+            content = _text(chosen, digits, sys.maxsize if output else terminal.width()).encode()
+        else:
+            content = exports.file_content(chosen, output or Path(), wanted, digits)
+        if plot is not None:
+            rendering.plot(chosen.basis, plot)
+    if output is None:
+        sys.stdout.write(content.decode())
+    else:
+        write_whole(output, content)
+
+
+def _chosen(
+    name: str, r: int, q: int, of: str | None, interval: tuple[str, str], settings: list[str]
+) -> "NamedMatrix":
+    from symbolic_hybrid.basis import HybridBasis
+    from symbolic_hybrid.basis.arguments import expression
+    from symbolic_hybrid.basis.catalogue import canonical_name
+    from symbolic_hybrid.rendering.named import NamedMatrix
+
+    variables = ("t", "s") if canonical_name(name) in ("K", "S-hat") else ("t",)
+    values = _parameters(settings, variables, [*interval, *([] if of is None else [of])])
+    # Plain whole numbers skip the grammar, which is slow to load.
+    ends = [int(end) if end in ("0", "1") else expression(end, variables, values) for end in interval]
+    formula = None if of is None else expression(of, variables, values)
+    basis = HybridBasis(r, q, ends)
+    for symbol in (symbol for end in basis.interval for symbol in end.free_symbols):
+        if symbol.name in variables:
+            raise InputError(f"{symbol} is the variable, so it cannot be in an end of the interval. Use T.")
+    return NamedMatrix.chosen(basis, name, formula)
+
+
+def _parameters(settings: list[str], variables: tuple[str, ...], texts: list[str]) -> dict[str, Any]:
+    """The values given by --set, each of which must be of use in one of the texts."""
+    import sympy
+
+    from symbolic_hybrid.basis.arguments import expression
+
+    values: dict[str, Any] = {}
+    for setting in settings:
+        name, equals, value = (part.strip() for part in setting.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"--set takes NAME=VALUE, such as k=2, not {setting!r}.")
+        if name in variables or name in values:
+            raise InputError(f"--set {name}: that is {'set twice' if name in values else 'the variable'}.")
+        values[name] = expression(value, variables, values)
+    for name in values:
+        mark = sympy.Dummy()
+        if not any(expression(text, variables, {**values, name: mark}).has(mark) for text in texts):
+            raise InputError(f"--set {name}: neither --of nor --interval holds {name}. Check the spelling.")
+    return values
+
+
+def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
+    from symbolic_hybrid.rendering.named import decimal, is_decimal, plain, written
+
+    def write(entry: Any) -> str:
+        return decimal(entry, digits) if is_decimal(entry, digits) else plain(entry)
+
+    title = f"{chosen.name}: {chosen.description()}"
+    chosen.check(digits)
+    entries = chosen.entries(digits)
+    body = (
+        _functions(chosen, entries)
+        if chosen.kind == "B"
+        else _rows(chosen.name, written(entries, write), room)
+    )
+    return f"{title if room == sys.maxsize else terminal.prose(title)}\n\n{body}\n"
+
+
+def _functions(chosen: "NamedMatrix", entries: Any) -> str:
+    """B(t), with each function on its block."""
+    from symbolic_hybrid.rendering.named import plain
+
+    assert chosen.basis is not None
+    r, q, (a, b) = chosen.basis.r, chosen.basis.q, chosen.basis.interval
+    lines = []
+    for k in range(q):
+        start, end = (plain(a + (b - a) * n / q) for n in (k, k + 1))
+        lines.append(f"On {start} <= t {'<=' if k == q - 1 else '<'} {end}, and 0 elsewhere:")
+        lines += [f"  b({k + 1},{m}) = {plain(entries[k * r + m].args[0].expr)}" for m in range(r)]
+    return "\n".join(lines)
+
+
+def _rows(name: str, rows: list[list[str]], room: int) -> str:
+    """Aligned columns, in groups as MATLAB shows them; or a list, where an entry is nearly a line."""
+    sizes = terminal.column_sizes(rows)
+    groups = terminal.column_groups(sizes, room - 2)
+    if len(sizes) == 1 and sizes[0] > 40:
+        return "\n".join(f"{name}({i}) = {row[0]}" for i, row in enumerate(rows, 1))
+    if len(groups) > 1 and 2 * max(sizes) + 4 > room:
+        places = ((i, j, entry) for i, row in enumerate(rows, 1) for j, entry in enumerate(row, 1))
+        return "\n".join(f"{name}({i},{j}) = {entry}" for i, j, entry in places)
+    parts = []
+    for group in groups:
+        if len(groups) > 1:
+            parts.append(
+                f"Columns {group.start + 1} to {group.stop}" if len(group) > 1 else f"Column {group.stop}"
+            )
+        parts.append("\n".join("".join(row[j].rjust(sizes[j] + 2) for j in group) for row in rows))
+    return "\n\n".join(parts)

@@ -1,0 +1,137 @@
+"""A matrix in the formats that other programs read without SymPy."""
+
+import io
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import to_float
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.errors import HybridWarning, InputError
+from symbolic_hybrid.rendering.extras import optional
+from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.named import NamedMatrix, decimal, is_decimal, written
+
+# The formats that each ending can hold; the first is the one that it stands for.
+ENDINGS = {
+    ".csv": ("csv",),
+    ".json": ("json",),
+    ".tex": ("latex",),
+    ".m": ("matlab", "mathematica"),
+    ".wl": ("mathematica",),
+    ".py": ("numpy",),
+    ".npy": ("numpy",),
+    ".mat": ("matlab",),
+}
+_BINARY = (".npy", ".mat")
+_DOUBLE_DIGITS = 17
+_DIGITS_BEFORE_ROUNDING = 30
+
+
+@isolated
+def export(
+    source: Any, path: Path | str, *, name: str | None = None, of: Any = None, digits: int | None = None
+) -> None:
+    """Write a SymPy matrix, or the matrix `name` of a basis, in the format of the file's ending.
+
+    The endings are .csv, .json, .tex, .m (MATLAB), .wl (Mathematica), .py (NumPy), .npy and .mat.
+    `of` is the function or kernel to project. The file is written whole or not at all.
+    """
+    path = Path(path)
+    write_whole(path, file_content(NamedMatrix.chosen(source, name, of), path, file_format(path), digits))
+
+
+def file_format(path: Path, wanted: str | None = None) -> str:
+    """The format in which to write a file: the one wanted, unless the ending promises another."""
+    fitting = ENDINGS.get(path.suffix.lower())
+    if fitting is None and wanted is None:
+        raise InputError(f"The ending of {path} names no format. Use one of {', '.join(ENDINGS)}.")
+    if fitting and wanted and wanted not in fitting:
+        raise InputError(f"A {path.suffix} file does not hold {wanted}. Change the ending or the format.")
+    return wanted or ENDINGS[path.suffix.lower()][0]
+
+
+def file_content(matrix: NamedMatrix, path: Path, format: str, digits: int | None) -> bytes:
+    ending = path.suffix.lower()
+    matrix.check(digits)
+    if ending not in _BINARY:
+        return matrix_text(matrix, format, digits).encode()
+    from symbolic_hybrid.rendering.source_text import identifier
+
+    numpy = optional("numpy", "files", f"A {ending} file")
+    scipy_io = optional("scipy.io", "files", "A .mat file") if ending == ".mat" else None
+    entries = _numbers(matrix, None, f"A {ending} file")
+    if digits is not None and digits > _DOUBLE_DIGITS:
+        warnings.warn(
+            f"A {ending} file holds about 16 digits, not {digits}. For more, write .csv or .json.",
+            HybridWarning,
+            stacklevel=2,
+        )
+    array, stream = numpy.array(written(entries, to_float)), io.BytesIO()
+    if scipy_io:
+        scipy_io.savemat(stream, {identifier(matrix.name): array})
+    else:
+        numpy.save(stream, array)
+    return stream.getvalue()
+
+
+def matrix_text(matrix: NamedMatrix, format: str, digits: int | None) -> str:
+    """The matrix as json, csv, latex, matlab, mathematica or numpy, with a closing line break."""
+    if format == "json":
+        return _json(matrix, digits)
+    if format == "csv":
+        return _csv(matrix, digits)
+    if format == "latex":
+        from symbolic_hybrid.rendering.named_latex import named_latex
+
+        return named_latex(matrix, digits) + "\n"
+    from symbolic_hybrid.rendering import source_text
+
+    write = {"matlab": source_text.matlab, "mathematica": source_text.mathematica, "numpy": source_text.numpy}
+    entries = matrix.entries(digits if format == "mathematica" else _or_enough(digits))
+    name = matrix.name or "M"
+    return write[format](entries, name, f"{name}: {matrix.description()}", digits)
+
+
+def _json(matrix: NamedMatrix, digits: int | None) -> str:
+    def write(entry: sp.Expr) -> str:
+        return decimal(entry, digits) if is_decimal(entry, digits) else str(entry)
+
+    head: dict[str, Any] = {"name": matrix.kind or matrix.name or "M"}
+    if basis := matrix.basis:
+        head |= {"r": basis.r, "q": basis.q, "interval": [str(end) for end in basis.interval]}
+    if matrix.formula is not None:
+        head["of"] = str(matrix.of)
+    keys = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
+    rows = ",\n".join(f"    {json.dumps(row)}" for row in written(matrix.entries(digits), write))
+    return f'{{\n{keys}  "entries": [\n{rows}\n  ]\n}}\n'
+
+
+def _csv(matrix: NamedMatrix, digits: int | None) -> str:
+    """Decimals only: a spreadsheet takes 1/8 for a date, and -T/12 for a formula."""
+
+    def write(entry: sp.Expr) -> str:
+        return decimal(entry, digits) if digits else repr(to_float(entry)).removesuffix(".0")
+
+    return "".join(",".join(row) + "\n" for row in written(_numbers(matrix, digits, "CSV"), write))
+
+
+def _or_enough(digits: int | None) -> int:
+    return _DIGITS_BEFORE_ROUNDING if digits is None else digits
+
+
+def _numbers(matrix: NamedMatrix, digits: int | None, holder: str) -> sp.Matrix:
+    entries = matrix.entries(_or_enough(digits))
+    if symbols := entries.free_symbols:
+        symbol = min(symbol.name for symbol in symbols)
+        if matrix.kind == "B":
+            cure = "Choose another format."
+        elif matrix.kind in ("C-tilde", "S-hat") and matrix.of is None:
+            cure = "Give a function with --of, or choose another format."
+        else:
+            cure = "Give it a value, or choose another format."
+        raise InputError(f"{holder} holds only numbers, and this matrix holds the symbol {symbol}. {cure}")
+    return entries

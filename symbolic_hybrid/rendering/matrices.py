@@ -1,0 +1,173 @@
+"""Any matrix on the page: whole if it fits, else as a list, with named entries, or in groups of columns."""
+
+import math
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symbolic_hybrid.rendering import breaking
+from symbolic_hybrid.rendering.breaking import Piece
+from symbolic_hybrid.rendering.formulas import bracketed, formula, is_negative, number, ordered_terms
+from symbolic_hybrid.rendering.letters import subscripted
+from symbolic_hybrid.rendering.measure import COLUMN_GAP, PAGE, width
+from symbolic_hybrid.rendering.named import is_decimal, written
+
+Cells = Sequence[Sequence[str]]
+
+TALLEST = 20  # rows with fractions that fill two thirds of a page
+_MOST_AMSMATH_COLUMNS = 10
+_SHORT_ENTRY = 9.0
+_BRACKETS = 2.2
+
+
+def grid(cells: Cells) -> str:
+    """The cells between round brackets."""
+    roomy = any(r"\frac" in cell or r"\int" in cell or r"\widetilde" in cell for row in cells for cell in row)
+    body = (" \\\\[3pt]\n" if roomy else " \\\\\n").join(" & ".join(row) for row in cells)
+    if len(cells[0]) <= _MOST_AMSMATH_COLUMNS:
+        return f"\\begin{{pmatrix}}\n{body}\n\\end{{pmatrix}}"
+    return f"\\left(\\begin{{array}}{{@{{}}{'c' * len(cells[0])}@{{}}}}\n{body}\n\\end{{array}}\\right)"
+
+
+def whole(left: str, matrix: sp.Matrix, digits: int | None, factor: sp.Expr | None = None) -> str | None:
+    """`left` = factor times matrix, as one formula; None if the page cannot hold it."""
+    if matrix.rows > TALLEST or matrix.cols > PAGE:
+        return None
+    if matrix.shape == (1, 1):
+        right = number(matrix[0], digits)
+    else:
+        factor = sp.S.One if digits is not None else _common_factor(matrix) if factor is None else factor
+        rest = matrix if factor == 1 else matrix.applyfunc(lambda entry: _divided(entry, factor))
+        front = "" if factor == 1 else bracketed(formula(factor)) if factor.is_Add else formula(factor)
+        right = f"{front} {grid(written(rest, lambda entry: number(entry, digits)))}".lstrip()
+    latex = f"{left} = {right}" if left else right
+    return latex if width(latex) < PAGE - 0.5 else None
+
+
+def _divided(entry: sp.Expr, factor: sp.Expr) -> sp.Expr:
+    return entry / factor if factor.is_Rational else sp.cancel(entry / factor)
+
+
+def _common_factor(matrix: sp.Matrix) -> sp.Expr:
+    """What all entries share, if they are rational multiples of one thing."""
+    split = [entry.as_coeff_Mul(rational=True) for entry in matrix.values()]
+    if len(split) < 2 or len({rest for _, rest in split}) > 1 or matrix.has(sp.Float):
+        return sp.S.One
+    return split[0][1] / math.gcd(*(coefficient.q for coefficient, _ in split))
+
+
+def matrix_latex(
+    left: str, matrix: sp.Matrix, digits: int | None = None, block: int = 1, end: str = ""
+) -> str:
+    """Displays that give the matrix the name `left`. Lines and groups end after whole blocks if they can."""
+    if matrix.cols == 1 and matrix.rows > 4 and _is_short(matrix, digits):
+        return _tuple(left, matrix, digits, block, end)
+    if (latex := whole(left, matrix, digits)) is not None:
+        return f"\\[\n{latex}{end}\n\\]"
+    if 1 in matrix.shape and _is_short(matrix, digits):
+        return _tuple(left, matrix, digits, block, end)
+    left = left or "M"
+    if 1 in matrix.shape:
+        return breaking.definitions([(subscripted(left, i), x) for i, x in enumerate(matrix, 1)], digits, end)
+    cells = written(matrix, lambda entry: number(entry, digits))
+    widest = max(width(cell, True) for row in cells for cell in row)
+    if widest > (PAGE - _BRACKETS if digits is not None else _SHORT_ENTRY):
+        return _with_named_entries(left, matrix, digits, block, end)
+    return _in_groups(left, cells, block, end)
+
+
+def _is_short(matrix: sp.Matrix, digits: int | None) -> bool:
+    return all(
+        is_decimal(entry, digits) or (not entry.is_Add and width(formula(entry), True) < _SHORT_ENTRY)
+        for entry in matrix.values()
+    )
+
+
+def _tuple(left: str, vector: sp.Matrix, digits: int | None, block: int, end: str) -> str:
+    room = breaking.room_beside(left)
+    items = [
+        breaking.pieces(x, room, digits) if is_decimal(x, digits) else [Piece(formula(x, True))]
+        for x in vector
+    ]
+    return tuple_latex(left, items, block, r"\bigr)^T" if vector.cols == 1 else r"\bigr)", end)
+
+
+def tuple_latex(left: str, items: Sequence[Sequence[Piece]], block: int, closing: str, end: str) -> str:
+    """left = (a, b, c), on as many lines as it needs."""
+    blocks = [breaking.listed(items[i : i + block]) for i in range(0, len(items), block)]
+    joined = ["".join(piece.latex for piece in parts) for parts in blocks]
+    if max(map(width, joined)) < breaking.room_beside(left) - 2:
+        blocks = [[Piece(latex)] for latex in joined]
+    parts = breaking.enclosed(r"\bigl(", breaking.listed(blocks), closing)
+    return breaking.equations([(left, parts)], end, "=" if left else "")
+
+
+def _with_named_entries(left: str, matrix: sp.Matrix, digits: int | None, block: int, end: str) -> str:
+    """Each long entry is given once, however often it or its negative occurs."""
+    taken = {symbol.name[:1] for symbol in matrix.free_symbols}
+    letter = next(
+        (c for c in ("k" * (left == "K") + "g" * (left == "G") + "wvuz") if c not in taken), "omega"
+    )
+    names: dict[sp.Expr, sp.Symbol] = {}
+
+    def short(entry: sp.Expr) -> str:
+        if width(latex := number(entry, digits), True) < _SHORT_ENTRY / 3:
+            return latex
+        if -entry in names:
+            return formula(-names[-entry])
+        if is_negative(ordered_terms(entry)[0]) and entry not in names:
+            return "-" + short(-entry)
+        return formula(names.setdefault(entry, sp.Symbol(f"{letter}_{len(names) + 1}")))
+
+    cells = [[short(entry) for entry in row] for row in matrix.tolist()]
+    values = breaking.definitions([(formula(name), entry) for entry, name in names.items()], digits, end)
+    return f"{_in_groups(left, cells, block, ',')}\nwhere\n{values}"
+
+
+def _in_groups(left: str, cells: Cells, block: int, end: str) -> str:
+    if len(cells) <= TALLEST and width(latex := f"{left} = {grid(cells)}") < PAGE - 0.5:
+        return f"\\[\n{latex}{end}\n\\]"
+    sizes = [max(width(cell, True) for cell in column) + COLUMN_GAP for column in zip(*cells, strict=True)]
+
+    def fits(count: int) -> bool:
+        return all(
+            sum(sizes[j : j + count]) - COLUMN_GAP < PAGE - _BRACKETS for j in range(0, len(sizes), count)
+        )
+
+    most = next((count for count in range(min(len(sizes), int(PAGE)), 1, -1) if fits(count)), 1)
+    across = next((n for n in range(_even(len(sizes), most, block), most) if fits(n)), most)
+    down = _even(len(cells), TALLEST, block)
+    parts = []
+    for i in range(0, len(cells), down):
+        for j in range(0, len(sizes), across):
+            part = [row[j : j + across] for row in cells[i : i + down]]
+            spans = [_span("row", i, len(part))] * (len(part) < len(cells))
+            spans += [_span("column", j, len(part[0]))] * (len(part[0]) < len(sizes) or not spans)
+            parts.append(f"{', '.join(spans).capitalize()} of ${left}$:\n\\[\n{grid(part)}")
+    return "\n\\]\n".join(parts) + f"{end}\n\\]"
+
+
+def _even(total: int, most: int, block: int) -> int:
+    """A size of group, at most `most`, that leaves no small remainder and cuts no block if it can."""
+    groups = math.ceil(total / most)
+    size = math.ceil(total / groups)
+    rounded = block * math.ceil(size / block)
+    return rounded if rounded <= most else size
+
+
+def _span(noun: str, start: int, count: int) -> str:
+    return f"{noun} {start + 1}" if count == 1 else f"{noun}s {start + 1} to {start + count}"
+
+
+def matrices_latex(
+    named: Sequence[tuple[str, sp.Matrix, sp.Expr | None]], digits: int | None, end: str = ""
+) -> str:
+    """Several (name, matrix, common factor), side by side where they fit."""
+    short = [whole(left, matrix, digits, factor) for left, matrix, factor in named]
+    if all(short):
+        return breaking.side_by_side([latex for latex in short if latex], end)
+    ends = [","] * (len(named) - 1) + [end]
+    return "\n".join(
+        f"\\[\n{latex}{mark}\n\\]" if latex else matrix_latex(left, matrix, digits, end=mark)
+        for latex, (left, matrix, _), mark in zip(short, named, ends, strict=True)
+    )

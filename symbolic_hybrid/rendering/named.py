@@ -1,0 +1,122 @@
+"""A matrix with the name and the description under which it is shown or stored."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from mpmath import libmp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.basis import HybridBasis, arguments
+from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix
+from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DIGITS, whole_number
+
+_MEANINGS = {
+    "B": "the vector of hybrid functions",
+    "P": "the operational matrix of integration",
+    "E": "the diagonal block of P",
+    "H": "the block of P above the diagonal",
+    "L": "the integral of B(t) B(t)^T",
+    "D": "the diagonal block of L",
+    "J": "the inverse of the transpose of P",
+    "F": "the projection",
+    "K": "the projection",
+    "C-tilde": "the product matrix",
+    "S-hat": "the quadratic form",
+}
+
+
+@dataclass(frozen=True)
+class NamedMatrix:
+    """One of a basis's matrices, computed only when asked for, or a matrix that is already there."""
+
+    name: str
+    source: HybridBasis | sp.Matrix
+    of: Any = None
+
+    @classmethod
+    def chosen(cls, source: Any, name: str | None, of: Any = None) -> "NamedMatrix":
+        if isinstance(source, HybridBasis):
+            canonical = canonical_name(name or "B")
+            if isinstance(of, str):
+                of = arguments.expression(of, ("t", "s") if canonical in ("K", "S-hat") else ("t",))
+            return cls("G" if str(name).strip() in ("G", "g") else canonical, source, of)
+        if not isinstance(source, sp.MatrixBase) or 0 in source.shape:
+            raise InputError(f"Expected a basis or a SymPy matrix with entries, not {type(source).__name__}.")
+        if of is not None:
+            raise InputError("`of` goes with a basis and a name, not with a matrix.")
+        return cls(str(name or ""), sp.Matrix(source))
+
+    @property
+    def basis(self) -> HybridBasis | None:
+        return self.source if isinstance(self.source, HybridBasis) else None
+
+    @property
+    def kind(self) -> str | None:
+        """The name in the catalogue, where G is K."""
+        return canonical_name(self.name) if self.basis else None
+
+    @property
+    def formula(self) -> sp.Expr | None:
+        """The function or kernel that is projected, in the inner variables."""
+        if not self.basis or self.of is None or hasattr(self.of, "__len__"):
+            return None
+        read = arguments.kernel_of_T_S if self.kind in ("K", "S-hat") else arguments.function_of_T
+        return read(self.of, None, self.basis.interval)
+
+    def entries(self, digits: int | None = None) -> sp.Matrix:
+        """Exact entries or, where that is quicker, Floats with at least `digits` digits."""
+        if not self.basis:
+            return self.source
+        numeric = self.formula is not None and not self._parameters()
+        return named_matrix(self.name, self.basis, self.of, digits if numeric else None)
+
+    def check(self, digits: int | None) -> None:
+        """Refuse digits that cannot be given."""
+        if checked_digits(digits) and (names := self._parameters()):
+            raise InputError(f"{min(names)} has no value, so there are no digits to give. Give it a value.")
+
+    def _parameters(self) -> set[str]:
+        given = [*(self.basis.interval if self.basis else ()), self.formula]
+        return {symbol.name for part in given if part is not None for symbol in part.free_symbols - {T, S}}
+
+    def description(self) -> str:
+        """One line of plain text."""
+        if not self.basis:
+            return "a matrix"
+        a, b = map(plain, self.basis.interval)
+        subject = "" if self.formula is None else f" of {plain(arguments.expression(self.of))}"
+        meaning = _MEANINGS[canonical_name(self.name)]
+        return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]"
+
+
+def checked_digits(digits: int | None) -> int | None:
+    return None if digits is None else whole_number("digits", digits, MAX_DIGITS)
+
+
+def plain(value: sp.Expr) -> str:
+    """As one would type it."""
+    if value.is_Rational:
+        return str(value)
+    from symbolic_hybrid.notation import format_expression  # slow to import, and P has no need of it
+
+    return format_expression(value)
+
+
+def decimal(number: sp.Expr, digits: int | None) -> str:
+    """The number to `digits` significant digits, but a Float to no more than it has."""
+    held = [libmp.prec_to_dps(part._prec) for part in number.atoms(sp.Float)]
+    return decimal_string(number, min([*held, digits or MAX_DIGITS]))
+
+
+def is_decimal(entry: sp.Expr, digits: int | None) -> bool:
+    return bool(entry.is_Float or (digits is not None and entry.is_number))
+
+
+def written(matrix: sp.Matrix, write: Any) -> list[list[Any]]:
+    """`write` of each entry, called once for each distinct one."""
+    rows = matrix.tolist()
+    results = {entry: write(entry) for entry in {entry for row in rows for entry in row}}
+    return [[results[entry] for entry in row] for row in rows]
