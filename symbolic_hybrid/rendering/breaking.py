@@ -11,6 +11,8 @@ from symbolic_hybrid.rendering.letters import decimal_latex
 from symbolic_hybrid.rendering.measure import PAGE, width
 from symbolic_hybrid.rendering.named import decimal, is_decimal
 
+STATEMENT_ROOM = PAGE - 2.5
+
 _DIGITS_IN_A_PIECE = 10
 _ROWS_KEPT_TOGETHER = 6
 _EQUALS, _INDENT = 1.4, 1.7
@@ -134,9 +136,18 @@ def scaled(
     front = (
         pieces(coefficient, room, digits) if is_decimal(coefficient, digits) else _factor(coefficient, room)
     )
-    product = multiplied([front, parts])
-    joined = "".join(part.latex for part in product)
-    return [Piece(joined)] if width(joined) <= room - _MARGIN else product
+    return kept_together(multiplied([front, parts]), room)
+
+
+def kept_together(parts: Sequence[Piece], room: float) -> list[Piece]:
+    """One piece, if it fits on a line."""
+    joined = "".join(part.latex for part in parts)
+    return [Piece(joined)] if width(joined) <= room - _MARGIN else list(parts)
+
+
+def equation_pieces(equation: sp.Eq, room: float) -> list[Piece]:
+    left, right = (kept_together(pieces(side, room), room) for side in equation.args)
+    return [*left, *enclosed(" = ", right, "")]
 
 
 def listed(items: Sequence[Sequence[Piece]], comma: str = r",\ ") -> list[Piece]:
@@ -179,8 +190,12 @@ def definitions(sides: Sequence[tuple[str, sp.Expr]], digits: int | None = None,
 
 def statement_rows(parts: Sequence[Piece]) -> list[str]:
     """Rows for a display that starts at the left, with the later ones indented."""
-    first, *others = filled(parts, PAGE - 3)
+    first, *others = filled(parts, STATEMENT_ROOM)
     return [f"& {first}", *(rf"&\qquad {line}" for line in others)]
+
+
+def statement(parts: Sequence[Piece], end: str = "") -> str:
+    return display(statement_rows(enclosed("", parts, end)))
 
 
 def display(rows: Sequence[str]) -> str:

@@ -8,13 +8,14 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
-from symbolic_hybrid.rendering.letters import decimal_latex, name_latex
+from symbolic_hybrid.rendering.letters import decimal_latex, name_latex, natural_key
 from symbolic_hybrid.rendering.named import decimal, is_decimal
 
 _OPERATORS = {"log": r"\ln", "asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "gamma": r"\Gamma"}
 _OPERATORS |= {
     name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 }
+_VARIABLES = ("t", "x")
 _TALL = (r"\frac", r"\int", r"\begin")
 
 
@@ -71,7 +72,16 @@ def _term_rank(term: sp.Expr) -> tuple[Any, ...]:
         return 2, 0
     if term.has(AppliedUndef):
         return 0, -_order(term)
-    return 1, not any(symbol.name in ("t", "x") for symbol in term.free_symbols)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+    degrees = {base.name: int(n) for base, n in powers if base.is_Symbol and n.is_Integer and n > 0}
+    in_variable = any(symbol.name in _VARIABLES for symbol in term.free_symbols)
+    degree = sum(n for name, n in degrees.items() if name in _VARIABLES or not in_variable)
+    return (
+        1,
+        not in_variable,
+        -degree,
+        sorted(natural_key(name) for name, n in degrees.items() for _ in range(n)),
+    )
 
 
 def _order(expression: sp.Expr) -> int:
@@ -79,14 +89,14 @@ def _order(expression: sp.Expr) -> int:
 
 
 def ordered_factors(product: sp.Expr) -> list[sp.Expr]:
-    def rank(factor: sp.Expr) -> tuple[int, int]:
+    def rank(factor: sp.Expr) -> tuple[Any, ...]:
         base = factor.as_base_exp()[0]
         if factor.has(sp.Integral):
             return 4, 0
         if factor.has(AppliedUndef):
             return 3, _order(factor)
         if base.is_Symbol:
-            return 1, base.name == "s"
+            return 1, base.name == "s", natural_key(base.name)
         return (0, 0) if factor.is_number and not factor.is_Function else (2, 0)
 
     return sorted(sorted(sp.Mul.make_args(product), key=sp.default_sort_key), key=rank)
@@ -94,8 +104,6 @@ def ordered_factors(product: sp.Expr) -> list[sp.Expr]:
 
 def reciprocal(factor: sp.Expr) -> sp.Expr | None:
     """What stands below the line, if the factor belongs there."""
-    if factor == sp.exp(-1):
-        return sp.E
     if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
         return factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
     return None
@@ -169,7 +177,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
         return f"{latex if bare else bracketed(latex)}^{{{raised}}}"
 
     def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:
-        return self._print_Mul(power) if power == sp.exp(-1) else f"e^{{{formula(power.exp, True)}}}"
+        return f"e^{{{formula(power.exp, True)}}}"
 
     def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
         return operator_name(call) + (f"^{{{exp}}}" if exp else "") + self._arguments(call.args)

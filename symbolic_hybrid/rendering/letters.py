@@ -22,7 +22,11 @@ def escaped(text: str) -> str:
 
 
 def name_latex(name: str) -> str:
-    """y1 as y_{1}, s_2_3 as s_{23}, lambda as \\lambda, and a word in italics."""
+    """y1 as y_{1}, s_2_3 as s_{23}, lambda and C-tilde as they are spoken, and a word in italics."""
+    if accented := re.fullmatch(r"([A-Za-z]'*)-(tilde|hat)", name):
+        return rf"\wide{accented[2]}{{{accented[1]}}}"
+    if re.fullmatch(r"[A-Za-z]'+", name):
+        return name
     spelled = "".join(GREEK_LETTERS.get(c, c) for c in name).removeprefix("\\")
     spelled = re.sub(r"_\{(\w+)\}$", r"_\1", spelled)
     match = re.fullmatch(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)", spelled)
@@ -43,6 +47,11 @@ def _word(word: str) -> str:
     if word in GREEK:
         return "o" if word == "omicron" else "\\" + word
     return word if len(word) == 1 or word.isdigit() else rf"\mathit{{{word}}}"
+
+
+def natural_key(name: str) -> str:
+    """A key by which c_2 comes before c_10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(9), name)
 
 
 def decimal_latex(text: str) -> str:

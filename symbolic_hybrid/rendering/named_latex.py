@@ -38,7 +38,7 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
     if kind == "C-tilde":
         return product_latex("C", basis, entries, digits, end)
     if kind == "S-hat":
-        return matrix_latex(r"\widehat{S}^T", entries, digits, basis.r, end).replace("^T_", "_")
+        return matrix_latex(r"\widehat{S}^T", entries, digits, basis.r, end)
     if kind in ("F", "K"):
         return matrix_latex(matrix.name, entries, digits, basis.r, end)
     h = block_width(basis)
@@ -194,5 +194,4 @@ def inline(value: sp.Expr, end: str = "") -> str:
     latex = formula(value, True)
     if width(latex) < PAGE / 4 and r"\begin" not in latex:
         return f"${latex}${end}"
-    parts = breaking.enclosed("", breaking.pieces(value, PAGE - 3), end)
-    return "\n" + breaking.display(breaking.statement_rows(parts)) + "\n"
+    return "\n" + breaking.statement(breaking.pieces(value, breaking.STATEMENT_ROOM), end)

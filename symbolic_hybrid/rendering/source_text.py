@@ -18,6 +18,7 @@ from sympy.printing.octave import OctaveCodePrinter
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.errors import HybridWarning, InputError
+from symbolic_hybrid.rendering.letters import natural_key
 from symbolic_hybrid.rendering.named import decimal, is_decimal, written
 
 _WHOLE_DOUBLES = 2**53
@@ -104,7 +105,7 @@ def _with_arguments(matrix: sp.Matrix, language: str, reserved: set[str]) -> tup
     names = {symbol: identifier(symbol.name, taken) for symbol in matrix.free_symbols}
     if len(set(names.values())) < len(names):
         raise InputError(f"Two symbols would get the same name in {language}. Rename one of them.")
-    order = sorted(names.values(), key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(9), name))
+    order = sorted(names.values(), key=natural_key)
     return matrix.xreplace({symbol: sp.Symbol(name) for symbol, name in names.items()}), order
 
 
