@@ -1,7 +1,7 @@
 """Typed text to SymPy expressions, in plain, MATLAB, Mathematica, SymPy or LaTeX notation, with no `eval`.
 
-Text passes through `scanner`, `layout`, `latex` and `leibniz` (tokens), `names` (what each word is),
-`grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `printing` goes the other way.
+Text passes through `scanner`, `layout`, `dialects`, `latex` and `leibniz` (tokens), `names` (what each word
+is), `grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `printing` goes the other way.
 """
 
 from symbolic_hybrid.notation.printing import format_expression

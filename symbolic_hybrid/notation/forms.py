@@ -25,6 +25,12 @@ def read_form(reader: "Reader", name: str, head: Node, arguments: Sequence[Node]
         return _substitution(reader, head, arguments)
     if name == "piecewise":
         return _piecewise(reader, head, arguments)
+    if name == "If" and len(arguments) == 3:
+        return _piecewise(reader, head, arguments)
+    if name == "Boole" and len(arguments) == 1:
+        return indicator(reader, arguments[0])
+    if name in ("If", "Boole"):
+        raise head.error("Write If[t < 1/2, a, b] or Boole[t < 1/2].")
     raise head.error("A value is needed here, not an equation or a condition.")
 
 
@@ -68,12 +74,15 @@ def _integral_call(reader: "Reader", head: Node, arguments: Sequence[Node]) -> s
 
 def _derivative(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     value = reader.read(arguments[0])
+    if head.text == "D" and len(arguments) == 1 and not value.atoms(AppliedUndef):
+        raise head.error("The function D is not known. For a derivative, write diff(f, t).")
     steps: list[tuple[sympy.Symbol, int | None]] = []
-    for node in flattened(arguments[1:]):
+    nodes = flattened(arguments[1:])
+    for node in nodes:
         if node.kind == "NAME" and node.text not in reader.parameters:
             steps.append((_variable(node), None))
             continue
-        if steps and steps[-1][1] is not None:
+        if (steps and steps[-1][1] is not None) or (not steps and len(nodes) > 1):
             raise node.error("Write a derivative as diff(y, t, 2).")
         variable = steps.pop()[0] if steps else _default_variable(reader, value)
         steps.append((variable, calculus.order_of(reader.read(node), node)))
@@ -108,6 +117,18 @@ def _is_condition(node: Node) -> bool:
         or node.kind in ("relation", "both", "either")
         or (node.kind == "NAME" and node.text in TRUTHS)
     )
+
+
+def is_inequality(node: Node) -> bool:
+    node = node.unwrapped()
+    if node.kind in ("both", "either"):
+        return all(map(is_inequality, node.items))
+    return node.kind == "relation" and all(mark.text not in ("=", "!=") for mark in node.children[1::2])
+
+
+def indicator(reader: "Reader", node: Node) -> sympy.Expr:
+    """1 where the condition holds and 0 elsewhere, as MATLAB reads (t < 1/2)."""
+    return sympy.Piecewise((1, _condition(reader, node)), (0, True))
 
 
 def _condition(reader: "Reader", node: Node) -> sympy.Basic:

@@ -2,7 +2,7 @@
 
 import re
 
-from symbolic_hybrid.notation.tokens import Token, after_group, at, bracketed
+from symbolic_hybrid.notation.tokens import Token, after_group, at, before_group, bracketed
 from symbolic_hybrid.notation.vocabulary import GREEK, SPELLINGS
 
 _DIFFERENTIAL = re.compile(rf"(.*?)d({'|'.join(sorted(GREEK))}|[A-Za-z](?:_?[0-9]+)?)((?:d[A-Za-z])*)")
@@ -27,7 +27,7 @@ def expand_commands(tokens: list[Token]) -> list[Token]:
         elif token.kind == "INTEGRAL":
             _limits(tokens, index)
         index += 1
-    return _join_names(_plain_primes(tokens))
+    return _join_names(_plain_primes(_without_idle_braces(tokens)))
 
 
 def _brace(tokens: list[Token], index: int) -> int:
@@ -72,9 +72,8 @@ def _root(tokens: list[Token], index: int) -> None:
         return
     middle = after_group(tokens, index + 1)
     end = _script(tokens, middle)
-    exponent = [token.as_("NUMBER", "1"), token.as_("TIMES", "/"), *tokens[index + 1 : middle]]
-    power = [*tokens[middle:end], token.as_("CARET", "^"), *bracketed(token, exponent)]
-    tokens[index:end] = bracketed(token, power)
+    arguments = [*tokens[middle:end], token.as_("COMMA", ","), *tokens[index + 2 : middle - 1]]
+    tokens[index:end] = [token.as_("NAME", "nthroot"), *bracketed(token, arguments)]
 
 
 def _limits(tokens: list[Token], index: int) -> None:
@@ -85,7 +84,29 @@ def _limits(tokens: list[Token], index: int) -> None:
         limits[kind] = tokens[start:end]
     if len(limits) < 2:
         raise tokens[index].error(r"An integral needs both limits, as in \int_0^1 y(s) ds.")
+    following = at(tokens, end)
+    is_bare = not tokens[start].typed(("{", "(", "[")) and tokens[start - 1].typed(("^", "_"))
+    runs_on = following.text == "pi" or (tokens[index].typed("∫") and following.kind != "OPEN")
+    if is_bare and runs_on and not following.spaced:
+        raise following.error("It is unclear whether this is in the limit. Put the limit in braces.")
     tokens[index + 1 : end] = limits["UNDERSCORE"] + limits["CARET"]
+
+
+def _without_idle_braces(tokens: list[Token]) -> list[Token]:
+    """{y}'(t) as y'(t). Equation editors put braces around every base."""
+    result: list[Token] = []
+    for token in tokens:
+        result.append(token)
+        owner = at(result, len(result) - 5)
+        is_argument = owner.kind in ("CARET", "UNDERSCORE", "FRACTION", "INTEGRAL") or owner.text in SPELLINGS
+        if token.kind not in ("PRIME", "CARET", "UNDERSCORE") or is_argument or owner.is_("CLOSE", "}"):
+            continue
+        if at(result, len(result) - 4).is_("OPEN", "{") and [t.kind for t in result[-3:-1]] == [
+            "NAME",
+            "CLOSE",
+        ]:
+            result[-4:] = [result[-3], token]
+    return result
 
 
 def _plain_primes(tokens: list[Token]) -> list[Token]:
@@ -131,21 +152,16 @@ def _join_names(tokens: list[Token]) -> list[Token]:
 def close_integrals(tokens: list[Token]) -> list[Token]:
     r"""Mark the ds that ends each \int."""
     tokens = list(tokens)
-    pending: list[tuple[Token, int]] = []
-    index = depth = 0
+    pending: list[int] = []
+    index = 0
     while index < len(tokens):
-        token = tokens[index]
-        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
-        if token.kind == "INTEGRAL":
-            pending.append((token, depth))
-        elif pending and token.kind == "NAME" and _mark_differential(tokens, index):
-            if depth == pending[-1][1] + 1 and at(tokens, index + 1).is_("CLOSE", "}"):
-                _move_out_of_numerator(tokens, index)
-                depth -= tokens[index].kind == "CLOSE"
-            pending.pop()
+        if tokens[index].kind == "INTEGRAL":
+            pending.append(index)
+        elif pending and tokens[index].kind == "NAME" and _mark_differential(tokens, index):
+            _move_out_of_braces(tokens, index, pending.pop())
         index += 1
     if pending:
-        raise pending[-1][0].error("This integral has no differential. End it with ds, or the like.")
+        raise tokens[pending[-1]].error("This integral has no differential. End it with ds, or the like.")
     return tokens
 
 
@@ -176,10 +192,20 @@ def _mark_differential(tokens: list[Token], index: int) -> bool:
     return True
 
 
-def _move_out_of_numerator(tokens: list[Token], index: int) -> None:
-    r"""\frac{f ds}{g} as \frac{f}{g} ds."""
-    if not at(tokens, index + 2).is_("OPEN", "{"):
+def _move_out_of_braces(tokens: list[Token], index: int, integral: int) -> None:
+    r"""\frac{f ds}{g} as \frac{f}{g} ds, and \int_a^b{f ds} as \int_a^b{f} ds."""
+    if not at(tokens, index + 1).is_("CLOSE", "}"):
+        return
+    opening, integrand = (
+        before_group(tokens, index + 1),
+        after_group(tokens, after_group(tokens, integral + 1)),
+    )
+    if opening > integrand and tokens[opening - 1].kind == "FRACTION":
+        end = after_group(tokens, index + 2)
+    elif opening == integrand:
+        end = index + 2
+    else:
         return
     differential = tokens[index]
-    tokens.insert(after_group(tokens, index + 2), differential)
-    tokens[index : index + 1] = [differential.as_("NUMBER", "1")] * (tokens[index - 1].kind == "OPEN")
+    tokens.insert(end, differential)
+    tokens[index : index + 1] = [differential.as_("NUMBER", "1")] * (opening == index - 1)

@@ -1,6 +1,6 @@
 """What is layout and what is meaning: environments, line breaks, punctuation, and which bars pair up."""
 
-from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, at, bracketed
+from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, at, bracketed, is_latex
 
 _FILLER_WORDS = frozenset({"if", "for", "when"})
 
@@ -69,6 +69,8 @@ def _pair_brackets(tokens: list[Token]) -> list[Token]:
     for index, token in enumerate(tokens):
         if token.kind == "RELATION" or token.kind == "COMMA":
             compared = token.kind == "RELATION" and token.text != "="
+        if token.text == "|" and at(tokens, index + 1).kind == "UNDERSCORE":
+            raise token.error("Write a value at a point as y(0) or y'(0).")
         if token.kind == "BAR":
             previous = at(result, len(result) - 1)
             if previous.kind == "OR" and previous.text == "|" and not token.spaced:
@@ -112,7 +114,7 @@ def _check_bar_is_plain(before: list[Token], bar: Token, following: Token) -> No
 def _resolve_breaks(tokens: list[Token]) -> list[Token]:
     """A break separates two relations, unless the formula plainly runs on."""
     result: list[Token] = []
-    typeset = any(token.is_("BREAK", "row") for token in tokens) or "\\" in at(tokens, 0).source
+    typeset = is_latex(at(tokens, 0).source)
     tokens = _without_alignment(tokens)
     related = False
     for index, token in enumerate(tokens):
@@ -169,11 +171,10 @@ def _without_punctuation(tokens: list[Token]) -> list[Token]:
     for index, token in enumerate(tokens):
         previous, following = at(result, len(result) - 1), at(tokens, index + 1)
         ends = following.kind == "END" or following.is_("CLOSE", "}")
-        if token.kind == "STOP":
-            if not ends and following.kind != "COMMA":
-                raise token.error("A full stop has no meaning here. Write a product with *.")
-        elif token.kind == "COMMA" and (ends or following.is_("AND", "and")):
+        if token.kind == "STOP" and (ends or following.kind == "COMMA"):
             continue
-        elif not (token.is_("COMMA", ";") and previous.kind in ("COMMA", "END")):
+        if token.kind == "COMMA" and (ends or following.is_("AND", "and")):
+            continue
+        if not (token.is_("COMMA", ";") and previous.kind in ("COMMA", "END")):
             result.append(token)
     return result

@@ -1,4 +1,4 @@
-"""Derivatives written as quotients, and Mathematica's Derivative[n][y], rewritten as primes or operators.
+"""Derivatives written as quotients, rewritten as primes or operators.
 
 A PRIME token's text is the order, or "order variable" when the variable is named. So is an OPERATOR's: d/dx.
 """
@@ -19,9 +19,7 @@ def rewrite_derivatives(tokens: list[Token]) -> list[Token]:
         token = tokens[index]
         if token.kind == "FRACTION":
             _rewrite_fraction(tokens, index)
-        elif token.is_("NAME", "Derivative"):
-            _rewrite_mathematica(tokens, index)
-        elif token.kind == "NAME" and token.text.startswith("d"):
+        elif token.kind == "NAME" and "d" in token.text[:2]:
             _rewrite_quotient(tokens, index)
     return tokens
 
@@ -78,12 +76,16 @@ def _derivative(place: Token, above: str, operand: list[Token], below: str, vari
 
 
 def _rewrite_quotient(tokens: list[Token], index: int) -> None:
-    above = _numerator(tokens, index)
-    if above is None or not at(tokens, above[2]).is_("TIMES", "/"):
+    token = tokens[index]
+    factor = token.text[: token.text.index("d")]  # the x of xdy/dx
+    rest = [token.as_("NAME", token.text[len(factor) :]), *tokens[index + 1 :]]
+    above = _numerator(rest, 0)
+    if above is None or not at(rest, above[2]).is_("TIMES", "/"):
         return
-    below = _denominator(tokens, above[2] + 1)
+    below = _denominator(rest, above[2] + 1)
     if below is not None:
-        tokens[index : below[2]] = _derivative(tokens[index], above[0], above[1], below[0], below[1])
+        derivative = _derivative(token, above[0], above[1], below[0], below[1])
+        tokens[index : index + below[2]] = [token.as_("NAME", factor)] * bool(factor) + derivative
 
 
 def _rewrite_fraction(tokens: list[Token], index: int) -> None:
@@ -96,13 +98,3 @@ def _rewrite_fraction(tokens: list[Token], index: int) -> None:
     above = _numerator(tokens, index + 2)
     if above is not None and above[2] + 1 == middle:
         tokens[index : below[2] + 1] = _derivative(tokens[index], above[0], above[1], below[0], below[1])
-
-
-def _rewrite_mathematica(tokens: list[Token], index: int) -> None:
-    following = tokens[index + 1 : index + 7]
-    kinds = [token.kind for token in following]
-    if kinds == ["OPEN", "NUMBER", "CLOSE", "OPEN", "NAME", "CLOSE"]:
-        order = following[1]
-        if not re.fullmatch("[0-9]{1,3}", order.text):
-            raise order.error("The order of a derivative is a small whole number.")
-        tokens[index : index + 7] = [following[4], order.as_("PRIME", order.text)]

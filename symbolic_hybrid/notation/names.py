@@ -1,13 +1,15 @@
 """What each word is: a value, a known function, an unknown, or several of them run together as in `xt`."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence, Set
+from typing import NamedTuple
 
 from symbolic_hybrid.notation.tokens import Token, after_group, at
 from symbolic_hybrid.notation.vocabulary import (
     ALSO_SYMBOLS,
     CONSTANTS,
+    FORMS,
+    FUNCTIONS,
     GREEK,
     NOT_FINITE,
     SPELLINGS,
@@ -21,8 +23,7 @@ _MATLAB_DERIVATIVE = re.compile(r"D([0-9]?)([A-Za-z].*)")
 _VALUES_BY_HABIT = frozenset({*USUAL_VARIABLES, "e", "E", "I"})
 
 
-@dataclass(frozen=True)
-class Names:
+class Names(NamedTuple):
     """The names whose part is settled. `values` are the variables and the parameters."""
 
     values: frozenset[str]
@@ -53,7 +54,9 @@ class Names:
 
     def _split(self, token: Token, following: Token) -> list[Token]:
         letters = {*self.values, *self.unknowns, *USUAL_VARIABLES, "pi"}
-        pieces = _pieces(token.text, letters, following.kind == "CARET") or [token.text]
+        pieces = _pieces(token.text, letters, following) or [token.text]
+        if token.text == token.text[0] * 2 and token.text[0] in self.unknowns:
+            pieces = list(token.text)
         result, offset = [], 0
         for piece in pieces:
             kind = "NUMBER" if piece.isdigit() else "NAME"
@@ -76,20 +79,21 @@ class Names:
         return token
 
 
-def _pieces(word: str, letters: Collection[str], raised: bool) -> list[str] | None:
-    """`word` as known names in a row, each at most once, so that `sinx` splits and `test` does not."""
-    if not word or (raised and word == "e"):
+def _pieces(word: str, letters: Set[str], following: Token, used: Set[str] = frozenset()) -> list[str] | None:
+    """`word` as known names in a row. None repeats but under a function: `xsinx` splits, `tt` does not."""
+    is_exponential = word == "e" and following.kind == "CARET"
+    if not word or is_exponential or (SPELLINGS.get(word) in FORMS and following.kind == "OPEN"):
         return [word] * bool(word)
     for length in range(len(word), 0, -1):
         head, tail = word[:length], word[length:]
         number = ""
-        if head in SPELLINGS and head not in ALSO_SYMBOLS and head not in letters:
+        if head in letters:
+            rest = None if head in used else _pieces(tail, letters, following, used | {head})
+        elif SPELLINGS.get(head) in FUNCTIONS and head not in ALSO_SYMBOLS:
             number = tail[: len(tail) - len(tail.lstrip("0123456789"))]
-            if number and number == tail:
-                continue
-        elif head not in letters:
+            rest = None if number and number == tail else _pieces(tail[len(number) :], letters, following)
+        else:
             continue
-        rest = _pieces(tail[len(number) :], set(letters) - {head}, raised)
         if rest is not None:
             return [head, *[number] * bool(number), *rest]
     return None
@@ -100,7 +104,7 @@ def is_known_function(tokens: Sequence[Token], index: int) -> bool:
     if token.text not in ALSO_SYMBOLS:
         return token.text in SPELLINGS
     # The letter γ is never Euler's function; Γ and the word gamma are.
-    is_letter = token.text == "gamma" and not token.source.startswith("gamma", token.position)
+    is_letter = token.text == "gamma" and not token.typed("gamma")
     return not is_letter and at(tokens, index + 1).kind == "OPEN"
 
 
@@ -109,6 +113,7 @@ def _arguments(tokens: Sequence[Token], index: int) -> Sequence[Token] | None:
     index += 1 + (at(tokens, index + 1).kind == "PRIME")
     if at(tokens, index).kind == "CARET":
         index = after_group(tokens, index + 1) if at(tokens, index + 1).kind == "OPEN" else index + 2
+    index += at(tokens, index).is_("OPEN", "{")  # SymPy's LaTeX has y{(t)}
     if at(tokens, index).kind != "OPEN" or tokens[index].text not in "([":
         return None
     return tokens[index + 1 : after_group(tokens, index) - 1]
@@ -164,27 +169,38 @@ def evident_variables(tokens: Sequence[Token]) -> set[str]:
     return found - set(CONSTANTS)
 
 
-def find_unknowns(texts: Sequence[Sequence[Token]], names: Names) -> dict[str, list[tuple[Token, bool]]]:
-    """The uses of each name as an unknown function, in order of appearance."""
-    words = {token.text for tokens in texts for token, _ in used_as_functions(tokens, names.values)}
-    present = {token.text for tokens in texts for token in tokens if token.kind == "NAME"}
+def _whole_words(texts: Sequence[Sequence[Token]], names: Names) -> set[str]:
+    """The words that may name an unknown, and so must not be split."""
+    applied = {token.text for tokens in texts for token, _ in used_as_functions(tokens, names.values)}
+    followers: dict[str, list[Token]] = {}
+    for tokens in texts:
+        for index, token in enumerate(tokens):
+            if token.kind == "NAME":
+                followers.setdefault(token.text, []).append(at(tokens, index + 1))
     letters = {*names.values, *USUAL_VARIABLES}
+    candidates = {*followers, "y", "u"} - letters
     whole = set(names.unknowns)
-    for word in sorted(words, key=lambda word: (len(word), word)):
+    for word in sorted(followers.keys() - names.values, key=lambda word: (len(word), word)):
+        following = followers[word][0]
         match = _MATLAB_DERIVATIVE.fullmatch(word)
-        if match and match[2] in present:
+        if match and (match[2] in candidates or (word in applied and match[2] in followers)):
             whole.add(match[2])
+        elif word not in applied:
+            continue
         elif word in GREEK or len(word) == 1 or len(word) > _LONGEST_RUN:
             whole.add(word)
-        elif _pieces(word, letters | whole | {"pi"}, raised=True) is None:
+        elif word == word[0] * 2 and all(token.kind == "PRIME" for token in followers[word]):  # yy'
+            whole.add(word[0])
+        elif _pieces(word, letters | whole | {"pi"}, following) is None:
             # In xy'' + y = 0 the unknown is never applied on its own.
-            tails = (word[n:] for n in range(1, len(word)) if _pieces(word[:n], letters, raised=False))
-            whole.add(next((tail for tail in tails if tail in present and tail not in letters), word))
-    for word in present - names.values:
-        match = _MATLAB_DERIVATIVE.fullmatch(word)
-        if match and match[2] in present and match[2] not in letters:
-            whole.add(match[2])
-    splitter = Names(names.values, frozenset(whole))
+            tails = (word[n:] for n in range(1, len(word)) if _pieces(word[:n], letters, following))
+            whole.add(next((tail for tail in tails if tail in candidates), word))
+    return whole
+
+
+def find_unknowns(texts: Sequence[Sequence[Token]], names: Names) -> dict[str, list[tuple[Token, bool]]]:
+    """The uses of each name as an unknown function, in order of appearance."""
+    splitter = Names(names.values, frozenset(_whole_words(texts, names)))
     uses: dict[str, list[tuple[Token, bool]]] = {}
     for tokens in texts:
         for token, certain in used_as_functions(splitter.split_words(tokens), names.values):

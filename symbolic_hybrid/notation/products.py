@@ -1,16 +1,18 @@
 """Factors side by side: how far `sin 2t` reaches, and which unbracketed forms have two readings."""
 
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 
+from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation.tokens import Node
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Node
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, FORMS, SPELLINGS
 
 
 def factors_of(node: Node, variables: Collection[str]) -> list[Node]:
     """The factors of a run, where each `sin` or `d/dx` without brackets has taken its argument."""
     items = list(node.children) if node.kind == "run" else [node]
-    for left, right in zip(items, items[1:], strict=False):
+    for left, right in pairwise(items):
         _check_neighbours(left, right)
     for index in range(len(items) - 1, -1, -1):
         if not awaits_argument(items[index]):
@@ -20,7 +22,7 @@ def factors_of(node: Node, variables: Collection[str]) -> list[Node]:
         taken = tuple(items[index + 1 : end])
         depth = max(item.depth for item in taken) + 1
         if depth > MAX_NESTING:
-            raise head.error(f"The nesting is deeper than the limit of {MAX_NESTING}.")
+            raise head.error(TOO_DEEP)
         argument = Node("run", taken[0].token, taken) if len(taken) > 1 else taken[0]
         items[index:end] = [Node("applied", head.token, (head, argument), depth)]
     return items
@@ -49,6 +51,10 @@ def _is_bracket(node: Node) -> bool:
     return node.token.kind == "OPEN"
 
 
+def _unclear_reach(function: Node, place: Node) -> InputError:
+    return place.error(f"It is unclear whether {function.text} covers this too. Write {function.text}(...).")
+
+
 def _argument_end(items: Sequence[Node], index: int, variables: Collection[str]) -> int:
     head, end = items[index], index + 2
     if end > len(items) or SPELLINGS.get(head.text) in FORMS:
@@ -61,14 +67,13 @@ def _argument_end(items: Sequence[Node], index: int, variables: Collection[str])
     while end < len(items) and (_is_plain(items[end]) or _is_bracket(items[end])):
         item = items[end]
         is_apart = item.token.spaced or _is_bracket(item) or item.kind == "fraction"
-        if (varies and is_apart) or head.text == "sqrt" or not _is_plain(items[end - 1]):
-            raise item.error(f"It is unclear whether {head.text} covers this too. Write {head.text}(...).")
-        if not varies and head.text in ("ln", "log") and item.token.spaced:
-            raise item.error(f"It is unclear whether {head.text} covers this too. Write {head.text}(...).")
+        is_logarithm = head.text in ("ln", "log") and item.token.spaced
+        if (varies and is_apart) or is_logarithm or head.text == "sqrt" or not _is_plain(items[end - 1]):
+            raise _unclear_reach(head, item)
         varies = varies or _varies(item, variables)
         end += 1
     if not varies and end < len(items) and items[end].kind == "unknown":
-        raise items[end].error(f"It is unclear whether {head.text} covers this too. Write {head.text}(...).")
+        raise _unclear_reach(head, items[end])
     return end
 
 
@@ -81,21 +86,42 @@ def _check_neighbours(left: Node, right: Node) -> None:
         raise right.error("Two numbers stand side by side. An operator is missing.")
     if left.kind == "NUMBER" and _is_whole_fraction(right):
         raise right.error("This could be a mixed number or a product. Write + or * before the fraction.")
+    if awaits_argument(left):
+        return
+    if right.kind == "NUMBER" and (right.token.typed(".") or not right.token.spaced):
+        raise right.error("This could be a factor or an exponent that lost its ^. Write * or ^ before it.")
     if left.kind == "power" and not right.token.spaced:
         _check_exponent_ends(left, right)
-    base = left.children[0] if left.kind == "power" else left
-    inner = base.unwrapped()
-    if base.kind == "group" and inner.kind == "unknown" and inner.child("group") is None:
-        if right.kind == "group" and right.unwrapped().kind in ("NAME", "NUMBER"):
-            raise right.error("This could be an argument or a factor. Write y'(s)^2, or put * before it.")
-    if left.kind == "call" and (group := left.child("group")) and _is_invisible(group) and _is_plain(right):
-        if not right.token.spaced:
-            raise right.error(f"It is unclear whether {left.text} covers this too. Write {left.text}(...).")
+    if right.kind == "group" and right.text in "([":
+        _check_is_factor(left, right)
+    if _has_bare_argument(left) and _is_plain(right) and not right.token.spaced:
+        raise _unclear_reach(left, right)
 
 
-def _is_invisible(group: Node) -> bool:
-    """Whether `group` is in braces only, which LaTeX does not print."""
-    return group.text == "{" and group.children[1].kind != "group"
+def _check_is_factor(left: Node, bracket: Node) -> None:
+    """Refuse a(t) and (y')(0), which would multiply by what looks like an argument, and t (0 < t < 1)."""
+    inner = bracket.unwrapped()
+    if inner.kind in ("relation", "both", "either"):
+        raise bracket.error("Give the interval separately, or write * before a condition that is a factor.")
+    if left.kind == "NAME" and inner.kind in ("NAME", "NUMBER"):
+        raise left.error(f"{left.text} is a value, not a function. For a product, write {left.text}*(...).")
+    holds_unknown = any(part.kind == "UNKNOWN" for part in left.walk())
+    is_function = any(part.kind == "unknown" and not part.child("group") for part in left.walk())
+    is_point = inner.kind in ("NAME", "NUMBER") or (is_function and _is_constant(inner))
+    if holds_unknown and is_point:
+        raise bracket.error("This could be an argument or a factor. Write y'(s)^2, or put * before it.")
+
+
+def _is_constant(node: Node) -> bool:
+    return all(
+        part.kind != "UNKNOWN" and (part.kind != "NAME" or part.text in CONSTANTS) for part in node.walk()
+    )
+
+
+def _has_bare_argument(node: Node) -> bool:
+    """Whether `node` is a call that prints without brackets, as \\sin{t} and ln|t| do."""
+    group = node.child("group") if node.kind == "call" else None
+    return group is not None and group.text not in "([" and group.children[1].kind != "group"
 
 
 def _check_exponent_ends(power: Node, right: Node) -> None:
@@ -106,19 +132,21 @@ def _check_exponent_ends(power: Node, right: Node) -> None:
     is_exponential = base.kind == "NUMBER" or base.text in ("e", "E")
     if is_exponential and exponent.kind in ("NUMBER", "NAME"):
         is_constant = exponent.kind == "NUMBER" or exponent.text in CONSTANTS
-        if _is_plain(right) or (is_constant and _is_bracket(right)):
+        if _is_plain(right) or (is_constant and (_is_bracket(right) or right.kind == "unknown")):
             raise right.error("It is unclear whether this is in the exponent. Write e^(2t) or e^2*t.")
 
 
 def check_power(node: Node) -> None:
     """Refuse the powers that MATLAB or LaTeX would read in another way."""
     base, caret, exponent = node.children
-    if caret.text == ".^" and any(part.kind == "power" for part in (exponent, *exponent.children[1:2])):
-        if exponent.kind != "group":
-            raise caret.error("MATLAB reads a.^b.^c from the left, others from the right. Add brackets.")
-    if base.kind in ("call", "unknown") and base.children[-1].kind == "script":
+    while exponent.kind == "sign":
+        exponent = exponent.children[1]
+    if caret.text == ".^" and exponent.kind == "power":
+        raise caret.error("MATLAB reads a.^b.^c from the left, others from the right. Add brackets.")
+    has_script = base.kind in ("call", "unknown") and base.children[-1].kind == "script"
+    if has_script or (exponent.kind == "power" and exponent.text == "{"):
         raise caret.error("Two exponents follow each other. Add brackets.")
-    if base.kind == "call" and (group := base.child("group")) and _is_invisible(group):
+    if _has_bare_argument(base):
         raise caret.error(f"It is unclear what is raised. Write {base.text}(t)^2 or {base.text}(t^2).")
 
 
@@ -145,4 +173,4 @@ def check_after_bare_call(call: Node, operator: Node, following: Node, variables
     else:
         is_unclear = _is_plain(following) and not (operator.token.spaced and _varies(argument, variables))
     if is_unclear and call.token.kind == "FUNCTION":
-        raise operator.error(f"It is unclear whether {call.text} covers this too. Write {call.text}(...).")
+        raise _unclear_reach(call, operator)

@@ -1,6 +1,7 @@
 """A syntax tree to a SymPy expression."""
 
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 
 import sympy
 
@@ -17,7 +18,7 @@ from symbolic_hybrid.notation.vocabulary import (
 )
 
 _ROMAN_ORDERS = {"iv": 4, "IV": 4, "vi": 6, "VI": 6, "iii": 3, "vii": 7, "viii": 8}
-_ROOTS = {"sqrt": sympy.Rational(1, 2), "cbrt": sympy.Rational(1, 3)}
+_DEGREES = {"sqrt": sympy.Integer(2), "cbrt": sympy.Integer(3)}
 
 
 class Reader:
@@ -51,6 +52,8 @@ class Reader:
                 base, caret, exponent = node.children
                 return sizes.power(self.read(base), self.read(exponent), caret)
             case "group":
+                if node.text == "(" and forms.is_inequality(node):
+                    return forms.indicator(self, node)
                 value = self.read(self._only(node))
                 name = "abs" if node.text == "|" else node.text
                 return self.apply(name, [value], node) if name in FUNCTIONS else value
@@ -65,7 +68,7 @@ class Reader:
                 group = node.child("group")
                 if group is None:
                     raise node.error("This needs its argument in brackets.")
-                return self._call(node, group.items)
+                return self._call(node, group.items if group.text in "([{" else [group])
             case "applied":
                 head, argument = node.children
                 if head.kind == "OPERATOR":
@@ -109,6 +112,7 @@ class Reader:
                 item = item.children[1]
             factors = products.factors_of(item, self.variables)
             read = [self.read(factor) for factor in factors]
+            self._check_not_applied(factors)
             if previous is not None:
                 operator = node.children[2 * index - 1]
                 if previous.kind == "applied":
@@ -120,6 +124,13 @@ class Reader:
             previous = factors[-1]
         return sizes.product(values, node)
 
+    def _check_not_applied(self, factors: Sequence[Node]) -> None:
+        """Refuse f(t - s) where the parameter f is a formula: the bracket would multiply it."""
+        for left, right in pairwise(factors):
+            value = self.parameters.get(left.text) if left.kind == "NAME" else None
+            if value is not None and value.free_symbols and right.kind == "group":
+                raise left.error(f"The parameter {left.text} takes no argument. For a product, write *.")
+
     def apply(self, name: str, arguments: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
         """The known function `name` at `arguments`."""
         known = FUNCTIONS[name]
@@ -129,8 +140,10 @@ class Reader:
                 f"{first} to {last} arguments" if last > first else f"{first} argument" + "s" * (first > 1)
             )
             raise node.error(f"{node.text} takes {count}, not {len(arguments)}.")
-        if name in _ROOTS:
-            return sizes.power(arguments[0], _ROOTS[name], node)
+        if name in ("sqrt", "cbrt", "nthroot"):
+            return sizes.root(arguments[0], _DEGREES.get(name, arguments[-1]), node)
+        if name == "power":
+            return sizes.power(arguments[0], arguments[1], node)
         sizes.check_arguments(name, arguments, node)
         try:
             value = known.build(*arguments)
@@ -198,15 +211,15 @@ class Reader:
             return value
         if value.is_Integer and value > 0:
             raise script.error(
-                f"This could be a derivative or a power. Write y^({value})(t) or y(t)^{value}, with your names."
+                f"This could be a derivative or a power. Write y^({value})(t) or y(t)^{value}."
             )
         return None
 
     def _argument(self, node: Node, group: Node) -> sympy.Expr:
         if len(group.children) != 3:
-            raise group.children[2].error(f"The unknown {node.text} is a function of one variable.")
-        if group.text not in "([{":
-            raise group.error(f"Write * between {node.text} and this factor.")
+            raise node.error(
+                f"The function {node.text} is not known, and an unknown has only one argument. Write it out."
+            )
         if any(part.kind == "unknown" and part.child("group") is None for part in group.walk()):
             raise group.error(
                 f"This reads as an argument of {node.text}. For a product, write {node.text}*(...)."
@@ -245,4 +258,6 @@ class Reader:
 def _is_derivative_script(script: Node) -> bool:
     """Whether the superscript prints with its brackets, as ^{(4)} does."""
     group = script.children[1]
-    return group.kind == "group" and group.text == "{" and group.children[1][:1] == ("group",)
+    while group.kind == "group" and group.text == "{":
+        group = group.children[1]
+    return script.children[1].text == "{" and group.kind == "group" and group.text == "("

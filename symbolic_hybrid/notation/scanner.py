@@ -5,7 +5,7 @@ import unicodedata
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING, MAX_TEXT_LENGTH
-from symbolic_hybrid.notation.tokens import Token, at, bracketed
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Token, at, bracketed, is_latex
 from symbolic_hybrid.notation.vocabulary import GREEK, GREEK_LETTERS, SPELLINGS, suggestion
 
 _SPELLED_MARKS = {
@@ -29,19 +29,21 @@ _SPELLED_MARKS = {
     ("PRIME", "3"): "‴",
     ("PRIME", "4"): "⁗",
     ("BANG", "!"): "!",
-    ("COMMA", ","): ",",
+    ("COMMA", ","): ", $",  # Maple's diff(y(t), t$2); any other $ is LaTeX's, and a space
     ("COMMA", ";"): ";",
     ("BREAK", "row"): r"\\ \cr \newline",
     ("BREAK", "gap"): r"\quad \qquad",
     ("UNDERSCORE", "_"): "_",
     ("STOP", "."): ".",
+    ("RANGE", ".."): "..",
+    ("AT", "@"): "@",
     ("BAR", "|"): r"| ∣ \vert \mid",
     ("OPEN", "("): "(",
     ("CLOSE", ")"): ")",
     ("OPEN", "["): r"[ \lbrack",
     ("CLOSE", "]"): r"] \rbrack",
-    ("OPEN", "{"): r"{ \{ \lbrace",
-    ("CLOSE", "}"): r"} \} \rbrace",
+    ("OPEN", "{"): r"{ \{ \lbrace 〖",
+    ("CLOSE", "}"): r"} \} \rbrace 〗",
     ("OPEN", "|"): r"\lvert \left| \left\vert \bigl| \Bigl|",
     ("CLOSE", "|"): r"\rvert \right| \right\vert \bigr| \Bigr|",
     ("CLOSE", "."): r"\right.",
@@ -67,7 +69,8 @@ _WORDS = {"and": ("AND", "and"), "or": ("OR", "or")}
 _DOTS_ABOVE = {"\u0307": "1", "\u0308": "2", "\u20db": "3"}
 
 _PATTERN = re.compile(
-    r"""(?P<space>[^\S\n]+|[\u200b\ufeff\u2061\u2062$]|~(?!=)|\\[,;:!\ ()\]]|\\\[(?![A-Z][A-Za-z]+\])
+    r"""(?P<space>[^\S\n]+|[\u200b\ufeff\u2061\u2062▒]|\\[,;:!\ ()\]]|\\\[(?![A-Z][A-Za-z]+\])
+        |\$(?!\ ?[0-9]+\ ?\))
         |\.\.\.[^\S\n]*\n|\\(?:label|tag|hspace|vspace)\*?\s*\{[^{}]*\}
         |\\(?:displaystyle|textstyle|limits|nolimits|nonumber|notag|rm|it)(?![A-Za-z]))
     |(?P<newline>\n)
@@ -76,14 +79,16 @@ _PATTERN = re.compile(
     |(?P<sided>\\(?:left|right|[bB]ig[lr])\s*(?:\||\\vert(?![A-Za-z]))|\\right\s*\.)
     |(?P<size>\\(?:left|right|[bB]igg?[lr]?|mathrm)(?![A-Za-z]))
     |(?P<row>\\\\(?:\[[0-9.]+[a-z]{2}\])?)
-    |(?P<number>(?:[0-9]+(?:\.(?![*/^.])[0-9]*)?|\.[0-9]+)(?:``?[0-9]*\.?[0-9]*)?
-        (?:(?:[eE]|\*\^)[-+−]?[0-9]+|(?<=\.[0-9])[dD][-+][0-9]+)?)
-    |(?P<word>[A-Za-z][A-Za-z0-9]*)
+    |(?P<fortran>[0-9]+\.[0-9]*[dD][-+]?[0-9]+)
+    |(?P<number>(?:[0-9]+(?:\.(?![/^.]|\*(?![*^]))[0-9]*)?|\.[0-9]+)(?:``?[0-9]*\.?[0-9]*)?
+        (?:(?:[eE]|\*\^)[-+−]?[0-9]+)?)
+    |(?P<word>[A-Za-z][A-Za-z0-9]*|[𝐴-𝑧ℎ]+)
     |(?P<superscript>[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᵗˢˣ]+)
     |(?P<subscript>[₀-₉]+)
-    |(?P<mark>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\.|\.[*/^]|\*\*|[=<>~]=|!=(?!=)|&&|.)""",
+    |(?P<mark>\\\[[A-Za-z]+\]|\\[A-Za-z]+|\\.|\.[*/^.]|\*\*|[=<>~]=|!=(?!=)|&&|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_SHORT_SCIENTIFIC = re.compile(r"([2-9]|[1-9][0-9]+)[eE]([-+−]?)([1-9][0-9]*)")
 
 
 def scan(source: str) -> list[Token]:
@@ -93,26 +98,28 @@ def scan(source: str) -> list[Token]:
     if len(source) > MAX_TEXT_LENGTH:
         raise InputError(f"The text has {len(source)} characters, above the limit of {MAX_TEXT_LENGTH}.")
     tokens: list[Token] = []
-    spaced = False
+    spaced, latex = False, is_latex(source)
     for match in _PATTERN.finditer(source):
         group = match.lastgroup or ""
-        if group == "space":
+        if group == "space" or (latex and match[0] == "~"):
             spaced = True
         elif group != "size":
             tokens += _tokens_of(group, Token("", match[group], source, match.start(), spaced))
             spaced = group in ("newline", "row") or at(tokens, len(tokens) - 1).kind == "BREAK"
     _check_nesting(tokens)
+    _check_numbers(tokens, latex)
     return tokens
 
 
 def _tokens_of(group: str, typed: Token) -> list[Token]:
     text = typed.text
     match group:
-        case "number":
+        case "number" | "fortran":
             digits = re.sub(r"`+[0-9.]*", "", text).replace("−", "-")
             return [typed.as_("NUMBER", re.sub(r"\*\^|[EdD]", "e", digits))]
         case "word":
-            return [typed.as_(*_WORDS.get(text, ("NAME", text)))]
+            word = unicodedata.normalize("NFKC", text)  # word processors have italic alphabets of their own
+            return [typed.as_(*_WORDS.get(word, ("NAME", word)))]
         case "text":
             words = re.findall(r"[A-Za-z0-9]+|,", text)
             return [_word_of_text(typed, word) for word in words]
@@ -153,10 +160,8 @@ def _mark(typed: Token) -> list[Token]:
     if re.fullmatch("[0-9]+⁄[0-9]+", parts):
         numerator, denominator = (bracketed(typed, [typed.as_("NUMBER", n)], "{}") for n in parts.split("⁄"))
         return [typed.as_("FRACTION", "frac"), *numerator, *denominator]
-    # Word processors paste their italic letters from the mathematical alphabets.
-    italic = text == "ℎ" or unicodedata.name(text[:1] or " ", "").startswith("MATHEMATICAL ITALIC")
-    if italic and (parts in GREEK_LETTERS or parts.isascii()):
-        return [typed.as_("NAME", GREEK_LETTERS.get(parts, parts))]
+    if parts in GREEK_LETTERS and unicodedata.name(text, "").startswith("MATHEMATICAL ITALIC"):
+        return [typed.as_("NAME", GREEK_LETTERS[parts])]
     if text == "∈":
         raise typed.error("Give the interval separately, not in the equation.")
     raise typed.error(f"The character {text!r} has no meaning here.")
@@ -176,9 +181,34 @@ def _command(typed: Token) -> Token:
     raise typed.error(f"The command {typed.text} is not known.{suggestion(name, sorted(GREEK | {'frac'}))}")
 
 
+def _check_numbers(tokens: list[Token], latex: bool) -> None:
+    """Refuse a number with two readings: -3e+9 may hold Euler's e, and LaTeX's t^23 is 3 t^2."""
+    has_euler = latex or any(token.kind == "NAME" and token.text in ("e", "E") for token in tokens)
+    for index, token in enumerate(tokens):
+        if token.kind != "NUMBER":
+            continue
+        previous, following = at(tokens, index - 1), at(tokens, index + 1)
+        if latex and previous.typed("^") and len(token.text) > 1:
+            raise token.error(
+                f"LaTeX takes only the first digit here. Write {{{token.text}}} if you mean all."
+            )
+        # Programs print 3e+09 or 3.0e+9, and nobody writes 1e for e.
+        match = _SHORT_SCIENTIFIC.match(token.source, token.position) if "e" in token.text else None
+        if match is None:
+            continue
+        factor, sign, exponent = match[1], match[2].replace("−", "-"), match[3]
+        if following.kind == "NAME" and not following.spaced:
+            raise following.error(f"Write {token.text}*{following.text}, or e^(...) for a power of e.")
+        if sign == "+" or (sign and has_euler):
+            raise token.error(
+                f"This could be {factor}*10^({sign}{exponent}) or {factor}*e {sign} {exponent}. "
+                "Write the one you mean."
+            )
+
+
 def _check_nesting(tokens: list[Token]) -> None:
     depth = 0
     for token in tokens:
         depth += (token.kind in ("OPEN", "BEGIN")) - (token.kind in ("CLOSE", "FINISH"))
         if depth > MAX_NESTING:
-            raise token.error(f"The nesting is deeper than the limit of {MAX_NESTING}.")
+            raise token.error(TOO_DEEP)

@@ -121,6 +121,13 @@ def power(base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
     return result
 
 
+def root(value: sympy.Expr, degree: sympy.Expr, node: Node) -> sympy.Expr:
+    """An odd root of a negative number is the real one, where a power would give a complex one."""
+    if degree.is_odd and value.is_negative:
+        return -power(-value, reciprocal(degree, node), node)
+    return power(value, reciprocal(degree, node), node)
+
+
 def _check_root(base: sympy.Expr, exponent: sympy.Rational, node: Node) -> None:
     if _longest(base) > _MAX_ROOT_DIGITS:
         raise node.error(f"The number under this root passes the limit of {_MAX_ROOT_DIGITS} digits.")

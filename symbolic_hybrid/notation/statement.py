@@ -8,6 +8,7 @@ import sympy
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import roles
+from symbolic_hybrid.notation.dialects import rewrite_dialects
 from symbolic_hybrid.notation.grammar import parse_tokens
 from symbolic_hybrid.notation.latex import close_integrals, expand_commands
 from symbolic_hybrid.notation.layout import arrange
@@ -15,7 +16,7 @@ from symbolic_hybrid.notation.leibniz import rewrite_derivatives
 from symbolic_hybrid.notation.names import Names, evident_variables, find_unknowns
 from symbolic_hybrid.notation.reader import Reader
 from symbolic_hybrid.notation.scanner import scan
-from symbolic_hybrid.notation.tokens import Node, Token
+from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Node, Token, at, is_latex
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, USUAL_VARIABLES, suggestion
 
 
@@ -48,6 +49,7 @@ def parse_expression(
         first, *others = parse_tokens(names.classify(tokens))
         if others:
             raise others[0].error("One expression is needed, but a second starts here.")
+        known |= _plain_capital_e([tokens], names)
         return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values).read(first)
 
 
@@ -72,6 +74,8 @@ def parse_statement(
         raise InputError("No equation was given.")
     with _sympy_failures([*equations, *conditions]):
         texts = [_tokens(text) for text in (*equations, *conditions)]
+        for tokens in texts[: len(equations)]:
+            _check_no_label(tokens)
         evident = {name for tokens in texts for name in evident_variables(tokens)} - {*unknowns, *values}
         evident |= {variable} if variable else set()
         names = Names(frozenset({*evident, *values}), frozenset(unknowns))
@@ -85,7 +89,8 @@ def parse_statement(
         symbol = sympy.Symbol(variable or roles.find_variable(stated, values))
         if symbol.name in found:
             raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")
-        reader = Reader(symbol, {*evident, *USUAL_VARIABLES} - {*found, *values}, values)
+        known = {*evident, *USUAL_VARIABLES, *_plain_capital_e(texts, names)}
+        reader = Reader(symbol, known - {*found, *values}, values)
         read = [equation for relation in stated for equation in _equations(reader, relation)]
         given = [e for group in relations[len(equations) :] for r in group for e in _equations(reader, r)]
     proper = tuple(equation for equation in read if symbol in equation.free_symbols)
@@ -101,10 +106,25 @@ def parse_statement(
 
 
 def _tokens(text: str) -> list[Token]:
-    tokens = close_integrals(rewrite_derivatives(expand_commands(arrange(scan(text)))))
+    tokens = close_integrals(rewrite_derivatives(expand_commands(rewrite_dialects(arrange(scan(text))))))
     if not tokens:
         raise InputError("The text is empty.")
     return tokens
+
+
+def _check_no_label(tokens: Sequence[Token]) -> None:
+    """Refuse the (2.1) after a pasted equation, which would multiply its last term."""
+    before, opening, number, closing = (at(tokens, len(tokens) - offset) for offset in (4, 3, 2, 1))
+    is_apart = opening.is_("OPEN", "(") and opening.spaced and before.text not in SPELLINGS
+    if is_apart and before.kind in OPERAND_ENDS and (number.kind, closing.kind) == ("NUMBER", "CLOSE"):
+        raise opening.error("This looks like the number of the equation. Remove it, or the space before it.")
+
+
+def _plain_capital_e(texts: Sequence[Sequence[Token]], names: Names) -> set[str]:
+    """E is an ordinary name in LaTeX, beside a small e, or where I is one, as in L I' + R I = E."""
+    has_small_e = any(token.text == "e" for tokens in texts for token in names.split_words(tokens))
+    is_typeset = any(is_latex(tokens[0].source) for tokens in texts)
+    return {"E"} if has_small_e or is_typeset or "I" in names.values | names.unknowns else set()
 
 
 @contextmanager

@@ -1,10 +1,13 @@
 """Tokens and syntax nodes. Each knows where it was typed, so that any step can point at a mistake."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_NESTING
 
+TOO_DEEP = f"The nesting is deeper than the limit of {MAX_NESTING}."
 _CONTEXT = 60  # characters shown on each side of the caret
 OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CLOSE", "PRIME", "BANG", "DIFFERENTIAL", "UNKNOWN"})
 
@@ -24,6 +27,10 @@ class Token(NamedTuple):
 
     def is_(self, kind: str, text: str) -> bool:
         return self.kind == kind and self.text == text
+
+    def typed(self, spelling: str | tuple[str, ...]) -> bool:
+        """Whether the text has `spelling` at this place."""
+        return self.source.startswith(spelling, self.position)
 
     def error(self, message: str) -> InputError:
         """`message`, then the typed line with a caret under this token."""
@@ -92,6 +99,21 @@ def after_group(tokens: Sequence[Token], index: int) -> int:
         if depth == 0:
             return end + 1
     raise tokens[index].error("This bracket is never closed.")
+
+
+def before_group(tokens: Sequence[Token], index: int) -> int:
+    """The index of the bracket that the one at `index` closes."""
+    depth = 0
+    for start in range(index, -1, -1):
+        depth += (tokens[start].kind == "CLOSE") - (tokens[start].kind == "OPEN")
+        if depth == 0:
+            return start
+    raise tokens[index].error("This bracket closes nothing.")
+
+
+def is_latex(source: str) -> bool:
+    """Whether `source` holds a LaTeX command, which Mathematica's named characters are not."""
+    return re.search(r"\\[A-Za-z,;\\]", source) is not None
 
 
 def bracketed(place: Token, tokens: Sequence[Token], pair: str = "()") -> list[Token]:

@@ -1,6 +1,5 @@
 """The names that the notation knows: functions, constants and Greek letters."""
 
-import difflib
 import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -42,6 +41,9 @@ FUNCTIONS: dict[str, Known] = {
     "log2": Known(lambda value: sympy.log(value, 2)),
     "sqrt": Known(sympy.sqrt),
     "cbrt": Known(sympy.cbrt),
+    "nthroot": Known(sympy.root, _TWO),
+    "power": Known(sympy.Pow, _TWO),
+    "sym": Known(lambda value: value),
     "abs": Known(_absolute),
     "atan2": Known(sympy.atan2, _TWO),
     "heaviside": Known(sympy.Heaviside, _ONE_OR_TWO),
@@ -53,7 +55,7 @@ FUNCTIONS: dict[str, Known] = {
 }
 
 # These take variables, ranges or conditions, not only values; `forms` reads them.
-FORMS = frozenset({"int", "diff", "subs", "piecewise", "Eq", "Ne"})
+FORMS = frozenset({"int", "diff", "subs", "piecewise", "If", "Boole", "Eq", "Ne"})
 
 _ALIASES = {
     **{prefix + name: inverse for name, inverse in INVERSES.items() for prefix in ("arc", "Arc")},
@@ -62,6 +64,10 @@ _ALIASES = {
     **{"Bessel" + kind.upper(): "bessel" + kind for kind in "jyik"},
     **dict.fromkeys(("integrate", "Integrate", "integral", "Integral", "NIntegrate"), "int"),
     **dict.fromkeys(("D", "Derivative"), "diff"),
+    "CubeRoot": "cbrt",
+    "Surd": "nthroot",
+    "surd": "nthroot",
+    "pow": "power",
     "cosec": "csc",
     "sgn": "sign",
     "ceil": "ceiling",
@@ -127,8 +133,12 @@ def nearest_name(name: str, extra: Iterable[str] = ()) -> str | None:
     >>> nearest_name("sqr")
     'sqrt'
     """
+    import difflib  # only a mistake pays for the import
+
+    # One letter resembles every short name, so it is compared with `extra` alone.
+    built_in = (*FUNCTIONS, *sorted(FORMS), *CONSTANTS, *SPELLINGS) if len(name) > 1 else ()
     by_lower_case: dict[str, str] = {}
-    for known in (*extra, *FUNCTIONS, *sorted(FORMS), *CONSTANTS, *SPELLINGS):
+    for known in (*extra, *built_in):
         by_lower_case.setdefault(known.lower(), known)
     matches = difflib.get_close_matches(name[:40].lower(), by_lower_case, n=1, cutoff=0.65)
     return by_lower_case[matches[0]] if matches else None

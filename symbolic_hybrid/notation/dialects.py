@@ -1,0 +1,133 @@
+"""Forms that only one system has, rewritten in the common ones. Each rule edits the tokens at one index."""
+
+import re
+
+from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group
+from symbolic_hybrid.notation.vocabulary import SPELLINGS
+
+_MODULES = frozenset({"sympy", "sp", "sym", "numpy", "np", "math", "mpmath", "mp"})
+_LEFT_OVER = {
+    "STOP": "A full stop has no meaning here. Write a product with *.",
+    "RANGE": "A range can only stand in an integral, as in int(y(s), s = 0..1).",
+    "AT": "The @ has no meaning here. Write the formula itself, without @(t, s).",
+}
+
+
+def rewrite_dialects(tokens: list[Token]) -> list[Token]:
+    """`tokens` without the forms peculiar to Maple, MATLAB, Mathematica and Python."""
+    tokens = list(_without_assignment(tokens))
+    index = 0
+    while index < len(tokens):
+        token = tokens[index]
+        if token.kind == "STOP":
+            index = _python_dot(tokens, index)
+        elif token.kind == "RANGE":
+            _maple_range(tokens, index)
+        elif token.kind == "AT":
+            _matlab_handle(tokens, index)
+        elif token.is_("OPEN", "["):
+            _matlab_vector(tokens, index)
+        index += 1
+    for index in range(len(tokens) - 1, -1, -1):
+        if at(tokens, index).is_("NAME", "D"):
+            _maple_derivative(tokens, index)
+        elif at(tokens, index).is_("NAME", "Derivative"):
+            _mathematica_derivative(tokens, index)
+    for token in tokens:
+        if token.kind in _LEFT_OVER:
+            raise token.error(_LEFT_OVER[token.kind])
+    return tokens
+
+
+def _matches(tokens: list[Token], index: int, pattern: str) -> bool:
+    kinds = pattern.split()
+    return index >= 0 and [token.kind for token in tokens[index : index + len(kinds)]] == kinds
+
+
+def _without_assignment(tokens: list[Token]) -> list[Token]:
+    """eqn = diff(y, t) == y, as a MATLAB or Mathematica script names it."""
+    is_named = _matches(tokens, 0, "NAME RELATION") and tokens[1].text == "=" and not tokens[1].typed("==")
+    return tokens[2:] if is_named and any(token.typed("==") for token in tokens[2:]) else tokens
+
+
+def _python_dot(tokens: list[Token], index: int) -> int:
+    """sympy.exp as exp, and y(t).diff(t) as diff(y(t), t). Returns the index to go on from."""
+    owner, name = at(tokens, index - 1), at(tokens, index + 1)
+    if owner.kind == name.kind == "NAME" and owner.text in _MODULES:
+        del tokens[index - 1 : index + 1]
+        return index - 1
+    if name.text not in ("diff", "subs") or not at(tokens, index + 2).is_("OPEN", "("):
+        return index
+    start = before_group(tokens, index - 1) if owner.kind == "CLOSE" else index
+    start -= at(tokens, start - 1).kind == "NAME"
+    if start < index and at(tokens, start - 1).kind not in OPERAND_ENDS:
+        comma = [name.as_("COMMA", ",")] * (at(tokens, index + 3).kind != "CLOSE")
+        tokens[start : index + 3] = [name, tokens[index + 2], *tokens[start:index], *comma]
+    return index
+
+
+def _maple_range(tokens: list[Token], index: int) -> None:
+    """s = a..b as s, a, b."""
+    mark = index - 1
+    while at(tokens, mark).kind not in ("RELATION", "COMMA", "OPEN", "END"):
+        mark = (before_group(tokens, mark) if tokens[mark].kind == "CLOSE" else mark) - 1
+    if _matches(tokens, mark - 2, "COMMA NAME RELATION") and tokens[mark].text == "=":
+        tokens[mark], tokens[index] = tokens[mark].as_("COMMA", ","), tokens[index].as_("COMMA", ",")
+
+
+def _matlab_handle(tokens: list[Token], index: int) -> None:
+    """integral(@(s) f, a, b) as integral(f, s, a, b)."""
+    is_handle = _matches(tokens, index - 2, "NAME OPEN AT OPEN NAME CLOSE")
+    if not is_handle or SPELLINGS.get(tokens[index - 2].text) != "int":
+        return
+    end = index + 4
+    while at(tokens, end).kind not in ("COMMA", "CLOSE", "END"):
+        end = after_group(tokens, end) if tokens[end].kind == "OPEN" else end + 1
+    tokens[index:end] = [*tokens[index + 4 : end], tokens[index].as_("COMMA", ","), tokens[index + 2]]
+
+
+def _matlab_vector(tokens: list[Token], index: int) -> None:
+    """[a b] as [a, b], where it is the range in int(f, s, [a b]) or the whole text."""
+    end = after_group(tokens, index)
+    if not _matches(tokens, index - 3, "COMMA NAME COMMA") and (index, end) != (0, len(tokens)):
+        return
+    gaps, depth = [], 0
+    for place in range(index + 1, end - 1):
+        token = tokens[place]
+        if depth == 0 and token.kind == "COMMA":
+            return
+        is_signed = token.kind == "SIGN" and not tokens[place + 1].spaced
+        starts = is_signed or token.kind in ("NAME", "NUMBER", "OPEN")
+        if depth == 0 and starts and token.spaced and tokens[place - 1].kind in OPERAND_ENDS:
+            gaps.append(place)
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+    for place in reversed(gaps):
+        tokens.insert(place, tokens[place].as_("COMMA", ","))
+
+
+def _maple_derivative(tokens: list[Token], index: int) -> None:
+    """D(y)(0), D(D(y))(0) and (D@@2)(y)(0) as primes. Without the point, D(y) is left to `forms`."""
+    if _matches(tokens, index - 1, "OPEN NAME AT AT NUMBER CLOSE OPEN NAME CLOSE"):
+        tokens[index - 1 : index + 8] = [tokens[index + 6], _prime(tokens[index + 3])]
+        return
+    order = 0
+    while at(tokens, index + 2 * order).is_("NAME", "D") and at(tokens, index + 2 * order + 1).is_(
+        "OPEN", "("
+    ):
+        order += 1
+    name = index + 2 * order
+    is_outermost = not at(tokens, index - 2).is_("NAME", "D")
+    if order and is_outermost and _matches(tokens, name, "NAME " + "CLOSE " * order + "OPEN"):
+        tokens[index : name + order + 1] = [tokens[name], tokens[index].as_("PRIME", str(order))]
+
+
+def _mathematica_derivative(tokens: list[Token], index: int) -> None:
+    """Derivative[2][y] as y''."""
+    if _matches(tokens, index + 1, "OPEN NUMBER CLOSE OPEN NAME CLOSE"):
+        tokens[index : index + 7] = [tokens[index + 5], _prime(tokens[index + 2])]
+
+
+def _prime(order: Token) -> Token:
+    if not re.fullmatch("[0-9]{1,3}", order.text):
+        raise order.error("The order of a derivative is a small whole number.")
+    return order.as_("PRIME", order.text)
