@@ -11,15 +11,19 @@ from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, Solve
 if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
     from symbolic_hybrid.rendering import export, latex, plot
+    from symbolic_hybrid.validation import Validation, assert_valid, validate
 
 # Each name is imported on first use, so that `--help` does not wait for SymPy.
 _HOMES = {
     "HybridBasis": "basis",
+    "Validation": "validation",
+    "assert_valid": "validation",
     "export": "rendering",
     "latex": "rendering",
     "plot": "rendering",
     "s": "basis",
     "t": "basis",
+    "validate": "validation",
 }
 
 __all__ = [
@@ -29,11 +33,14 @@ __all__ = [
     "InputError",
     "SolveError",
     "ToleranceError",
+    "Validation",
+    "assert_valid",
     "export",
     "latex",
     "plot",
     "s",
     "t",
+    "validate",
 ]
 
 

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import typer
 
 from symbolic_hybrid.cli.matrix import matrix
+from symbolic_hybrid.cli.validate import validate_command
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
 
 _INTERRUPTED = 130
@@ -40,6 +41,7 @@ def _overview() -> None:
 
 
 app.command()(matrix)
+app.command("validate")(validate_command)
 
 
 def run(arguments: Sequence[str]) -> int:

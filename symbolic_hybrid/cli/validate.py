@@ -1,0 +1,122 @@
+"""`symbolic-hybrid validate`: the verdict on another program's matrix."""
+
+import enum
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from symbolic_hybrid.cli import terminal
+from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.limits import MAX_FILE_BYTES
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.validation import Validation
+
+_STYLES: dict[str, terminal.Style] = {"match": "green", "other-convention": "yellow", "mismatch": "red"}
+
+
+class Format(enum.StrEnum):
+    text = "text"
+    json = "json"
+
+
+class Normalisation(enum.StrEnum):
+    legendre = "legendre"
+    orthonormal = "orthonormal"
+
+
+class Ordering(enum.StrEnum):
+    block = "block"
+    degree = "degree"
+
+
+def validate_command(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="What the matrix should be.")],
+    file: Annotated[str, typer.Argument(metavar="FILE", help="The matrix, or - for standard input.")],
+    r: Annotated[
+        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
+    ] = None,
+    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    of: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="The function or kernel; or a file with your C or S.")
+    ] = None,
+    variable: Annotated[str | None, typer.Option(metavar="V", help="The variable or sheet in FILE.")] = None,
+    of_variable: Annotated[
+        str | None, typer.Option(metavar="V", help="The one in the file of C or S.")
+    ] = None,
+    tol: Annotated[
+        str | None, typer.Option(metavar="EPS", help="Absolute tolerance. [default: from the digits]")
+    ] = None,
+    transposed: Annotated[bool, typer.Option("--transposed", help="Yours is the transpose.")] = False,
+    normalisation: Annotated[
+        Normalisation,
+        typer.Option("--normalisation", "--normalization", help="Legendre wavelets are orthonormal."),
+    ] = Normalisation.legendre,
+    ordering: Annotated[Ordering, typer.Option(help="What the rows are grouped by.")] = Ordering.block,
+    interval: Annotated[tuple[str, str] | None, typer.Option(metavar="A B", help="[default: 0 1]")] = None,
+    extra_degree: Annotated[
+        bool, typer.Option("--extra-degree", help="Yours keeps the row or column of degree r.")
+    ] = False,
+    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the differences as .png, .svg or .pdf.")
+    ] = None,
+) -> None:
+    """Check a matrix from another program, and say what is wrong with it.
+
+    NAME is P, E, H, L, D, J, F, K (or G), C-tilde or S-hat. FILE is .mat, .npy, .npz, .xlsx, CSV, JSON,
+    LaTeX, a literal or pasted console output, whatever its ending. r and q are inferred unless given.
+
+    \b
+    Examples:
+      symbolic-hybrid validate P "[1/2 1/2; -1/6 0]"
+      symbolic-hybrid validate F "[1.7183 0.8452]" --of "exp(t)"
+      symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
+      symbolic-hybrid validate P P.csv --format json
+
+    Exit status: 0 a match, 1 a mismatch or another convention, 2 the input cannot be read.
+    """
+    from symbolic_hybrid.rendering.difference_plot import plot_differences
+    from symbolic_hybrid.rendering.figures import check_picture
+    from symbolic_hybrid.validation import validate
+
+    if plot is not None:
+        check_picture(plot)
+    source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else file
+    with showing_progress():
+        result = validate(
+            name,
+            source,
+            r=r,
+            q=q,
+            of=of,
+            variable=variable,
+            of_variable=of_variable,
+            tol=tol,
+            transposed=transposed,
+            normalisation=normalisation.value,
+            ordering=ordering.value,
+            interval=interval,
+            extra_degree=extra_degree,
+        )
+    print(json.dumps(result.as_dict(), indent=2) if format == Format.json else _text(result))
+    if plot is not None and result.max_error is None:
+        print("Nothing fits, so there are no differences to draw.", file=sys.stderr)
+    elif plot is not None:
+        plot_differences(result, plot)
+    if not result:
+        raise typer.Exit(1)
+
+
+def _text(result: "Validation") -> str:
+    parts = [
+        terminal.styled(terminal.prose(result.headline()), _STYLES[result.verdict]),
+        terminal.fields(result.facts(result.flags())),
+    ]
+    if rows := result.entry_rows():
+        parts.append(terminal.table(rows[1:], rows[0], "<>"))
+    parts.append("\n".join(terminal.prose(note) for note in (result.omission(), *result.notes) if note))
+    return "\n\n".join(filter(None, parts))

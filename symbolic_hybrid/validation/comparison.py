@@ -1,0 +1,75 @@
+"""Every entry against its true value, in rational arithmetic."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from symbolic_hybrid.arithmetic.numbers import exact
+from symbolic_hybrid.validation.reading import Entry, Table
+from symbolic_hybrid.validation.reading.entries import as_formula
+from symbolic_hybrid.validation.subjects import Expected
+from symbolic_hybrid.validation.symbols import sampled
+from symbolic_hybrid.validation.tolerance import Precision
+
+
+class Cell(NamedTuple):
+    """Row and column count from 0."""
+
+    row: int
+    column: int
+    found: Entry
+    true: Fraction
+    error: Fraction
+    allowance: Fraction
+
+    @property
+    def is_wrong(self) -> bool:
+        return bool(self.error) and self.error > self.allowance
+
+
+@dataclass(frozen=True)
+class Comparison:
+    expected: Expected
+    precision: Precision
+    cells: list[Cell]  # all but those that are rightly 0
+    wrong: list[Cell]
+    scale: Fraction  # the largest true entry
+    tolerance: Fraction  # the largest that any entry was allowed
+
+    @property
+    def max_error(self) -> Fraction:
+        return max((cell.error for cell in self.cells), default=Fraction(0))
+
+
+def compare(table: Table, expected: Expected, precision: Precision) -> Comparison:
+    values = [
+        (i, j, found, true)
+        for i, row in enumerate(table.rows)
+        for j, found in enumerate(row)
+        if (true := expected.value(i, j)) or found.value or found.formula is not None
+    ]
+    scale = max((abs(true) for *_, true in values), default=Fraction(0))
+    errors = [_error(i, j, found, true, expected, precision) for i, j, found, true in values]
+
+    def judged(precision: Precision) -> Comparison:
+        allowed = {found: precision.allowance(found, scale) for found in table.distinct}
+        cells = [Cell(*value, error, allowed[value[2]]) for value, error in zip(values, errors, strict=True)]
+        wrong = [cell for cell in cells if cell.is_wrong]
+        return Comparison(expected, precision, cells, wrong, scale, max(allowed.values()))
+
+    comparison = judged(precision)
+    # 0.125 beside 0.0417 may be four decimals or three digits. The finer is claimed if it changes nothing.
+    if precision.digits is not None and not any(found.style == "scientific" for found in table.distinct):
+        finer = judged(replace(precision, digits=None))
+        if len(finer.wrong) == len(comparison.wrong):
+            return finer
+    return comparison
+
+
+def _error(
+    i: int, j: int, found: Entry, true: Fraction, expected: Expected, precision: Precision
+) -> Fraction:
+    """An irrational true value is known only closely, so an exact entry is taken from its formula."""
+    if found.formula is None and precision.bits is not None and not found.is_exact:
+        return abs(found.value - true)
+    return abs(sampled(as_formula(found) - exact(expected.formula(i, j)), 20))

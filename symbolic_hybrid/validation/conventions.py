@@ -1,0 +1,50 @@
+"""The ways in which other programs lay out and scale the same mathematics."""
+
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+Interval = tuple[sp.Expr, sp.Expr]
+
+NORMALISATIONS = ("legendre", "orthonormal")
+ORDERINGS = ("block", "degree")
+
+
+@dataclass(frozen=True)
+class Convention:
+    """The defaults are the paper's."""
+
+    transposed: bool = False
+    normalisation: str = "legendre"
+    ordering: str = "block"
+    interval: Interval = (sp.S.Zero, sp.S.One)
+    extra_degree: bool = False  # the row or column of degree r is kept
+
+    @property
+    def length(self) -> sp.Expr:
+        return self.interval[1] - self.interval[0]
+
+    def differences(self, other: "Convention") -> dict[str, Any]:
+        """Those of its settings that the other has not."""
+        settings = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in settings.items() if value != getattr(other, name)}
+
+
+class Index(NamedTuple):
+    """One basis function. Both count from 0."""
+
+    block: int
+    degree: int
+
+
+def indices(count: int, blocks: int, ordering: str) -> list[Index]:
+    """The basis function of each of `count` rows or columns."""
+    if ordering == "block":
+        return [Index(*divmod(i, count // blocks)) for i in range(count)]
+    return [Index(i % blocks, i // blocks) for i in range(count)]
+
+
+def normaliser(degree: int, width: sp.Expr) -> sp.Expr:
+    """The factor that gives b_km the norm 1."""
+    return sp.sqrt((2 * degree + 1) / width)

@@ -1,0 +1,202 @@
+"""From the best reading of a matrix to the verdict on it, with what else is worth saying."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_R
+from symbolic_hybrid.validation.comparison import Cell, Comparison, compare
+from symbolic_hybrid.validation.patterns import patterns
+from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, short
+from symbolic_hybrid.validation.search import Fit, Search, Stated, layouts
+from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject, operational
+from symbolic_hybrid.validation.tolerance import Precision
+
+_COARSE = Fraction(1, 100)  # of the largest entry
+_LARGEST_TRIED_AS_ANOTHER = 128
+
+
+def diagnose(
+    subject: Subject,
+    table: Table,
+    precision: Precision,
+    stated: Stated,
+    inherited: Callable[[Expected], Fraction] | None = None,
+) -> Validation:
+    """`inherited` gives the error that the rounding of the user's own C or S passes on."""
+    sizes = _sizes(subject.name, table.shape, stated)
+    plain = [size for size in sizes if stated.counting(*size) == ""]
+    search = Search(subject, table, precision, stated)
+    fits = search.fits(plain)
+    if len(plain) < len(sizes) and (not fits or fits[0].wrong):
+        others = search.fits([size for size in sizes if size not in plain], may_fail=True)
+        fits = sorted(fits + others, key=lambda fit: fit.rank)
+    best = next((fit for fit in fits if fit.credible and fit.counting is not None), None)
+    if best is None and (stated.r or stated.q):
+        best = next((fit for fit in fits if not fit.departures and len(plain) == 1), None)
+    notes = [*_other_sizes(fits, best), *_other_names(subject, table, precision, best), *table.remarks]
+    if best is None:
+        return _without_reading(subject, table, precision, stated, plain, notes)
+    if inherited is not None:
+        precision = replace(precision, inherited=inherited(best.expected))
+    return _with_reading(table.shape, best, compare(table, best.expected, precision), stated, notes)
+
+
+def _sizes(name: str, shape: tuple[int, int], stated: Stated) -> list[tuple[int, int]]:
+    kind, sizes = KINDS[name], layouts(KINDS[name], shape)
+    if not kind.is_vector and min(shape) > MAX_MATRIX_SIZE:
+        raise InputError(
+            f"This matrix has more than the limit of {MAX_MATRIX_SIZE} rows. Try a smaller case."
+        )
+    if not sizes:
+        form = "a vector of r q entries" if kind.is_vector else "r x r" if kind.one_block else "rq x rq"
+        limit = f", with r at most {MAX_R}" * (max(shape) > MAX_R)
+        raise InputError(
+            f"This is {shape[0]} x {shape[1]}, but {name} is {form}{limit}. "
+            "Look for a lost row or column, or one of labels."
+        )
+    if not kind.one_block:
+        return sizes
+    r = sizes[0][0]
+    swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
+    return [(r, stated.q or 1), *swapped]
+
+
+def _without_reading(
+    subject: Subject,
+    table: Table,
+    precision: Precision,
+    stated: Stated,
+    plain: list[tuple[int, int]],
+    notes: list[str],
+) -> Validation:
+    if not plain:
+        notes.insert(0, "Its size does not go with the r and q that were given.")
+    elif len(plain) > 1 or subject.kind.one_block:
+        notes.append("Give r and q to have it compared entry by entry.")
+    scale = max(abs(found.value) for found in table.distinct)
+    return Validation(
+        name=subject.name,
+        verdict="mismatch",
+        shape=table.shape,
+        r=stated.r,
+        q=stated.q,
+        convention=stated.convention,
+        tolerance=max(precision.allowance(found, scale) for found in table.distinct),
+        tolerance_source=precision.source(),
+        fits=False,
+        notes=tuple(notes),
+    )
+
+
+def _with_reading(
+    shape: tuple[int, int], fit: Fit, comparison: Comparison, stated: Stated, notes: list[str]
+) -> Validation:
+    expected = fit.expected
+    options: dict[str, Any] = {"r": expected.r, "q": expected.q} if fit.counting else {}
+    options |= expected.convention.differences(stated.convention)
+    if "interval" in options:
+        options["interval"] = tuple(int(end) if end.is_Integer else str(end) for end in options["interval"])
+        notes = [*_interval_or_factor(expected, stated), *notes]
+    verdict: Verdict = "mismatch" if comparison.wrong else "other-convention" if options else "match"
+    found = patterns(comparison)
+    return Validation(
+        name=expected.subject.name,
+        verdict=verdict,
+        shape=shape,
+        r=expected.r,
+        q=expected.q,
+        convention=expected.convention,
+        tolerance=comparison.tolerance,
+        tolerance_source=comparison.precision.source(),
+        max_error=comparison.max_error,
+        wrong_entries=_wrong_entries(comparison),
+        fits=fit.credible or not comparison.wrong or bool(found),
+        counting=fit.counting or "",
+        options=options,
+        notes=(*found, *notes, *_unchecked(comparison)),
+        warnings=tuple(_too_coarse(comparison)),
+    )
+
+
+def _wrong_entries(comparison: Comparison) -> tuple[WrongEntry, ...]:
+    expected, written = comparison.expected, cache(str)
+
+    def described(cell: Cell) -> WrongEntry:
+        formula = expected.formula(cell.row, cell.column)
+        if formula.has(sp.Float) and formula.is_number:
+            digits = min(
+                max(cell.found.digits + 3, 9) if cell.found.style else 999, expected.subject.digits - 8
+            )
+            true = decimal_string(cell.true, digits)
+        else:
+            true = written(formula)
+        blocks, degrees = zip(*expected.functions(cell.row, cell.column), strict=True)
+        from_one = tuple(block + 1 for block in blocks)
+        return WrongEntry(cell.row + 1, cell.column + 1, cell.found.text, true, cell.error, from_one, degrees)
+
+    return tuple(map(described, comparison.wrong))
+
+
+def _interval_or_factor(expected: Expected, stated: Stated) -> Iterator[str]:
+    if power := expected.subject.kind.width_power(expected.convention):
+        factor, (a, b) = (
+            (expected.convention.length / stated.convention.length) ** power,
+            stated.convention.interval,
+        )
+        yield (
+            f"Another interval cannot be told from a constant factor. If yours is [{a}, {b}], "
+            f"the matrix is wrong: it is {factor} times the true one."
+        )
+
+
+def _other_sizes(fits: list[Fit], best: Fit | None) -> Iterator[str]:
+    faultless = [fit for fit in fits if not fit.wrong]
+    if faultless and (best is None or best.wrong):
+        other = faultless[0].expected
+        how = " in another convention" * (faultless[0].departures > 3)
+        yield f"It fits {other.subject.name} for r={other.r}, q={other.q}{how}."
+    elif best is not None and not best.wrong:
+        equal = {(fit.expected.r, fit.expected.q) for fit in faultless if fit.departures == best.departures}
+        if others := sorted(equal - {(best.expected.r, best.expected.q)}):
+            listed = "; ".join(f"r={r}, q={q}" for r, q in others[:6])
+            yield f"The matrix does not determine r and q. It fits {listed} as well."
+
+
+def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit | None) -> Iterator[str]:
+    """Papers differ in their letters: one's D is another's L, and one's E another's P."""
+    if (best is not None and best.credible) or max(table.shape) > _LARGEST_TRIED_AS_ANOTHER:
+        return
+    for name in ("P", "L", "J"):
+        if name != subject.name and not subject.kind.is_vector:
+            search = Search(operational(name, subject.digits), table, precision, Stated())
+            fits = search.fits(layouts(KINDS[name], table.shape), may_fail=True)
+            if fits and not fits[0].wrong:
+                other = fits[0].expected
+                yield f"It fits {name} for r={other.r}, q={other.q}. Validate it as {name}."
+
+
+def _is_coarse(comparison: Comparison) -> bool:
+    return comparison.tolerance > _COARSE * comparison.scale and bool(comparison.max_error)
+
+
+def _too_coarse(comparison: Comparison) -> Iterator[str]:
+    if _is_coarse(comparison):
+        yield (
+            f"The tolerance, {short(comparison.tolerance)}, is too coarse to tell right from wrong: the "
+            f"largest entry is {short(comparison.scale)}. Give more digits, or a smaller tolerance."
+        )
+
+
+def _unchecked(comparison: Comparison) -> Iterator[str]:
+    hidden = sum(0 < abs(cell.true) <= cell.allowance and bool(cell.error) for cell in comparison.cells)
+    if hidden and not _is_coarse(comparison):
+        entries = "entry is" if hidden == 1 else "entries are"
+        yield f"{hidden} true {entries} not 0 but below the tolerance, which is too coarse to check them."

@@ -1,0 +1,190 @@
+"""What the wrong entries have in common."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from symbolic_hybrid.validation.comparison import Cell, Comparison
+from symbolic_hybrid.validation.result import short
+
+_SMALL = Fraction(1, 10**5)  # relative to the largest entry; no wrong formula comes so close
+_GROWTH = 1000
+
+
+def patterns(comparison: Comparison) -> list[str]:
+    """The first pattern that holds for all wrong entries, else that of the signs among them."""
+    tests = (_missing_blocks, _signs, _factor, _truncated, _growth, _rounded, _by_degree, _small, _some_signs)
+    return next(([found] for test in tests if comparison.wrong and (found := test(comparison))), [])
+
+
+def _count(cells: Sequence[Cell], one: str, many: str) -> str:
+    return f"The wrong entry {one}" if len(cells) == 1 else f"All {len(cells)} wrong entries {many}"
+
+
+def _has_ratio(cell: Cell, ratio: Fraction, slack: Fraction = Fraction(0)) -> bool:
+    allowed = cell.allowance * max(Fraction(1), abs(ratio)) + slack * abs(cell.true)
+    return abs(cell.found.value - ratio * cell.true) <= allowed + abs(cell.found.value) / 10**18
+
+
+def _blocks(comparison: Comparison, cell: Cell) -> tuple[int, ...]:
+    return tuple(index.block for index in comparison.expected.functions(cell.row, cell.column))
+
+
+def _are_in_H(comparison: Comparison) -> bool:
+    is_P = comparison.expected.subject.name == "P"
+    return is_P and all(len(set(_blocks(comparison, cell))) == 2 and cell.true for cell in comparison.wrong)
+
+
+def _missing_blocks(comparison: Comparison) -> str | None:
+    wrong, q = comparison.wrong, comparison.expected.q
+    if not all(_has_ratio(cell, Fraction(0)) for cell in wrong):
+        return None
+    if not _are_in_H(comparison):
+        return _count(wrong, "is missing: it is 0.", "are missing: they are 0.")
+    blocks = [_blocks(comparison, cell) for cell in wrong]
+    if len(wrong) == q * (q - 1) // 2:
+        return "Every H block is missing, so the integral over a block is not carried to the later ones."
+    if len(wrong) == (q - 1) * (q - 2) // 2 > 1 and all(abs(k - l) > 1 for k, l in blocks):
+        return "H stands only beside the diagonal. The other H blocks are missing: it belongs in all of them."
+    listed = ", ".join(f"({k + 1},{l + 1})" for k, l in blocks[:8]) + ", ..." * (len(blocks) > 8)
+    return f"The H block is missing at block{'s' * (len(blocks) > 1)} {listed}."
+
+
+def _signs(comparison: Comparison) -> str | None:
+    wrong = comparison.wrong
+    if not all(_has_ratio(cell, Fraction(-1)) for cell in wrong):
+        return None
+    visible = [cell for cell in comparison.cells if 2 * abs(cell.true) > cell.allowance + cell.error / 2]
+    if len(wrong) >= len(visible) > 1:
+        return "The whole matrix has the wrong sign: it is -1 times the true one."
+    degrees = (comparison.expected.functions(cell.row, cell.column) for cell in wrong)
+    odd = len(wrong) > 2 and all(sum(index.degree for index in pair) % 2 for pair in degrees)
+    return _count(wrong, "has the wrong sign.", "have the wrong sign.") + " All are of odd degree." * odd
+
+
+def _some_signs(comparison: Comparison) -> str | None:
+    count = sum(_has_ratio(cell, Fraction(-1)) for cell in comparison.wrong)
+    return (
+        f"{count} of the wrong entries {'has' if count == 1 else 'have'} the wrong sign." if count else None
+    )
+
+
+def _common_ratio(cells: Sequence[Cell]) -> Fraction | None:
+    """Found over true, if that is the same for all; as a simple fraction, if one will do."""
+    largest = max(cells, key=lambda cell: abs(cell.true))
+    if not largest.true or not (ratio := largest.found.value / largest.true):
+        return None
+    simple = ratio.limit_denominator(64) if abs(ratio) > 1 else 1 / (1 / ratio).limit_denominator(64)
+    if all(_has_ratio(cell, simple) for cell in cells):
+        return simple
+    slack = largest.allowance * max(Fraction(1), abs(ratio)) / abs(largest.true)
+    return ratio if all(_has_ratio(cell, ratio, slack) for cell in cells) else None
+
+
+def _shown(ratio: Fraction) -> str:
+    if max(abs(ratio.numerator), ratio.denominator) < 10**4:
+        return str(ratio)
+    return (
+        short(ratio, 6)
+        if abs(ratio - 1) > _SMALL
+        else f"1 {'+' if ratio > 1 else '-'} {short(abs(ratio - 1))}"
+    )
+
+
+def _factor(comparison: Comparison) -> str | None:
+    wrong, expected = comparison.wrong, comparison.expected
+    if (ratio := _common_ratio(wrong)) is None:
+        return None
+    if len(wrong) > 1 and _common_ratio(comparison.cells) is not None:
+        sentence = f"The whole matrix is off by a constant factor: it is {_shown(ratio)} times the true one."
+        if ratio > 0 and expected.subject.kind.width_power(expected.convention):
+            sentence += " An interval of another length would do that."
+        return sentence
+    if len({abs(cell.true) for cell in wrong}) < 3 and max(abs(ratio.numerator), ratio.denominator) > 12:
+        return None  # one or two values have some ratio in any case
+    where = " They lie in the H blocks." * (len(wrong) > 1 and _are_in_H(comparison))
+    return f"{_count(wrong, 'is', 'are')} off by a factor of {_shown(ratio)}.{where}"
+
+
+def _truncated(comparison: Comparison) -> str | None:
+    def is_cut(cell: Cell, unit: Fraction) -> bool:
+        return cell.found.value * cell.true >= 0 and 0 <= abs(cell.true) - abs(cell.found.value) < unit
+
+    if comparison.precision.place is None or comparison.precision.given is not None:
+        return None
+    units = [(cell, 2 * comparison.precision.half_unit(cell.found)) for cell in comparison.wrong]
+    if all(is_cut(cell, unit) for cell, unit in units):
+        return _count(comparison.wrong, "is", "are") + " truncated, not rounded, at the last digit."
+    if all(cell.error < Fraction(3, 2) * unit for cell, unit in units):
+        return _count(comparison.wrong, "is", "are") + " off only in the last digit."
+    return None
+
+
+def _growth(comparison: Comparison) -> str | None:
+    worst: dict[int, Fraction] = defaultdict(Fraction)
+    for cell in comparison.cells:
+        degree = max(index.degree for index in comparison.expected.functions(cell.row, cell.column))
+        worst[degree] = max(worst[degree], cell.error)
+    errors = [(degree, error) for degree, error in sorted(worst.items()) if error > comparison.tolerance]
+    if len(errors) < 3 or errors[-1][1] < _GROWTH * errors[0][1]:
+        return None
+    if sum(later > earlier for (_, earlier), (_, later) in pairwise(errors)) < 0.7 * (len(errors) - 1):
+        return None
+    (low, first), (high, last) = errors[0], max(errors, key=lambda pair: pair[1])
+    return (
+        f"The errors grow with the degree, from {short(first)} at degree {low} to {short(last)} at degree "
+        f"{high}. Cancellation in sums of powers does that, and so does a quadrature with too few points."
+    )
+
+
+def _rounded(comparison: Comparison) -> str | None:
+    """Binary floats that had been rounded to a few decimals before they were saved."""
+    if comparison.precision.place is not None or comparison.precision.bits is None:
+        return None
+    for decimals in range(1, 13):
+        unit = Fraction(1, 10**decimals)
+        if all(
+            abs(round(c.found.value / unit) * unit - c.found.value) <= c.allowance for c in comparison.cells
+        ):
+            if comparison.max_error > unit / 2 + comparison.tolerance or unit > comparison.scale / 50:
+                return None
+            tolerance = short(unit * Fraction(51, 100))
+            return (
+                f"The entries were rounded to {decimals} decimals. A tolerance of {tolerance} accepts them."
+            )
+    return None
+
+
+def _by_degree(comparison: Comparison) -> str | None:
+    """A forgotten 2m + 1, or another scaling of the polynomials."""
+    groups = defaultdict(list)
+    for cell in comparison.cells:
+        groups[tuple(i.degree for i in comparison.expected.functions(cell.row, cell.column))].append(cell)
+    faulty = {degrees: cells for degrees, cells in sorted(groups.items()) if any(c.is_wrong for c in cells)}
+    ratios = [(degrees, _common_ratio(cells)) for degrees, cells in faulty.items()]
+    if comparison.expected.q < 2 or len(comparison.wrong) < 2 or any(len(c) < 2 for c in faulty.values()):
+        return None
+    listed = list(_listed_ratios(ratios))
+    if len(listed) < len(ratios) or comparison.max_error < _SMALL * comparison.scale:
+        return None
+    more = " and so on" * (len(listed) > 5)
+    return f"In every block, each degree is off by its own factor: {'; '.join(listed[:5])}{more}."
+
+
+def _listed_ratios(ratios: Sequence[tuple[tuple[int, ...], Fraction | None]]) -> Iterator[str]:
+    for degrees, ratio in ratios:
+        if ratio is not None:
+            yield f"{_shown(ratio)} at degree{'s' * (len(degrees) > 1)} {', '.join(map(str, degrees))}"
+
+
+def _small(comparison: Comparison) -> str | None:
+    error = comparison.max_error
+    if error > _SMALL * comparison.scale:
+        return None
+    enough = math.ceil(math.log10(error.numerator) - math.log10(error.denominator))
+    return (
+        "The differences are small, as from rounding, quadrature or an iteration that stopped early. "
+        f"A tolerance of 1e{enough} accepts them."
+    )

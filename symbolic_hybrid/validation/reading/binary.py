@@ -1,0 +1,162 @@
+"""Binary files, through the established readers. Nothing is unpickled, and sizes are checked first."""
+
+import io
+import struct
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_UNPACKED_BYTES
+from symbolic_hybrid.validation.reading.grids import MAX_CELLS, Grid, Variable, Wanted, attempted, faulty
+from symbolic_hybrid.validation.reading.labels import without_labels
+from symbolic_hybrid.validation.reading.objects import object_variables
+
+_HDF5 = b"\x89HDF\r\n\x1a\n"
+_MAT_HEADER_BYTES = 128
+_MAT_COMPRESSED = 15
+_UNREAD = {
+    b"Octave-1-": "This is Octave's own binary format. Save it with save -v7 or save -text.",
+    b"\xd0\xcf\x11\xe0": "This is an old or encrypted Excel file. Save it as .xlsx or .csv.",
+    b"%PDF": "This is a PDF. Paste the matrix into a text file, or use its LaTeX source.",
+    **dict.fromkeys(
+        [b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"], "A pickle is never opened. Use .npy."
+    ),
+}
+
+
+def binary_variables(content: bytes, wanted: Wanted) -> list[Variable] | None:
+    """None if the content is not that of a binary format."""
+    for start, reason in _UNREAD.items():
+        if content.startswith(start):
+            raise InputError(reason)
+    read: Callable[[], list[Variable]]
+    if content.startswith(b"\x93NUMPY"):
+        kind, read = ".npy", partial(_npy, content, "")
+    elif content.startswith(b"PK\x03\x04"):
+        kind, read = ".npz or .xlsx", partial(_archive, content, wanted)
+    elif content.startswith(b"\x1f\x8b"):
+        raise InputError("This file is compressed with gzip. Unpack it first.")
+    elif _HDF5 in (content[:8], content[512:520]):
+        kind, read = "HDF5 or v7.3 .mat", partial(_hdf5, content)
+    elif content[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_mat4(content):
+        kind, read = ".mat", partial(_mat, content)
+    else:
+        return None
+    with _reading(kind):
+        return [variable._replace(load=_reading(kind)(variable.load)) for variable in read()]
+
+
+@contextmanager
+def _reading(kind: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(
+            f"Reading {kind} files needs {str(error.name).partition('.')[0]}. "
+            'In the project\'s folder, run: pip install ".[files]"'
+        ) from None
+    except Exception as error:  # the readers fail on a damaged file in ways that they do not list
+        raise InputError(f"This {kind} file is damaged or cut short. Save it again.") from error
+
+
+def _check_unpacked(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"Unpacked, this file is larger than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB. "
+            "Save the one matrix by itself."
+        )
+
+
+def _npy(content: bytes, name: str) -> list[Variable]:
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(content)
+    read_header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
+    dtype = read_header(stream)[2]
+    if dtype.hasobject:
+        return [
+            faulty(name, "This array holds Python objects, which are never unpickled. Save it as floats.")
+        ]
+    array = npy.read_array(io.BytesIO(content), allow_pickle=False)
+    return object_variables({name: array})
+
+
+def _archive(content: bytes, wanted: Wanted) -> list[Variable]:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    # zipfile reads no further than the sizes that the archive declares.
+    _check_unpacked(sum(member.file_size for member in archive.infolist()))
+    names = archive.namelist()
+    if "xl/workbook.xml" in names:
+        return _workbook(content, wanted)
+    if not all(name.endswith(".npy") for name in names):
+        raise InputError("This archive is neither .npz nor .xlsx. Unpack it, or save the sheet as .xlsx.")
+    if {"format.npy", "shape.npy", "data.npy"} <= set(names):
+        from scipy.sparse import load_npz
+
+        return object_variables(load_npz(io.BytesIO(content)))
+    return [found for name in names for found in _npy(archive.read(name), name.removesuffix(".npy"))]
+
+
+def _workbook(content: bytes, wanted: Wanted) -> list[Variable]:
+    from openpyxl import load_workbook
+
+    variables, count = [], 0
+    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
+        sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
+        rows = []
+        for row in sheet.iter_rows(values_only=True):
+            if (count := count + len(row) + 1) > MAX_CELLS:
+                raise InputError(f"This workbook has more than the limit of {MAX_CELLS} cells.")
+            rows.append(["" if value is None else str(value).strip() for value in row])
+        if any(map(any, rows)):
+            variables.append(
+                attempted(sheet.title, without_labels, Grid(rows, range(1, len(rows) + 1)), wanted)
+            )
+    return variables
+
+
+def _is_mat4(content: bytes) -> bool:
+    """Version 4 has no signature, only five small numbers: type, rows, columns, complex, name length."""
+    headers = (struct.unpack(f"{order}5I", content[:20].ljust(20)) for order in "<>")
+    return any(kind < 1053 and imaginary < 2 and 1 < name < 65 for kind, _, _, imaginary, name in headers)
+
+
+def _mat(content: bytes) -> list[Variable]:
+    from scipy.io import loadmat
+
+    if not _is_mat4(content):
+        _check_compressed_elements(content)
+    loaded = loadmat(io.BytesIO(content))
+    variables = object_variables({name: value for name, value in loaded.items() if name[:2] != "__"})
+    # SciPy leaves MATLAB's objects, such as sym and table, as opaque records under the name None.
+    opaque = [variable for variable in variables if variable.name.partition(".")[0] == "None"]
+    reason = "A sym or table cannot be read from a .mat file. Save double(P), or write P as text."
+    return [variable for variable in variables if variable not in opaque] + [faulty("sym", reason)] * bool(
+        opaque
+    )
+
+
+def _check_compressed_elements(content: bytes) -> None:
+    """SciPy unpacks without a limit, so each variable is measured first."""
+    tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
+    position, total = _MAT_HEADER_BYTES, 0
+    while position + tag.size <= len(content):
+        kind, size = tag.unpack_from(content, position)
+        position += tag.size + size
+        if kind == _MAT_COMPRESSED:
+            packed = content[position - size : position]
+            total += len(zlib.decompressobj().decompress(packed, MAX_UNPACKED_BYTES + 1 - total))
+            _check_unpacked(total)
+
+
+def _hdf5(content: bytes) -> list[Variable]:
+    from symbolic_hybrid.validation.reading.hdf5 import hdf5_variables
+
+    return hdf5_variables(content)

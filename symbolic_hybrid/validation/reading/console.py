@@ -1,0 +1,89 @@
+"""What a console shows: `P =`, a common factor, groups of columns, or entries listed by place."""
+
+import re
+from itertools import pairwise
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.validation.reading.delimited import Lines, delimited
+from symbolic_hybrid.validation.reading.grids import (
+    Grid,
+    Variable,
+    Wanted,
+    attempted,
+    from_places,
+    side_by_side,
+)
+
+_NAME = re.compile(r"(?P<name>[A-Za-z][\w.]*) *=(?: *(?P<first>[-+.\d][-+.\deE]*(?: +[-+.\d][-+.\deE]*)+))?")
+_PROMPT = re.compile(r">>|octave:\d+>|julia>|In ?\[\d+\]")
+_GROUP = re.compile(r"Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?")
+_R_GROUP = re.compile(r"\[,(\d{1,9})\](?:.* \[,(\d{1,9})\])?")
+_BY_PLACE = re.compile(
+    r"(?:[A-Za-z][-\w]*)?\((\d{1,9})(?:, ?(\d{1,9}))?\)(?: *= *| +-> +|[ \t]{2,}|\t)(\S.*)"
+)
+_SIZE = re.compile(r"rows = (\d{1,9}), cols = (\d{1,9})|\b(\d{1,9}) ?[x×] ?(\d{1,9}) sparse")
+_ONLY_NUMBERS = re.compile(r"[-+\d\s.,;eEdD/]*\d[\s.,;]*")
+
+
+def console_variables(text: str, wanted: Wanted, beside_literals: bool) -> list[Variable]:
+    """Beside literals, only lines of numbers make a table; the rest is code."""
+    sections: list[tuple[str, Lines]] = [("", [])]
+    for number, line in enumerate(text.split("\n"), 1):
+        if named := _NAME.fullmatch(line.strip()):
+            sections.append((named["name"], [(number, named["first"])] if named["first"] else []))
+        elif line.strip() and not _PROMPT.match(line.lstrip()):
+            sections[-1][1].append((number, line))
+    tables = [s for s in sections if any(_ONLY_NUMBERS.fullmatch(line[-200:]) for _, line in s[1])]
+    others = [s for s in sections[1:] or sections if s[1] and s not in tables and not beside_literals]
+    return [attempted(name, _section, lines, wanted) for name, lines in tables + others]
+
+
+def _section(lines: Lines, wanted: Wanted) -> Grid:
+    factors = {number: factor for number, line in lines if (factor := _factor(line.strip()))}
+    if len(factors) > 1:
+        raise InputError(f"There is a second common factor on line {sorted(factors)[1]}. Keep one matrix.")
+    lines = [(number, line) for number, line in lines if number not in factors]
+    grid = _by_place(lines) or _in_groups(lines, wanted) or delimited(lines, wanted)
+    return grid.scaled("".join(factors.values()))
+
+
+def _factor(line: str) -> str | None:
+    found = re.fullmatch(r"([\d.]+(?:[eE][-+]?\d+)?) *\*|Common scale factor is (\S+)", line)
+    return found and (found[1] or found[2])
+
+
+def _in_groups(lines: Lines, wanted: Wanted) -> Grid | None:
+    heads = {
+        i: head
+        for i, (_, line) in enumerate(lines)
+        if (head := _GROUP.fullmatch(line.strip()) or _R_GROUP.fullmatch(line.strip()))
+    }
+    parts, count = [], 0
+    for start, end in pairwise([*heads, len(lines)]):
+        first, last = int(heads[start][1]), int(heads[start][2] or heads[start][1])
+        part = delimited(lines[start + 1 : end], wanted)
+        if first != count + 1 or part.shape()[1] != last - count:
+            raise InputError(
+                f"Line {lines[start][0]} announces columns {first} to {last}, but {count} columns came "
+                f"before and {part.shape()[1]} follow. Copy the whole matrix again."
+            )
+        parts.append(part)
+        count = last
+    return side_by_side(parts) if parts else None
+
+
+def _by_place(lines: Lines) -> Grid | None:
+    """Lines such as `(2,1)  -0.0417`, as a sparse matrix is shown."""
+    listed = [_BY_PLACE.fullmatch(line.strip()) for _, line in lines]
+    if not any(listed):
+        return None
+    first = next(i for i, found in enumerate(listed) if found)
+    if None in listed[first:]:
+        raise InputError(f"Line {lines[listed.index(None, first)][0]} is not an entry like (2,1) = 0.5.")
+    cells = [(int(found[1]), int(found[2] or 1), found[3]) for found in listed if found]
+    rows, columns = max(i for i, _, _ in cells), max(j for _, j, _ in cells)
+    if size := _SIZE.search(" ".join(line for _, line in lines[:first])):
+        rows, columns = (int(length) for length in size.groups() if length)
+    elif min(rows, columns) > 1:
+        rows = columns = max(rows, columns)
+    return from_places(rows, columns, cells)

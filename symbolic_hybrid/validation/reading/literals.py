@@ -1,0 +1,134 @@
+"""Matrices in brackets, as MATLAB, Python, Julia and Mathematica write them. No code is run."""
+
+import re
+from collections.abc import Iterator
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted, attempted, faulty
+
+_WRAPPERS = r"(?:\w+\.)?(?:(?:as)?array|[mM]atrix|\w+DenseMatrix|tensor|sym|str2sym|sparse|double|full)"
+_OPENING = re.compile(
+    r"(?:^|(?<=;))[ \t]*(?:>>+ *)?"
+    r"(?:(?:Out\[\d+\](?://\w+)?[=:]|(?P<name>[A-Za-z][\w.]{0,63}) *(?::?=|<-))\s{0,99})?"
+    r"(?:@\([^()\n]*\) *|lambda [^:\n]*: *)?"
+    r"(?:(?P<factor>[-\w./^()+]{1,60}) *\.?\* *|(?P<minus>-) *)?"
+    rf"(?:{_WRAPPERS}\(\s*['\"]?|MatrixForm\[\s*){{0,3}}"
+    r"(?=[\[{](?!,\d+\]|\d+,\] ))",  # but not R's labels, [,1] and [1,]
+    re.MULTILINE,
+)
+_CLOSING = re.compile(
+    r"(?:['\"](?=\)))?(?:,\s*dtype=[\w.'\"]+)?(?:\s*[)\]])*(?P<transposed>\.?'|\.T)?"
+    r"(?: *\.?(?P<operator>[*/]) *(?P<factor>[\w.]+|\([^()\n]*\)))?(?: *// *MatrixForm)? *(?:;|$)",
+    re.MULTILINE,
+)
+_NEXT_ROW = re.compile(r"[ \t]*\n\s*(?=\[)")
+_MARKS = re.compile(r"[()\[\]{},;\n]")
+# In MATLAB's brackets a space parts two entries, unless it stands beside an operator: [1 -2] and [1 - 2].
+_SPACE_BETWEEN = re.compile(r"(?<=[^-+*/^,;\s])[ \t]+(?=[-+]?[^-+*/^,;\s])(?!\.[*/^])")
+
+
+def take_literals(text: str, wanted: Wanted) -> tuple[list[Variable], str]:
+    """The literals, and the text that is left without them."""
+    variables, rest, position = [], [], 0
+    while opening := _OPENING.search(text, position):
+        end = _end(text, opening.end())
+        bodies = [text[opening.end() : end]]
+        while following := _NEXT_ROW.match(text, end):  # the Symbolic Toolbox puts each row in brackets
+            end = _end(text, following.end())
+            bodies.append(text[following.end() : end])
+        name, closing = opening["name"] or "", _CLOSING.match(text, end)
+        if closing is None:
+            variables.append(faulty(name, _computed(name)))
+        else:
+            end = closing.end()
+            variables.append(attempted(name, _grid, bodies, opening, closing, wanted))
+        rest += [text[position : opening.start()], "\n" * text.count("\n", opening.start(), end)]
+        position = end
+    remainder = "".join(rest) + text[position:]
+    changed = set(
+        re.findall(r"(?:^|;)[ \t>]*([\w.]+) *(?:[(\[][^=\n]{0,99})?[-+*/]?=", remainder, re.MULTILINE)
+    )
+    return [faulty(v.name, _computed(v.name)) if v.name in changed else v for v in variables], remainder
+
+
+def _computed(name: str) -> str:
+    return f"{name or 'The matrix'} is computed by code, which is not run. Run it, and save the result."
+
+
+def _end(text: str, start: int) -> int:
+    """Just past the bracket that closes the one at `start`."""
+    depth = 0
+    for mark in _MARKS.finditer(text, start):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth == 0:
+            return mark.end()
+    line = text.count("\n", 0, start) + 1
+    raise InputError(f"The bracket that opens on line {line} is never closed. Copy the whole matrix.")
+
+
+def split_outside_brackets(text: str, separators: str) -> Iterator[str]:
+    depth = start = 0
+    for mark in _MARKS.finditer(text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth == 0 and mark[0] in separators:
+            yield text[start : mark.start()]
+            start = mark.end()
+    yield text[start:]
+
+
+def _grid(bodies: list[str], opening: re.Match[str], closing: re.Match[str], wanted: Wanted) -> Grid:
+    if len(bodies) > 1 and any(body[1:].lstrip()[:1] in "[{" or ";" in body for body in bodies):
+        raise InputError("Several matrices follow one another here, with no names. Keep one.")
+    grid = Grid([row for body in bodies for row in _rows(body, wanted)])
+    grid = grid.scaled(opening["factor"] or ("-1" if opening["minus"] else ""))
+    if closing["factor"]:
+        grid = grid.scaled(closing["factor"] if closing["operator"] == "*" else f"1/({closing['factor']})")
+    return grid.transposed() if closing["transposed"] else grid
+
+
+def _rows(body: str, wanted: Wanted) -> list[list[str]]:
+    inside = re.sub(r"(?<=[ ,\d])\.\.\. *\n(?! *\[)", " ", body[1:-1].replace("\\\n", "")).strip()
+    if inside[:1] in ("[", "{") or re.fullmatch(r"(?s)\(.*\),\s*\(.*,.*\),?", inside):
+        items = [item.strip() for item in split_outside_brackets(re.sub(r"\] +\[", "],[", inside), ",;\n")]
+        return [_listed(item[1:-1] if _is_list(item) else item) for item in items if item]
+    if body[0] == "{":
+        return [[cell] for cell in _listed(inside)]
+    rows = [_cells(line) for line in split_outside_brackets(inside, ";\n") if line.strip()]
+    if wanted.vector and ";" not in inside and any(len(row) > 1 for row in rows):
+        return [[cell for row in rows for cell in row]]  # NumPy wraps a long vector
+    return rows
+
+
+def _is_list(item: str) -> bool:
+    return item[0] in "([{" and _end(item, 0) == len(item)
+
+
+def _listed(row: str) -> list[str]:
+    """Where there are commas, a space is a product or nothing."""
+    cells = [cell.strip() for cell in split_outside_brackets(" ".join(row.split()), ",")]
+    if len(cells) == 1 and not re.search(r"[A-DF-Za-df-z]|\b[eE]\b", row):
+        return _cells(cells[0])
+    return [_unquoted(cell) for cell in (cells if cells[-1] else cells[:-1])]
+
+
+def _cells(row: str) -> list[str]:
+    cells = []
+    for cell in split_outside_brackets(row.strip().removesuffix(","), ","):
+        cells += _split_at_spaces(cell.strip())
+    return [_unquoted(cell) for cell in cells]
+
+
+def _split_at_spaces(text: str) -> list[str]:
+    cells: list[str] = []
+    depth = 0
+    for part in _SPACE_BETWEEN.split(text):
+        if depth > 0:
+            cells[-1] += f" {part}"
+        else:
+            cells.append(part)
+        depth += part.count("(") + part.count("[") - part.count(")") - part.count("]")
+    return cells
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1] if len(cell) > 1 and cell[0] == cell[-1] and cell[0] in "'\"" else cell

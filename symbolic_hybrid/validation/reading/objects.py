@@ -1,0 +1,77 @@
+"""Lists, dictionaries, and the matrices of NumPy, SciPy, pandas, SymPy and mpmath."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_NESTING
+from symbolic_hybrid.validation.reading.grids import Grid, Variable, attempted, check_size
+
+_SIGNIFICAND_BITS = {"float16": 11, "float32": 24, "complex64": 24}
+
+
+def object_variables(source: Any) -> list[Variable]:
+    if not isinstance(source, Mapping | list | tuple) and not _is_array(source):
+        raise InputError(f"A {type(source).__name__} is not a matrix. Give an array, a list or a file name.")
+    return list(_found_in(source, "", 0))
+
+
+def _found_in(value: Any, name: str, depth: int) -> Iterator[Variable]:
+    """The matrices among nested fields, under names such as results.P."""
+    if depth > MAX_NESTING:
+        raise InputError(f"The fields are nested deeper than the limit of {MAX_NESTING}.")
+    fields: Any = None
+    if isinstance(value, Mapping):
+        fields = value.items()
+    elif _is_array(value) and not _holds_arrays(value):
+        if not name or getattr(getattr(value, "dtype", None), "kind", "f") in "fiuc":
+            yield Variable(name, getattr(value, "shape", None), partial(array_grid, value))
+    elif _is_array(value) and value.dtype.names and value.size == 1:  # a MATLAB struct
+        fields = ((field, value.flat[0][field]) for field in value.dtype.names)
+    elif _is_array(value):  # a MATLAB cell array
+        fields = enumerate(value.ravel("F"), 1)
+    elif isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
+        fields = enumerate(value, 1)
+    elif isinstance(value, list | tuple):
+        yield attempted(name, _list_grid, value)
+    for key, item in fields or ():
+        yield from _found_in(item, f"{name}.{key}" if name else str(key), depth + 1)
+
+
+def _is_array(value: Any) -> bool:
+    return any(hasattr(value, method) for method in ("tolist", "toarray", "to_numpy"))
+
+
+def _holds_arrays(array: Any) -> bool:
+    if getattr(getattr(array, "dtype", None), "kind", "") not in ("O", "V") or not hasattr(array, "flat"):
+        return False
+    return bool(array.dtype.names or any(getattr(item, "ndim", 0) for item in array.flat))
+
+
+def check_shape(shape: tuple[int, ...]) -> tuple[int, int]:
+    """Rows and columns, where a vector is a column and an axis of length 1 does not count."""
+    lengths = shape if len(shape) <= 2 else tuple(length for length in shape if length != 1)
+    if len(lengths) > 2:
+        raise InputError(f"This array is {' x '.join(map(str, shape))}. Save one matrix out of it.")
+    rows, columns = (*lengths, 1, 1)[:2]
+    check_size(rows, columns)
+    return rows, columns
+
+
+def array_grid(array: Any) -> Grid:
+    shape = check_shape(tuple(getattr(array, "shape", ())))
+    if hasattr(array, "check_format"):
+        array.check_format(full_check=True)  # toarray() trusts the indices
+    for dense in ("toarray", "to_numpy"):
+        array = getattr(array, dense)() if hasattr(array, dense) else array
+    if not hasattr(array, "dtype"):
+        return _list_grid(array.tolist())
+    return Grid(array.reshape(shape).tolist(), bits=_SIGNIFICAND_BITS.get(array.dtype.name, 53))
+
+
+def _list_grid(items: Any) -> Grid:
+    def cells(row: Any) -> list[Any]:
+        return list(row) if isinstance(row, list | tuple) or getattr(row, "shape", ()) else [row]
+
+    return Grid([cells(row) for row in items])

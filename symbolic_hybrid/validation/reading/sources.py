@@ -1,0 +1,137 @@
+"""A file, its bytes or a Python object as a table of entries."""
+
+import os
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_FILE_BYTES
+from symbolic_hybrid.text_files import decode, read_bytes
+from symbolic_hybrid.validation.reading.binary import binary_variables
+from symbolic_hybrid.validation.reading.entries import Entry, entry
+from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted
+from symbolic_hybrid.validation.reading.objects import object_variables
+from symbolic_hybrid.validation.reading.text import text_variables
+
+_MOST_NAMES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Table:
+    """The user's matrix. Equal cells share one `Entry`."""
+
+    rows: list[list[Entry]]
+    remarks: list[str]
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.rows), len(self.rows[0])
+
+    @cached_property
+    def distinct(self) -> list[Entry]:
+        return list(dict.fromkeys(found for row in self.rows for found in row))
+
+    @cached_property
+    def symbols(self) -> frozenset[sp.Symbol]:
+        formulas = (found.formula for found in self.distinct if found.formula is not None)
+        return frozenset(symbol for formula in formulas for symbol in formula.free_symbols)
+
+
+def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Table:
+    variables = _told_apart(_variables(source, wanted))
+    chosen = _chosen(variables, wanted, variable)
+    grid = chosen.load()
+    if len(variables) > 1 and variable is None and chosen.name:
+        grid.remarks.append(f"The variable {chosen.name} was read; {wanted.option} chooses another.")
+    return Table(_entries(grid, wanted), grid.remarks)
+
+
+def _variables(source: Any, wanted: Wanted) -> list[Variable]:
+    if isinstance(source, str) and _is_pasted(source):
+        source = source.encode(errors="replace")
+    elif isinstance(source, str | os.PathLike):
+        source = read_bytes(Path(source), MAX_FILE_BYTES)
+    if not isinstance(source, bytes):
+        return object_variables(source)
+    if len(source) > MAX_FILE_BYTES:
+        raise InputError(f"The input is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    if (variables := binary_variables(source, wanted)) is not None:
+        return variables
+    # A doubtful code page does no harm: a character outside ASCII can only be part of a label or an error.
+    return text_variables(decode(source)[0], wanted)
+
+
+def _is_pasted(text: str) -> bool:
+    """Whether this is the matrix itself, and not the name of its file."""
+    return bool(re.search(r"\n|[\]}][\s);']*$", text)) and not os.path.isfile(text)
+
+
+def _told_apart(variables: list[Variable]) -> list[Variable]:
+    """A name that occurs twice becomes P#1 and P#2."""
+    totals, seen = Counter(variable.name for variable in variables), Counter[str]()
+    renamed = []
+    for variable in variables:
+        seen[name := variable.name] += 1
+        renamed.append(variable._replace(name=f"{name}#{seen[name]}") if totals[name] > 1 else variable)
+    return renamed
+
+
+def _chosen(variables: list[Variable], wanted: Wanted, name: str | None) -> Variable:
+    if not variables:
+        raise InputError("There is no matrix of numbers in this. Check that it was saved whole.")
+    if name is not None:
+        if len(found := _named(variables, name)) == 1:
+            return found[0]
+        if not any(variable.name for variable in variables):
+            raise InputError(f"This holds one matrix, with no name. Leave out {wanted.option}.")
+        raise InputError(f"No single variable is named {name}. Choose from {_listed(variables)}.")
+    fitting = [variable for variable in variables if _could_be(variable.shape, wanted)]
+    # A scalar of the right name is more often a parameter than a 1 x 1 matrix.
+    named = (_named(variables, usual) for usual in wanted.names)
+    choices = ([variable for variable in group if variable.shape != (1, 1) or not fitting] for group in named)
+    candidates = next(filter(None, choices), fitting or variables)
+    if len(candidates) > 1:
+        raise InputError(f"This holds {_listed(candidates)}. Choose one with {wanted.option} NAME.")
+    return candidates[0]
+
+
+def _named(variables: list[Variable], name: str) -> list[Variable]:
+    """Those of exactly this name, else those that are a field or a repeat of that name."""
+    pattern = re.compile(rf"(.*[./])?{re.escape(name)}(#\d+)?")
+    exactly = [variable for variable in variables if variable.name == name]
+    return exactly or [variable for variable in variables if pattern.fullmatch(variable.name)]
+
+
+def _could_be(shape: tuple[int, ...] | None, wanted: Wanted) -> bool:
+    return shape is None or sum(length > 1 for length in shape) == (1 if wanted.vector else 2)
+
+
+def _listed(variables: list[Variable]) -> str:
+    def shown(variable: Variable) -> str:
+        size = f" ({' x '.join(map(str, variable.shape))})" if variable.shape else ""
+        return (variable.name[:40] or "''") + size
+
+    more = ", ..." if len(variables) > _MOST_NAMES_SHOWN else ""
+    return ", ".join(map(shown, variables[:_MOST_NAMES_SHOWN])) + more
+
+
+def _entries(grid: Grid, wanted: Wanted) -> list[list[Entry]]:
+    grid.shape()
+    known: dict[Any, Entry] = {}
+
+    def read(cell: Any, i: int, j: int) -> Entry:
+        key = (type(cell), cell) if isinstance(cell, str | int | float | sp.Expr) else id(cell)
+        if key not in known:
+            try:
+                known[key] = entry(cell, wanted.symbolic, grid.bits)
+            except InputError as error:
+                raise InputError(f"{grid.place(i, j)} {error}") from None
+        return known[key]
+
+    return [[read(cell, i, j) for j, cell in enumerate(row)] for i, row in enumerate(grid.rows)]

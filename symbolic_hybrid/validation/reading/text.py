@@ -1,0 +1,95 @@
+"""Text, sent to the reader of its format."""
+
+import json
+import re
+from typing import Any
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.validation.reading.console import console_variables
+from symbolic_hybrid.validation.reading.grids import Variable, Wanted, attempted
+from symbolic_hybrid.validation.reading.headed import matrix_market, octave_variables
+from symbolic_hybrid.validation.reading.latex_blocks import latex_variables
+from symbolic_hybrid.validation.reading.literals import take_literals
+from symbolic_hybrid.validation.reading.objects import object_variables
+
+# What word processors, web pages and pretty-printers make of minus signs, spaces and brackets.
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–－", "-")
+    | dict.fromkeys("\xa0\u2009\u202f\u3000\f", " ")
+    | dict.fromkeys("\ufeff\u200b\x1a", "")
+    | dict.fromkeys("⎡⎢⎣", "[")
+    | dict.fromkeys("⎤⎥⎦", "]")
+    | {"．": "."}
+)
+_FENCE = re.compile(r"^[ \t]*(```|~~~).*", re.MULTILINE)
+_COMMENTS = re.compile(
+    r"^[ \t]*(?:%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])).*"  # a line, but not a spreadsheet's #DIV/0!
+    r"|(?<=[ \t;,\[\]])(?:%|# ) *[^\W\d].*",
+    re.MULTILINE,
+)
+
+
+def text_variables(text: str, wanted: Wanted) -> list[Variable]:
+    if "\0" in text:
+        raise InputError("This is neither text nor a known format. Save it as .mat, .npy, .xlsx or .csv.")
+    text = _FENCE.sub("", text.translate(_PLAIN))
+    if text.lstrip().lower().startswith("%%matrixmarket"):
+        return [attempted("", matrix_market, text)]
+    if re.search(r"^[#%] name: .*\n[#%] type: ", text, re.MULTILINE):
+        return octave_variables(text)
+    if re.search(r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&.{0,999}\\\\", text):
+        return latex_variables(text, wanted)
+    text = _without_comments(text)
+    if (variables := _json_variables(text)) is not None:
+        return variables
+    literals, rest = take_literals(text, wanted)
+    return literals + console_variables(rest, wanted, beside_literals=bool(literals))
+
+
+def _without_comments(text: str) -> str:
+    """Line breaks stay, so that messages can give line numbers."""
+    for opening, closing in (("(*", "*)"), ("%{\n", "%}")):
+        first, *others = text.split(opening)
+        parts = (other.partition(closing) for other in others)
+        text = first + "".join(
+            "\n" * (opening + inside).count("\n") + after if closed else opening + inside
+            for inside, closed, after in parts
+        )
+    return _COMMENTS.sub("", text)
+
+
+def _json_variables(text: str) -> list[Variable] | None:
+    """Numbers stay text, since their digits tell the tolerance."""
+    is_object = bool(re.match(r'\s*(\[\s*)?\{\s*"', text))
+    if not is_object and not text.lstrip().startswith("["):
+        return None
+    try:
+        loaded = json.loads(
+            re.sub(r",(?=\s*[\]}])", " ", text),
+            parse_float=str,
+            parse_int=str,
+            parse_constant=str,
+            object_pairs_hook=_without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        if is_object:
+            place = f"line {error.lineno}, column {error.colno}"
+            raise InputError(f"The JSON is broken at {place}: {error.msg}.") from None
+        return None
+    except RecursionError:
+        raise InputError("The brackets are nested too deeply. A matrix is a list of rows.") from None
+    if not (variables := object_variables(loaded)):
+        raise InputError("There is no list in this JSON. Write the matrix as a list of rows.")
+    for key in ("entries", "data"):  # ours and pandas's, beside lists that only describe them
+        if isinstance(loaded, dict) and (inner := [found for found in variables if found.name == key]):
+            return inner if {"r", "columns"} & loaded.keys() else variables
+    return variables
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"The key {key[:40]!r} occurs twice in this JSON. Keep one.")
+        fields[key] = value
+    return fields

@@ -1,0 +1,161 @@
+"""The verdict, as data and in words."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.validation.conventions import Convention
+
+Verdict = Literal["match", "other-convention", "mismatch"]
+
+_MOST_ENTRIES_SHOWN = 20
+_COUNTINGS = {"swapped": "with r and q swapped", "top-degree": "with r counted as the top degree"}
+
+
+def short(number: Fraction, digits: int = 2) -> str:
+    mantissa, mark, exponent = decimal_string(number, digits).partition("e")
+    if not mark and 0 < abs(number) < Fraction(1, 1000):
+        mantissa, mark, exponent = f"{float(mantissa):e}".partition("e")
+    mantissa = mantissa.rstrip("0").removesuffix(".") if "." in mantissa else mantissa
+    return f"{mantissa}e{int(exponent)}" if mark else mantissa
+
+
+class WrongEntry(NamedTuple):
+    """Rows, columns and blocks count from 1, degrees from 0."""
+
+    row: int
+    column: int
+    found: str
+    expected: str  # exact, unless it comes from a projection or a root that is compared with decimals
+    error: Fraction
+    blocks: tuple[int, ...]  # of the row and the column; a vector has one
+    degrees: tuple[int, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Validation:
+    """What `validate` found. It is true only for a match, and prints as the diagnosis."""
+
+    name: str
+    verdict: Verdict
+    shape: tuple[int, int]
+    r: int | None  # None if nothing fits
+    q: int | None
+    convention: Convention
+    tolerance: Fraction
+    tolerance_source: str
+    max_error: Fraction | None = None  # None if there was nothing to compare with
+    wrong_entries: tuple[WrongEntry, ...] = ()
+    fits: bool = True  # whether any reading explains the matrix
+    counting: str = ""  # how the given r and q were meant, if not as in the paper
+    options: dict[str, Any] = field(default_factory=dict)  # those that would accept this convention
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.verdict == "match"
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def __str__(self) -> str:
+        keywords = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
+        lines = [self.headline(), *(f"{label}: {text}" for label, text in self.facts(keywords))]
+        rows = self.entry_rows()
+        sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines += ["  ".join(map(str.rjust, row, sizes)) for row in rows]
+        return "\n".join([*lines, *filter(None, [self.omission()]), *self.notes, *self.warnings])
+
+    def headline(self) -> str:
+        if not self.fits:
+            name, size = self.name, " x ".join(map(str, self.shape))
+            which = "any r and q" if self.r is None or self.q is None else f"r={self.r}, q={self.q}"
+            return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
+        subject = ", ".join([f"{self.name} for r={self.r}, q={self.q}", *self._departures()])
+        if self.verdict != "mismatch":
+            return f"{'Match' if self else 'Other convention'}: this is {subject}."
+        count = len(self.wrong_entries)
+        return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
+
+    def _departures(self) -> Iterator[str]:
+        convention = self.convention
+        if convention.transposed:
+            yield "transposed"
+        if convention.normalisation == "orthonormal":
+            yield "orthonormal (Legendre wavelets)"
+        if convention.ordering == "degree":
+            yield "ordered by degree"
+        if convention.interval != (0, 1):
+            a, b = convention.interval
+            inferred = "interval" in self.options and a == 0
+            yield f"on an interval of length {b}, as [{a}, {b}]" if inferred else f"on [{a}, {b}]"
+        if convention.extra_degree:
+            yield f"with the degree-r {'row' if self.shape[0] > self.shape[1] else 'column'} kept"
+        yield from (words for way, words in _COUNTINGS.items() if way in self.counting)
+
+    def facts(self, options: str) -> list[tuple[str, str]]:
+        """Labelled lines; `options` is how the caller spells `self.options`."""
+        facts = [("Tolerance", f"{short(self.tolerance)} ({self.tolerance_source})")]
+        if self.max_error is not None:
+            facts.append(("Largest error", short(self.max_error)))
+        if options:
+            facts.append(("To accept it" if self.verdict == "other-convention" else "This reading", options))
+        return facts
+
+    def flags(self) -> str:
+        """`options` for the command line."""
+        words, dropped = [], []
+        for name, value in self.options.items():
+            flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+            if value is False:
+                dropped.append(flag)
+            else:
+                words += [flag, *([] if value is True else value if isinstance(value, tuple) else [value])]
+        without = f"without {' and '.join(dropped)}" if dropped else ""
+        return ", ".join(filter(None, [shlex.join(map(str, words)), without]))
+
+    def entry_rows(self) -> list[list[str]]:
+        """A table of the largest errors, in the order of the file, under its header."""
+        shown = sorted(sorted(self.wrong_entries, key=lambda entry: -entry.error)[:_MOST_ENTRIES_SHOWN])
+        rows = [
+            [
+                f"({entry.row},{entry.column})",
+                entry.found,
+                entry.expected,
+                short(entry.error),
+                ",".join(map(str, entry.blocks)),
+                ",".join(map(str, entry.degrees)),
+            ]
+            for entry in shown
+        ]
+        return [["entry", "found", "expected", "error", "block", "degree"], *rows] if rows else []
+
+    def omission(self) -> str:
+        if len(self.wrong_entries) <= _MOST_ENTRIES_SHOWN:
+            return ""
+        return (
+            f"These are the {_MOST_ENTRIES_SHOWN} largest of {len(self.wrong_entries)}; the JSON lists all."
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        """The JSON of the command line."""
+        return {
+            "name": self.name,
+            "verdict": self.verdict,
+            "r": self.r,
+            "q": self.q,
+            "tolerance": short(self.tolerance, 6),
+            "tolerance_source": self.tolerance_source,
+            "max_error": None if self.max_error is None else short(self.max_error, 6),
+            "convention": vars(self.convention)
+            | {"interval": [str(end) for end in self.convention.interval]},
+            "fits": self.fits,
+            "flags": self.flags(),
+            "summary": self.headline(),
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+            "wrong_entries": [e._asdict() | {"error": short(e.error, 6)} for e in self.wrong_entries],
+        }

@@ -1,0 +1,239 @@
+"""Which r, q and convention explain the user's matrix best.
+
+The search is rough, in floats and on a sample of a large matrix. It only chooses what `comparison` then
+checks in full.
+"""
+
+import math
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.basis.arguments import interval_ends
+from symbolic_hybrid.errors import HybridError, InputError
+from symbolic_hybrid.limits import MAX_Q, MAX_R
+from symbolic_hybrid.validation.conventions import NORMALISATIONS, ORDERINGS, Convention, Interval
+from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.subjects import Expected, Kind, Subject
+from symbolic_hybrid.validation.tolerance import Precision
+
+_SAMPLE = 600
+_CLOSE = 0.01  # relative: an entry so near the truth supports a reading, even if it is wrong
+_FLOAT_NOISE = 1e-13
+_DEPARTURE_COST = 0.3  # in distinct values explained
+_USUAL_INTERVALS = [interval_ends(ends) for ends in ((0, 1), (-1, 1), (0, 2), (0, sp.pi), (0, 2 * sp.pi))]
+_USUAL_DENOMINATORS = (1, 2, 3, 4, 5, 8, 10)
+
+
+class Stated(NamedTuple):
+    """What the user said."""
+
+    r: int | None = None
+    q: int | None = None
+    convention: Convention = Convention()
+    has_interval: bool = False
+
+    def counting(self, r: int, q: int) -> str | None:
+        """How the stated r and q can mean these: "" if plainly, None if in no usual way."""
+        ways = {
+            "": (r, q),
+            "top-degree": (r - 1, q),
+            "swapped": (q, r),
+            "swapped, top-degree": (q, r - 1),
+        }
+        return next(
+            (way for way, (a, b) in ways.items() if self.r in (None, a) and self.q in (None, b)), None
+        )
+
+
+@dataclass(frozen=True)
+class Fit:
+    expected: Expected
+    counting: str | None
+    departures: int
+    wrong: int
+    explained: float  # about the number of distinct values that this reading accounts for
+    credible: bool
+    ratio: float  # the usual one of found to expected
+
+    @property
+    def rank(self) -> tuple[bool, float, int, int]:
+        """The best is the least. Of readings without a fault, the nearest to what was stated wins."""
+        support = self.explained - _DEPARTURE_COST * self.departures if self.wrong else 0
+        return self.wrong > 0, -round(support, 6), self.wrong, self.departures
+
+
+class _Cell(NamedTuple):
+    row: int
+    column: int
+    value: float
+    printing: float  # the part of the tolerance that does not depend on the scale
+    weight: float
+
+
+def layouts(kind: Kind, shape: tuple[int, int]) -> list[tuple[int, int]]:
+    """Each (r, q) that gives this shape; q is 1 for a single block."""
+    short, long = sorted(shape)
+    if kind.is_vector:
+        size, counts = long, range(1, long + 1 if short == 1 else 0)
+    elif short == long:
+        size, counts = long, range(1, long + 1)
+    else:
+        size, counts = short, range(long - short, long - short + kind.truncated)
+    possible = [q for q in counts if size % q == 0 and (q == 1 or not kind.one_block)]
+    return [(size // q, q) for q in possible if size // q <= MAX_R and q <= MAX_Q]
+
+
+class Search:
+    def __init__(self, subject: Subject, table: Table, precision: Precision, stated: Stated) -> None:
+        self.subject, self.shape, self.stated = subject, table.shape, stated
+        self._cells = _sample(table, precision)
+        self._total = sum(cell.weight for cell in self._cells)
+        finest = min(table.distinct, key=lambda found: precision.allowance(found, Fraction(0)) or math.inf)
+        per_scale = precision.allowance(finest, Fraction(1)) - precision.allowance(finest, Fraction(0))
+        self._rounding = max(float(per_scale), _FLOAT_NOISE)
+
+    def fits(self, sizes: Sequence[tuple[int, int]], may_fail: bool = False) -> list[Fit]:
+        """The readings with these (r, q), best first."""
+        interval = self.stated.convention.interval
+        fits = self._on_interval(sizes, interval, may_fail)
+        explains_most = any(fit.explained > 0.75 * self._total and self._is_plain(fit) for fit in fits)
+        if self.subject.depends_on_interval and not explains_most:
+            for other in _USUAL_INTERVALS[: 1 if self.stated.has_interval else None]:
+                if other != interval and all(fit.wrong for fit in fits):
+                    fits += self._on_interval(sizes, other, may_fail=True)
+        return sorted(fits, key=lambda fit: fit.rank)
+
+    def _is_plain(self, fit: Fit) -> bool:
+        return abs(fit.ratio - 1) < _CLOSE
+
+    def _on_interval(self, sizes: Sequence[tuple[int, int]], interval: Interval, may_fail: bool) -> list[Fit]:
+        fits: list[Fit] = []
+        failure = None
+        for r, q in sizes:
+            report(f"Comparing with {self.subject.name} for r = {r}, q = {q}")
+            try:
+                for convention in self._conventions(interval):
+                    fit = self._fit(r, q, convention)
+                    fits += [fit, *self._rescaled(fit)]
+            except HybridError as error:
+                failure = failure or error
+        if failure and not fits and not may_fail:
+            raise failure
+        return fits
+
+    def _conventions(self, interval: Interval) -> Iterator[Convention]:
+        kind, stated = self.subject.kind, self.stated.convention
+        extra = not kind.is_vector and self.shape[0] != self.shape[1]
+        flips = [stated.transposed] if kind.is_vector else [False, True]
+        orderings = [stated.ordering] if kind.one_block else ORDERINGS
+        for transposed, normalisation, ordering in product(flips, NORMALISATIONS, orderings):
+            yield Convention(transposed, normalisation, ordering, interval, extra)
+
+    def _rescaled(self, fit: Fit) -> Iterator[Fit]:
+        """A common factor may be another width of block: another q for one block, else another interval."""
+        kind, r, q, convention = self.subject.kind, fit.expected.r, fit.expected.q, fit.expected.convention
+        power = kind.width_power(convention)
+        if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9):
+            return
+        stretch = fit.ratio**power  # the power is 1 or -1
+        if kind.one_block and self.stated.q is None and 1 < (count := round(q / stretch)) <= MAX_Q:
+            yield self._fit(r, count, convention, fitted=True)
+        if convention.length.is_number and not self.stated.has_interval:
+            lengths = _usual_lengths(stretch * float(convention.length))
+        else:
+            lengths = [sp.S.One]
+        for length in lengths:
+            if (0, length) != convention.interval:
+                rescaled = self._fit(r, q, replace(convention, interval=(sp.S.Zero, length)), fitted=True)
+                if self._is_plain(rescaled) and rescaled.wrong < min(fit.wrong, len(self._cells) / 2):
+                    yield rescaled
+
+    def _fit(self, r: int, q: int, convention: Convention, fitted: bool = False) -> Fit:
+        expected = Expected(self.subject, self.shape, r, q, convention)
+        try:
+            pairs = [(cell, float(expected.value(cell.row, cell.column))) for cell in self._cells]
+        except OverflowError:
+            raise InputError(f"{self.subject.name} is too large to compare: it is above 1e308.") from None
+        rounding = self._rounding * max(abs(true) for _, true in pairs)
+        wrong = sum(abs(cell.value - true) > cell.printing + rounding for cell, true in pairs)
+
+        def support(ratio: float) -> float:
+            near = (c for c, x in pairs if abs(c.value - ratio * x) <= 2 * c.printing + _CLOSE * abs(c.value))
+            return sum(cell.weight for cell in near)
+
+        ratio, explained = _usual_ratio(pairs), support(1)
+        # A number that is fitted to the matrix explains one of its values for nothing.
+        if support(ratio) - 1 > explained:
+            explained, fitted = support(ratio), True
+        counting = self.stated.counting(r, q)
+        departures = len(convention.differences(self.stated.convention))
+        departures += 3 if counting is None else len(counting.split())
+        share = (explained - fitted) / (self._total - fitted) if self._total > fitted + 0.01 else 0
+        supported = sum(cell.weight > 0 for cell in self._cells)
+        credible = (
+            not wrong
+            or (wrong == 1 and explained > fitted / 2)
+            or (
+                share >= (0.5 if departures else 0.3)
+                and not (fitted and self._is_one_value(wrong, supported))
+            )
+        )
+        return Fit(expected, counting, departures, wrong, explained - fitted, credible, ratio)
+
+    def _is_one_value(self, wrong: int, supported: int) -> bool:
+        """Any multiple of the identity would else pass for a P that has lost its H."""
+        return wrong > supported / 4 and len({cell.value for cell in self._cells if cell.weight}) < 2
+
+
+def _sample(table: Table, precision: Precision) -> list[_Cell]:
+    """A value counts for a little more each time it recurs, so that q^2 / 2 copies of H do not drown E."""
+    places = [(i, j) for i, row in enumerate(table.rows) for j in range(len(row))]
+    if len(places) > 2 * _SAMPLE:
+        choose = random.Random(0).sample
+        filled = [(i, j) for i, j in places if table.rows[i][j].value]
+        near = [(i, j) for i, j in filled if abs(i - j) <= 1]
+        groups = (choose(group, min(len(group), _SAMPLE // 2)) for group in (places, filled, near))
+        places = sorted({place for group in groups for place in group})
+    entries = [table.rows[i][j] for i, j in places]
+    counts = Counter(found.value for found in entries)
+    # The largest entry may be the wrong one.
+    floor = _CLOSE * sorted(abs(float(found.value)) for found in entries)[-2:][0]
+
+    def weight(value: Fraction) -> float:
+        size = min(abs(float(value)) / floor, 1) if floor else float(value != 0)
+        return size * (1 + math.log(counts[value])) / counts[value]
+
+    return [
+        _Cell(i, j, float(found.value), float(precision.allowance(found, Fraction(0))), weight(found.value))
+        for (i, j), found in zip(places, entries, strict=True)
+    ]
+
+
+def _usual_ratio(pairs: Sequence[tuple[_Cell, float]]) -> float:
+    """The ratio of found to expected that has most weight, taken from the largest entry that shows it."""
+    groups = defaultdict(list)
+    for cell, true in pairs:
+        if cell.weight and true and 0 < abs(ratio := cell.value / true) < math.inf:
+            groups[ratio > 0, round(math.log(abs(ratio)) / (2 * _CLOSE))].append((cell, ratio))
+    usual = max(groups.values(), key=lambda group: sum(cell.weight for cell, _ in group), default=None)
+    return max(usual, key=lambda pair: abs(pair[0].value))[1] if usual else 1.0
+
+
+def _usual_lengths(length: float) -> list[sp.Expr]:
+    """The nearest simple fraction and multiple of pi. Any other factor is more likely a fault."""
+    lengths = []
+    for unit in (sp.S.One, sp.pi):
+        multiple = length / float(unit)
+        near = (Fraction(round(multiple * d), d) for d in _USUAL_DENOMINATORS)
+        best = min(near, key=lambda fraction: abs(fraction - multiple))
+        if abs(best - multiple) < _CLOSE * multiple:
+            lengths.append(sp.Rational(best.numerator, best.denominator) * unit)
+    return lengths

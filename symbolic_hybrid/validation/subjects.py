@@ -1,0 +1,149 @@
+"""What a name stands for, and how it changes with the convention."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.catalogue import named_matrix
+from symbolic_hybrid.validation.conventions import Convention, Index, indices, normaliser
+from symbolic_hybrid.validation.symbols import sampled
+
+
+class Kind(NamedTuple):
+    """With N the diagonal matrix of normalisers, a matrix M becomes N^row M N^column when orthonormal."""
+
+    row: int
+    column: int | None  # None for a vector
+    width: int | None = None  # the power of the block width that it is proportional to, if it is
+    one_block: bool = False
+    truncated: bool = False  # whether a degree r was dropped from it, which others may keep
+
+    @property
+    def is_vector(self) -> bool:
+        return self.column is None
+
+    def width_power(self, convention: Convention) -> int:
+        """`width` under the convention, since the normalisers hold the width too; 0 if there is none."""
+        if self.width is None or convention.normalisation == "legendre":
+            return self.width or 0
+        return self.width - (self.row + (self.column or 0)) // 2
+
+
+KINDS = {
+    "P": Kind(1, -1, width=1, truncated=True),
+    "E": Kind(1, -1, width=1, one_block=True, truncated=True),
+    "H": Kind(1, -1, width=1, one_block=True, truncated=True),
+    "L": Kind(1, 1, width=1),
+    "D": Kind(1, 1, width=1, one_block=True),
+    "J": Kind(-1, 1, width=-1),
+    "F": Kind(-1, None),
+    "K": Kind(-1, -1),
+    "C-tilde": Kind(1, -1),
+    "S-hat": Kind(-1, None),
+    "Y": Kind(-1, None),
+}
+
+Builder = Callable[[int, int, Convention], sp.Matrix]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`build(r, q, convention)` is the paper's matrix, for blocks of width 1 if `kind.width` is set."""
+
+    name: str
+    build: Builder
+    digits: int  # to which irrational entries are evaluated
+    depends_on_interval: bool = False
+    _values: dict[Any, Fraction] = field(default_factory=dict, compare=False)
+
+    @property
+    def kind(self) -> Kind:
+        return KINDS[self.name]
+
+    def value(self, formula: sp.Expr) -> Fraction:
+        if formula not in self._values:
+            self._values[formula] = sampled(formula, self.digits)
+        return self._values[formula]
+
+
+def operational(name: str, digits: int) -> Subject:
+    """P, E, H, L, D or J."""
+    matrix = cache(lambda r, q: named_matrix(name, HybridBasis(r, q, (0, q))))
+    return Subject(name, lambda r, q, _: matrix(r, 1 if KINDS[name].one_block else q), digits)
+
+
+def projection(name: str, of: sp.Expr, digits: int, exactly: bool) -> Subject:
+    """F or K of a formula, or the C-tilde or S-hat of that."""
+
+    @cache
+    def matrix(r: int, q: int, interval: Any) -> sp.Matrix:
+        return named_matrix(name, HybridBasis(r, q, interval), of, None if exactly else digits)
+
+    return Subject(name, lambda r, q, convention: matrix(r, q, convention.interval), digits, True)
+
+
+def product(name: str, given: list[list[sp.Expr]], digits: int) -> Subject:
+    """C-tilde or S-hat of the user's own C or S, which is in the user's convention too."""
+
+    @cache
+    def matrix(r: int, q: int, ordering: str, width: sp.Expr | None) -> sp.Matrix:
+        places = sorted((index, i) for i, index in enumerate(indices(r * q, q, ordering)))
+        factors = [(i, 1 if width is None else normaliser(index.degree, width)) for index, i in places]
+        columns = [(0, 1)] if name == "C-tilde" else factors
+        return named_matrix(
+            name, HybridBasis(r, q), [[given[i][j] * a * b for j, b in columns] for i, a in factors]
+        )
+
+    def build(r: int, q: int, convention: Convention) -> sp.Matrix:
+        width = convention.length / q if convention.normalisation == "orthonormal" else None
+        return matrix(r, q, convention.ordering, width)
+
+    return Subject(name, build, digits)
+
+
+class Expected:
+    """The true entries for one r, q and convention, at their places in a table of the user's shape."""
+
+    def __init__(
+        self, subject: Subject, shape: tuple[int, int], r: int, q: int, convention: Convention
+    ) -> None:
+        self.subject, self.r, self.q, self.convention = subject, r, q, convention
+        blocks = 1 if subject.kind.one_block else q
+        self._axes = [
+            indices(count, blocks, convention.ordering) if count >= blocks else [] for count in shape
+        ]
+        self._degrees = r + convention.extra_degree
+        self._entries = subject.build(self._degrees, q, convention)
+        self._is_row = shape[0] == 1
+        self._factor = cache(self._factor_of_degrees)
+
+    def functions(self, i: int, j: int) -> tuple[Index, ...]:
+        """The basis functions of row i and column j; for a vector, the one of that entry."""
+        if self.subject.kind.is_vector:
+            return (self._axes[self._is_row][i + j],)
+        return self._axes[0][i], self._axes[1][j]
+
+    def formula(self, i: int, j: int) -> sp.Expr:
+        entry, factor = self._parts(i, j)
+        return sp.expand_mul(entry * factor)
+
+    def value(self, i: int, j: int) -> Fraction:
+        entry, factor = self._parts(i, j)
+        return self.subject.value(entry) * self.subject.value(factor) if entry != 0 else Fraction(0)
+
+    def _parts(self, i: int, j: int) -> tuple[sp.Expr, sp.Expr]:
+        functions = self.functions(i, j)[:: -1 if self.convention.transposed else 1]
+        row, column = (*(block * self._degrees + degree for block, degree in functions), 0)[:2]
+        return self._entries[row, column], self._factor(*(degree for _, degree in functions))
+
+    def _factor_of_degrees(self, m: int, n: int = 0) -> sp.Expr:
+        kind, width = self.subject.kind, self.convention.length / self.q
+        factor = width ** (kind.width or 0)
+        if self.convention.normalisation == "orthonormal":
+            factor *= normaliser(m, width) ** kind.row * normaliser(n, width) ** (kind.column or 0)
+        return factor

@@ -1,0 +1,146 @@
+"""How far an entry may lie from the true value, judged from how the matrix was written."""
+
+import math
+import struct
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+
+from symbolic_hybrid.validation.reading import Entry
+
+ROUNDING_ERRORS = 16  # "a few": what sums, quadrature and an inverse leave in a sound computation
+
+_SINGLE_BITS, _DOUBLE_BITS = 24, 53
+_DOUBLE_DIGITS = 17
+_FULL_DIGITS = 15  # from here on, printing hides no more than arithmetic does
+_USUAL_SIGNIFICANT_DIGITS = 5  # the fewest that programs print by default
+_OUTNUMBERED = 8
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Exact if no field is set."""
+
+    given: Fraction | None = None  # by the user, in place of all evidence
+    bits: int | None = None  # of the arithmetic
+    place: int | None = None  # the power of ten of the last printed decimal
+    digits: int | None = None  # if the matrix may be printed to so many significant digits instead
+    inherited: Fraction = Fraction(0)  # from the rounding of the user's own C or S
+
+    @property
+    def is_exact(self) -> bool:
+        return self == Precision()
+
+    @property
+    def digits_needed(self) -> int:
+        """For the true values to be far more precise than the user's."""
+        from_given = -_magnitude(self.given) if self.given else 0
+        return max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS) + 8
+
+    def allowance(self, found: Entry, scale: Fraction) -> Fraction:
+        """The tolerance for one entry of a matrix whose largest true entry is `scale`."""
+        if self.given is not None:
+            return self.given
+        if self.bits is None or found.is_exact:
+            return self.inherited
+        return self.half_unit(found) + scale * _rounding(self.bits) + self.inherited
+
+    def half_unit(self, found: Entry) -> Fraction:
+        """A short entry has dropped its zeros; a longer one is held to all that it shows."""
+        if self.place is None:
+            return Fraction(0)
+        place = self.place
+        if found.place is None:
+            return _half(place)
+        if self.digits is not None and found.digits:
+            place = max(place, found.place + found.digits - self.digits)
+        return _half(min(place, found.place) if found.digits else place) * found.factor
+
+    def source(self) -> str:
+        """Why the tolerance is what it is."""
+        if self.given is not None:
+            return "as given"
+        if self.bits is None:
+            reason = "the entries are exact"
+        elif self.digits is not None and self.digits < _FULL_DIGITS:
+            reason = f"half a unit in the last of {self.digits} significant digits, at the largest entry"
+        elif self.place is not None and _half(self.place) > _rounding(self.bits) and self.digits is None:
+            reason = f"half a unit in the last of {-self.place} decimals" if self.place < 0 else "half a unit"
+        else:
+            kinds = {11: "half", _SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
+            kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
+            reason = f"{ROUNDING_ERRORS} rounding errors in {kind} precision, at the matrix's scale"
+        return reason + ", and what the rounding of your C or S passes on" * bool(self.inherited)
+
+
+def precision_of(entries: Sequence[Entry]) -> Precision:
+    printed = [found for found in entries if found.style in ("fixed", "scientific")]
+    bits = [found.bits for found in entries if found.bits is not None]
+    if not printed:
+        # Short numbers have the 53 bits of a double whatever the precision of the others.
+        return Precision(
+            bits=min(bits) if min(bits, default=0) < _DOUBLE_BITS and bits else max(bits, default=None)
+        )
+    telling = [found for found in printed if found.digits] or printed
+    decimals = _usual((-(found.place or 0), found) for found in telling)
+    digits = _usual((found.digits, found) for found in telling)
+    fullest = [found for found in telling if found.digits == digits]
+    significant = (
+        digits >= _USUAL_SIGNIFICANT_DIGITS
+        or any(found.style == "scientific" for found in telling)
+        or {found.place for found in fullest} != {-decimals}
+    )
+    whole = max((len(str(found.value).strip("-0")) for found in entries if found.style == "whole"), default=0)
+    return Precision(
+        bits=_arithmetic(telling, digits), place=-decimals, digits=max(digits, whole) if significant else None
+    )
+
+
+def _usual(lengths: Iterable[tuple[int, Entry]]) -> int:
+    """The greatest length, unless it is a slip: a few long entries among very many of one length."""
+    distinct = {abs(found.value): (length, found.text.endswith("0")) for length, found in lengths}.values()
+    counts, padded = Counter(length for length, _ in distinct), {length for length, zero in distinct if zero}
+    longer = 0
+    for length in sorted(counts, reverse=True):
+        if longer and counts[length] >= longer * (2 if length in padded else _OUTNUMBERED):
+            return length if counts[length] > counts.total() / 2 else max(counts)
+        longer += counts[length]
+    return max(counts)
+
+
+def _arithmetic(printed: Sequence[Entry], digits: int) -> int:
+    """The bits of the floats that were printed, as far as the digits show them."""
+    if digits >= _FULL_DIGITS and all(_is_printed_float(found, "f") for found in printed):
+        # Short binary fractions such as 1/64 fit any precision, so they are no evidence.
+        numerators = (abs(float(found.value)).as_integer_ratio()[0] for found in printed)
+        if any(
+            found.digits >= _FULL_DIGITS and n > 2**16 for found, n in zip(printed, numerators, strict=True)
+        ):
+            return _SINGLE_BITS
+    if digits <= _DOUBLE_DIGITS or all(_is_printed_float(found, "d") for found in printed):
+        return _DOUBLE_BITS
+    return math.ceil(digits * math.log2(10))
+
+
+def _is_printed_float(found: Entry, code: str) -> bool:
+    try:
+        (nearest,) = struct.unpack(code, struct.pack(code, float(found.value)))
+        return abs(Fraction(nearest) - found.value) <= _half(found.place or 0)
+    except OverflowError:
+        return False
+
+
+@cache
+def _half(place: int) -> Fraction:
+    return Fraction(10) ** place / 2
+
+
+@cache
+def _rounding(bits: int) -> Fraction:
+    return Fraction(ROUNDING_ERRORS, 2 ** (bits - 1))
+
+
+def _magnitude(value: Fraction) -> int:
+    return math.floor(math.log10(value.numerator) - math.log10(value.denominator))
