@@ -1,9 +1,14 @@
 """Derivatives in the one form that the rest of the library expects."""
 
+from itertools import islice
+
 import sympy
 
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_TERMS
+from symbolic_hybrid.notation import sizes
 from symbolic_hybrid.notation.tokens import Node
+
+_JUMPS = (sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling)
 
 
 def order_of(value: sympy.Expr, node: Node) -> int:
@@ -24,8 +29,9 @@ def unknown_at(name: str, order: int, point: sympy.Expr, variable: sympy.Symbol)
     return sympy.Subs(sympy.Derivative(function(variable), (variable, order)), variable, point)
 
 
-def _is_large(value: sympy.Expr) -> bool:
-    return any(count > MAX_TERMS for count, _ in enumerate(sympy.preorder_traversal(value)))
+def _size(value: sympy.Expr) -> int:
+    """The number of nodes in `value`, counted no further than the limit."""
+    return sum(1 for _ in islice(sympy.preorder_traversal(value), MAX_TERMS + 1))
 
 
 def differentiate(value: sympy.Expr, variable: sympy.Symbol, order: int, node: Node) -> sympy.Expr:
@@ -38,10 +44,15 @@ def differentiate(value: sympy.Expr, variable: sympy.Symbol, order: int, node: N
         {s: sympy.Dummy(real=True) for s in value.free_symbols | {variable}} if value.has(sympy.Abs) else {}
     )
     value = value.xreplace(real)
+    inner, work = real.get(variable, variable), 0
     for _ in range(order):
-        if _is_large(value):
+        work += _size(value)
+        if work > MAX_TERMS:
             raise node.error(f"This derivative grows past the limit of {MAX_TERMS} terms.")
-        value = value.diff(real.get(variable, variable))
+        # SymPy differentiates piece by piece, which loses the impulse at a jump.
+        if any(inner in part.free_symbols for part in value.atoms(*_JUMPS)):
+            raise node.error("The derivative of a function that may jump is not supported. Write it out.")
+        value = sizes.checked(sizes.finite(value.diff(inner), node), node)
     value = value.xreplace({dummy: symbol for symbol, dummy in real.items()})
     for derivative in value.atoms(sympy.Derivative):
         order_of(sympy.Integer(derivative.derivative_count), node)

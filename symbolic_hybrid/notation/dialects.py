@@ -69,7 +69,7 @@ def _python_dot(tokens: list[Token], index: int) -> int:
 def _maple_range(tokens: list[Token], index: int) -> None:
     """s = a..b as s, a, b."""
     mark = index - 1
-    while at(tokens, mark).kind not in ("RELATION", "COMMA", "OPEN", "END"):
+    while at(tokens, mark).kind not in ("RELATION", "RANGE", "COMMA", "OPEN", "END"):
         mark = (before_group(tokens, mark) if tokens[mark].kind == "CLOSE" else mark) - 1
     if _matches(tokens, mark - 2, "COMMA NAME RELATION") and tokens[mark].text == "=":
         tokens[mark], tokens[index] = tokens[mark].as_("COMMA", ","), tokens[index].as_("COMMA", ",")

@@ -67,8 +67,10 @@ def _integral_call(reader: "Reader", head: Node, arguments: Sequence[Node]) -> s
     # Mathematica lists the outermost range first, and SymPy the innermost.
     start = 0 if head.text.endswith("Integrate") else len(ranges) - 3
     inner = (arguments[0], *ranges[:start], *ranges[start + 3 :])
-    marks = [part for item in inner for part in (item, head)][:-1]
-    call = Node("call", head.token, (head.children[0], Node("group", head.token, (head, *marks, head))))
+    function, bracket = head.children
+    parts = [part for item in inner for part in (item, bracket.children[2])]
+    group = bracket._replace(children=(bracket.children[0], *parts[:-1], bracket.children[-1]))
+    call = head._replace(children=(function, group))
     return integral(reader, call, *ranges[start : start + 3])
 
 
@@ -147,6 +149,9 @@ def _condition(reader: "Reader", node: Node) -> sympy.Basic:
     if len(items) != len(marks) + 1:
         raise node.error(f"{node.text} takes 2 arguments.")
     sides = [reader.read(item) for item in items]
+    for side, item in zip(sides, items, strict=True):
+        if side.has(sympy.Piecewise):
+            raise item.error("A condition cannot hold a piecewise function.")
     try:
         return sympy.And(*(_COMPARISONS[mark](*sides[n : n + 2]) for n, mark in enumerate(marks)))
     except TypeError:

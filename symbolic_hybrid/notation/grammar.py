@@ -116,7 +116,8 @@ class _Parser:
         return node
 
     def atom(self) -> Node:
-        match self.next.kind:
+        kind = self.next.kind
+        match kind:
             case "OPEN":
                 return self.group()
             case "FRACTION":

@@ -10,8 +10,9 @@ from symbolic_hybrid.notation.tokens import Node
 
 _TOO_LONG = f"This number would have more digits than the limit of {MAX_NUMBER_DIGITS}."
 _MAX_ROOT_DIGITS = 300  # SymPy tries to factor what stands under a root
+_MAX_BESSEL = 200  # beyond it, finding the size of one value takes seconds
 _NOT_FINITE = (sympy.nan, sympy.zoo, sympy.oo, -sympy.oo)
-_EXPONENTIAL = frozenset({"exp", "sinh", "cosh", "sech", "csch", "Ei", "besseli", "besselk"})
+_EXPONENTIAL = frozenset({"exp", "sinh", "cosh", "sech", "csch", "Ei"})
 
 
 def number(node: Node) -> sympy.Rational:
@@ -22,7 +23,7 @@ def number(node: Node) -> sympy.Rational:
     if len(exponent) > 12 or len(digits) > MAX_NUMBER_DIGITS:
         raise node.error(_TOO_LONG)
     shift = int(exponent or "0") - len(decimals)
-    if abs(len(digits) + shift) > MAX_NUMBER_DIGITS:
+    if max(len(digits) + shift, -shift) > MAX_NUMBER_DIGITS:
         raise node.error(_TOO_LONG)
     return sympy.Rational(int(digits or "0") * 10 ** max(shift, 0), 10 ** max(-shift, 0))
 
@@ -60,12 +61,11 @@ def finite(value: sympy.Expr, node: Node) -> sympy.Expr:
 
 def checked(value: sympy.Expr, node: Node) -> sympy.Expr:
     """`value`, if the numbers and exponents that SymPy has just merged in it are within the limits."""
-    for term in sympy.Add.make_args(value):
-        for factor in sympy.Mul.make_args(term):
-            if factor.is_Rational and _digits(factor) > 2 * MAX_NUMBER_DIGITS:
-                raise node.error(_TOO_LONG)
-            if factor.is_Pow and factor.exp.is_Rational and abs(factor.exp) > MAX_POWER:
-                raise node.error(f"This makes an exponent above the limit of {MAX_POWER}.")
+    for part in value.atoms(sympy.Rational, sympy.Pow):
+        if part.is_Rational and _digits(part) > MAX_NUMBER_DIGITS:
+            raise node.error(_TOO_LONG)
+        if part.is_Pow and part.exp.is_Rational and abs(part.exp.p) > MAX_POWER * part.exp.q:
+            raise node.error(f"This makes an exponent above the limit of {MAX_POWER}.")
     return value
 
 
@@ -74,7 +74,7 @@ def total(terms: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
     for term in terms:
         coefficient = term.as_coeff_Mul(rational=True)[0]
         denominator = math.lcm(denominator, int(coefficient.q))
-        if math.log10(denominator) > 2 * MAX_NUMBER_DIGITS:
+        if math.log10(denominator) > MAX_NUMBER_DIGITS:
             raise node.error(_TOO_LONG)
     return checked(sympy.Add(*terms), node)
 
@@ -140,14 +140,14 @@ def _check_root(base: sympy.Expr, exponent: sympy.Rational, node: Node) -> None:
 
 
 def check_arguments(name: str, arguments: Sequence[sympy.Expr], node: Node) -> None:
-    """Refuse a call of the function `name` that would make too large a number."""
+    """Refuse a call of the function `name` that would make too large a number, or take too long."""
     if name == "exp":
         for term in sympy.Add.make_args(arguments[0]):  # SymPy turns exp(n log a) into a^n
             coefficient, rest = term.as_coeff_Mul(rational=True)
             if isinstance(rest, sympy.log):
                 power(rest.args[0], coefficient, node)
-    if name.startswith("bessel") and _is_constant(arguments[0]) and _size(arguments[0]) > MAX_POWER:
-        raise node.error(f"This order is above the limit of {MAX_POWER}.")
+    if name.startswith("bessel") and any(_is_constant(a) and _size(a) > _MAX_BESSEL for a in arguments):
+        raise node.error(f"The order or the argument is above the limit of {_MAX_BESSEL}.")
     if not _is_constant(arguments[-1]):
         return
     if name in _EXPONENTIAL:

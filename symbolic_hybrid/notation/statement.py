@@ -1,11 +1,12 @@
 """The way in: text to one expression, or to equations with their conditions."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sympy
 
+from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import roles
 from symbolic_hybrid.notation.dialects import rewrite_dialects
@@ -18,6 +19,10 @@ from symbolic_hybrid.notation.reader import Reader
 from symbolic_hybrid.notation.scanner import scan
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Node, Token, at, is_latex
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, USUAL_VARIABLES, suggestion
+
+Result = TypeVar("Result")
+
+_SECONDS = 5.0  # the longest text takes about one
 
 
 @dataclass(frozen=True)
@@ -39,18 +44,7 @@ def parse_expression(
     2*t*exp(-s + t) + 1/10
     """
     values = _parameter_values(parameters)
-    with _sympy_failures([text]):
-        tokens = _tokens(text)
-        known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
-        names = Names(frozenset({*known, *values}))
-        for name, uses in find_unknowns([tokens], names).items():
-            if name not in CONSTANTS:
-                raise roles.unknown_function_error(uses[0][0])
-        first, *others = parse_tokens(names.classify(tokens))
-        if others:
-            raise others[0].error("One expression is needed, but a second starts here.")
-        known |= _plain_capital_e([tokens], names)
-        return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values).read(first)
+    return _guarded([text], lambda: _expression(text, variables, values))
 
 
 def parse_statement(
@@ -72,27 +66,56 @@ def parse_statement(
     values = _parameter_values(parameters)
     if not equations and not unknowns:
         raise InputError("No equation was given.")
-    with _sympy_failures([*equations, *conditions]):
-        texts = [_tokens(text) for text in (*equations, *conditions)]
-        for tokens in texts[: len(equations)]:
-            _check_no_label(tokens)
-        evident = {name for tokens in texts for name in evident_variables(tokens)} - {*unknowns, *values}
-        evident |= {variable} if variable else set()
-        names = Names(frozenset({*evident, *values}), frozenset(unknowns))
-        uses = find_unknowns(texts, names)
-        found = tuple(dict.fromkeys([*unknowns, *uses])) or _bare_unknown(texts[0], names)
-        if not equations and len(found) > len(unknowns):
-            raise roles.unknown_function_error(uses[found[len(unknowns)]][0][0], unknowns)
-        names = Names(names.values, frozenset(found))
-        relations = [[r for tree in parse_tokens(names.classify(t)) for r in _relations(tree)] for t in texts]
-        stated = [relation for group in relations[: len(equations)] for relation in group]
-        symbol = sympy.Symbol(variable or roles.find_variable(stated, values))
-        if symbol.name in found:
-            raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")
-        known = {*evident, *USUAL_VARIABLES, *_plain_capital_e(texts, names)}
-        reader = Reader(symbol, known - {*found, *values}, values)
-        read = [equation for relation in stated for equation in _equations(reader, relation)]
-        given = [e for group in relations[len(equations) :] for r in group for e in _equations(reader, r)]
+    return _guarded(
+        [*equations, *conditions], lambda: _statement(equations, conditions, values, variable, unknowns)
+    )
+
+
+def _expression(text: str, variables: Sequence[str], values: Mapping[str, sympy.Expr]) -> sympy.Expr:
+    tokens = _tokens(text)
+    known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
+    names = Names(frozenset({*known, *values}))
+    for name, uses in find_unknowns([tokens], names).items():
+        if name not in CONSTANTS:
+            raise roles.unknown_function_error(uses[0][0])
+    first, *others = parse_tokens(names.classify(tokens))
+    if others:
+        raise others[0].error("One expression is needed, but a second starts here.")
+    known |= _plain_capital_e([tokens], names)
+    return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values).read(first)
+
+
+def _statement(
+    equations: Sequence[str],
+    conditions: Sequence[str],
+    values: Mapping[str, sympy.Expr],
+    variable: str | None,
+    unknowns: Sequence[str],
+) -> Statement:
+    texts = [_tokens(text) for text in (*equations, *conditions)]
+    for tokens in texts[: len(equations)]:
+        _check_no_label(tokens)
+
+    # Settle what each name is, since the tree depends on it.
+    evident = {name for tokens in texts for name in evident_variables(tokens)} - {*unknowns, *values}
+    evident |= {variable} if variable else set()
+    names = Names(frozenset({*evident, *values}), frozenset(unknowns))
+    uses = find_unknowns(texts, names)
+    found = tuple(dict.fromkeys([*unknowns, *uses])) or _bare_unknown(texts[0], names)
+    if not equations and len(found) > len(unknowns):
+        raise roles.unknown_function_error(uses[found[len(unknowns)]][0][0], unknowns)
+    names = Names(names.values, frozenset(found))
+
+    relations = [[r for tree in parse_tokens(names.classify(t)) for r in _relations(tree)] for t in texts]
+    stated = [relation for group in relations[: len(equations)] for relation in group]
+    symbol = sympy.Symbol(variable or roles.find_variable(stated, values))
+    if symbol.name in found:
+        raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")
+
+    known = {*evident, *USUAL_VARIABLES, *_plain_capital_e(texts, names)}
+    reader = Reader(symbol, known - {*found, *values}, values)
+    read = [equation for relation in stated for equation in _equations(reader, relation)]
+    given = [e for group in relations[len(equations) :] for r in group for e in _equations(reader, r)]
     proper = tuple(equation for equation in read if symbol in equation.free_symbols)
     if equations:
         if not proper:
@@ -127,15 +150,16 @@ def _plain_capital_e(texts: Sequence[Sequence[Token]], names: Names) -> set[str]
     return {"E"} if has_small_e or is_typeset or "I" in names.values | names.unknowns else set()
 
 
-@contextmanager
-def _sympy_failures(texts: Sequence[str]) -> Iterator[None]:
-    """SymPy evaluates as it builds, and on odd constants it fails in many ways."""
+def _guarded(texts: Sequence[str], work: Callable[[], Result]) -> Result:
+    """SymPy evaluates as it builds, and on odd constants it fails in many ways or never returns."""
+    shown = "; ".join(map(str, texts))[:120]
     try:
-        yield
+        return within_budget(_SECONDS, work)
     except InputError:
         raise
-    except (ArithmeticError, NotImplementedError, RecursionError, TypeError, ValueError) as error:
-        shown = "; ".join(map(str, texts))[:120]
+    except OutOfTime:
+        raise InputError(f"This takes more than the limit of {_SECONDS:g} s to evaluate: {shown}") from None
+    except (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"This cannot be evaluated ({type(error).__name__}): {shown}") from error
 
 
