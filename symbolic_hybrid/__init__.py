@@ -10,11 +10,24 @@ from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, Solve
 
 if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
+    from symbolic_hybrid.problem import Problem, load_problem
     from symbolic_hybrid.rendering import export, latex, plot
+    from symbolic_hybrid.scheme.polynomial_system import polynomial_system
+    from symbolic_hybrid.solving.all_roots import solve_all
+    from symbolic_hybrid.solving.convergence import convergence
+    from symbolic_hybrid.solving.solution import Solution
+    from symbolic_hybrid.solving.solve import solve
     from symbolic_hybrid.validation import Validation, assert_valid, validate
 
 # Each name is imported on first use, so that `--help` does not wait for SymPy.
 _HOMES = {
+    "Problem": "problem",
+    "load_problem": "problem",
+    "polynomial_system": "scheme.polynomial_system",
+    "solve": "solving.solve",
+    "solve_all": "solving.all_roots",
+    "Solution": "solving.solution",
+    "convergence": "solving.convergence",
     "HybridBasis": "basis",
     "Validation": "validation",
     "assert_valid": "validation",
@@ -31,14 +44,21 @@ __all__ = [
     "HybridError",
     "HybridWarning",
     "InputError",
+    "Problem",
+    "Solution",
     "SolveError",
     "ToleranceError",
     "Validation",
     "assert_valid",
+    "convergence",
     "export",
     "latex",
+    "load_problem",
     "plot",
+    "polynomial_system",
     "s",
+    "solve",
+    "solve_all",
     "t",
     "validate",
 ]

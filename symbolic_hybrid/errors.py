@@ -12,15 +12,18 @@ class InputError(HybridError, ValueError):
 
 
 class SolveError(HybridError):
-    """The input is sound but the answer is no: no root, no unique solution, no closed form."""
+    """The input is sound but the answer is no: no root, no unique solution, no closed form.
 
-
-class ToleranceError(SolveError):
-    """The tolerance is out of reach; `solution` is the best that was found."""
+    If a root was found, though not as it was asked for, `solution` has it.
+    """
 
     def __init__(self, message: str, solution: Any = None) -> None:
         super().__init__(message)
         self.solution = solution
+
+
+class ToleranceError(SolveError):
+    """The tolerance is out of reach; `solution` is the best that was found."""
 
 
 class HybridWarning(UserWarning):

@@ -1,1 +1,6 @@
-"""An equation as terms and conditions, and problem files."""
+"""An equation as terms and conditions; problem files."""
+
+from symbolic_hybrid.problem.files import ProblemFile, load_problem
+from symbolic_hybrid.problem.problem import Problem
+
+__all__ = ["Problem", "ProblemFile", "load_problem"]

@@ -1,1 +1,1 @@
-"""A problem and a basis to a polynomial system: the paper's Section 3."""
+"""Problem and basis to a polynomial system: the paper's Section 3."""

@@ -1,1 +1,1 @@
-"""Roots, the solution and its errors: the paper's Section 4."""
+"""Roots of the algebraic system, the solution that they stand for, and its errors."""

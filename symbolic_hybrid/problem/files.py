@@ -1,0 +1,173 @@
+"""Problem files, and the other ways in which a command is told its problem."""
+
+import difflib
+import os
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_PROBLEM_FILE_BYTES
+from symbolic_hybrid.problem.problem import Problem
+from symbolic_hybrid.text_files import decode, read_bytes
+
+EXAMPLES: dict[str, dict[str, Any]] = {
+    "example-1": {
+        "equation": "y(t) + int(exp(t-s)*y(s)*y'(s), s, 0, 1) = exp(t+1)",
+        "conditions": ["y(0) = 1"],
+        "exact": "exp(t)",
+    },
+    "example-2": {
+        "equation": "y(t) + int(sin(t-s)*y(s)*y'(s), s, 0, t) = 2*t^3 + t^2 - 12*t + 12*sin(t)",
+        "conditions": ["y(0) = 0"],
+        "exact": "t^2",
+    },
+}
+
+_FORMULA = (str, int, Decimal)
+# For each key: the types of its value or its items, the containers allowed, and an example.
+_KEYS: dict[str, tuple[tuple[type, ...], tuple[type, ...], str]] = {
+    "equation": ((str,), (list,), '''"y'(t) = y(t)"'''),
+    "conditions": ((str,), (list,), '["y(0) = 1"]'),
+    "interval": (_FORMULA, (list,), '[0, "pi"]'),
+    "parameters": (_FORMULA, (dict,), "{ k = 2 }"),
+    "guess": (_FORMULA, (list, dict), '"1 + t"'),
+    "exact": (_FORMULA, (list, dict), '"exp(t)"'),
+    "r": ((int,), (), "8"),
+    "q": ((int,), (), "4"),
+    "digits": ((int,), (), "30"),
+    "tol": (_FORMULA, (), "1e-20"),
+}
+_ESCAPES = {"b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t"}
+_BACKSLASH_CURE = "Put LaTeX between ''' and ''', where a backslash stays a backslash."
+
+
+@dataclass(frozen=True)
+class ProblemFile:
+    """A problem with the settings that came with it. `exact` is a known solution, for measuring errors."""
+
+    problem: Problem
+    guess: Any = None
+    exact: Any = None
+    r: int | None = None
+    q: int | None = None
+    digits: int | None = None
+    tol: Any = None
+
+
+def load_problem(
+    source: str | os.PathLike[str],
+    conditions: Sequence[str] = (),
+    interval: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+) -> ProblemFile:
+    """Read a problem file, `example-1`, `example-2` or an equation.
+
+    The other arguments replace what the source says. Its known solution is then dropped, unless the problem
+    is still the same, because it would belong to another problem.
+    """
+    entries = dict(_entries(source))
+    stated = {
+        key: entries.pop(key)
+        for key in ("equation", "conditions", "interval", "parameters")
+        if key in entries
+    }
+    changed = dict(stated)
+    if conditions:
+        changed["conditions"] = list(conditions)
+    if interval is not None:
+        changed["interval"] = interval
+    if parameters:
+        changed["parameters"] = {**stated.get("parameters", {}), **parameters}
+    problem = Problem(**changed)
+    if "exact" in entries and changed != stated and not _same_solution(stated, changed, problem):
+        del entries["exact"]
+    return ProblemFile(problem, **entries)
+
+
+def _same_solution(stated: dict[str, Any], changed: dict[str, Any], problem: Problem) -> bool:
+    try:
+        original = Problem(**{**changed, "conditions": stated.get("conditions", ())})
+        if "parameters" in stated and changed["parameters"] != stated["parameters"]:
+            return False
+    except InputError:
+        return False
+    return original == problem
+
+
+def _entries(source: str | os.PathLike[str]) -> dict[str, Any]:
+    if not isinstance(source, str | os.PathLike):
+        raise InputError("Give the name of a problem file, example-1, example-2 or an equation.")
+    if isinstance(source, str) and not os.path.isfile(source):
+        if (name := re.sub(r"^example[-_ ]?", "example-", source.strip().lower())) in EXAMPLES:
+            return EXAMPLES[name]
+        if "=" in source or "Eq(" in source:
+            return {"equation": source}
+        if not os.path.exists(source):
+            raise InputError(
+                f"{source[:200]!r} is neither a file, nor example-1 or example-2, nor an equation with an = sign."
+            )
+    path = Path(source)
+    content = read_bytes(path, MAX_PROBLEM_FILE_BYTES)
+    try:
+        return _parsed(*decode(content))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _parsed(text: str, encoding_is_certain: bool) -> dict[str, Any]:
+    try:
+        table = tomllib.loads(text, parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}. {_toml_cure(text, str(error))}") from None
+    entries: dict[str, Any] = {}
+    for typed, value in table.items():
+        if (key := typed.strip().lower()) not in _KEYS:
+            nearest = difflib.get_close_matches(key, _KEYS, n=1, cutoff=0.45)
+            cure = f"Did you mean {nearest[0]!r}?" if nearest else f"The keys are {', '.join(_KEYS)}."
+            raise InputError(f"The key {typed!r} is unknown. {cure}")
+        if key in entries:
+            raise InputError(f"The key {key!r} is given twice. Keep one.")
+        types, containers, example = _KEYS[key]
+        items = (
+            [*value.values()] if isinstance(value, dict) else value if isinstance(value, list) else [value]
+        )
+        is_misshapen = type(value) not in containers if key in ("interval", "parameters") else False
+        if (
+            is_misshapen
+            or type(value) not in (*types, *containers)
+            or any(type(x) not in types for x in items)
+        ):
+            raise InputError(f"The value of {key!r} has the wrong form. Write it as in {key} = {example}")
+        for item in items:
+            _check_text(str(item), text, encoding_is_certain)
+        entries[key] = value
+    if "equation" not in entries:
+        raise InputError(f"There is no equation. Add a line such as equation = {_KEYS['equation'][2]}")
+    return entries
+
+
+def _check_text(value: str, text: str, encoding_is_certain: bool) -> None:
+    if not encoding_is_certain and not value.isascii():
+        raise InputError(
+            "The file's encoding is a legacy code page, so its symbols are unclear. Save it as UTF-8."
+        )
+    for first, rest in re.findall(r"(?<!\\)\\([bfnrt])([a-z]+)", text):
+        if _ESCAPES[first] + rest in value and (first != "n" or rest == "u"):
+            raise InputError(f"Between double quotes, \\{first}{rest} loses its \\{first}. {_BACKSLASH_CURE}")
+
+
+def _toml_cure(text: str, complaint: str) -> str:
+    number = re.search(r"line (\d+)", complaint)
+    line = text.split("\n")[int(number[1]) - 1] if number else text
+    if re.search("[“”„‘’]", line):
+        return 'Replace the curly quotes with straight ones (").'
+    if "\\" in line:
+        return _BACKSLASH_CURE
+    if "\xa0" in line:
+        return "Replace the non-breaking space with a plain one."
+    return 'Each line reads key = value, with formulas in quotes, as in interval = [0, "pi"].'

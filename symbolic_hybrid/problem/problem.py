@@ -1,0 +1,243 @@
+"""The public face of a problem."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.arithmetic.numbers import exact
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis import arguments
+from symbolic_hybrid.basis.grid import S, T, s, t
+from symbolic_hybrid.display import Typeset
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
+from symbolic_hybrid.notation import Statement, format_expression, parse_statement
+from symbolic_hybrid.problem.reading import read_model
+
+
+class Problem(Typeset):
+    """Equations that are polynomial in their unknowns, with conditions, on an interval.
+
+    `equation` is text or a SymPy equation, or a list of them for a system; so are the `conditions`. The
+    interval is [0, 1] unless it is given, or limits and conditions name points outside it. `parameters`
+    gives values to names.
+
+    >>> print(Problem("u' = k u", ["u(0) = 1"], parameters={"k": 0.5}))
+    u'(t) = u(t)/2
+    u(0) = 1
+    0 <= t <= 1
+    """
+
+    @isolated
+    def __init__(
+        self,
+        equation: Any,
+        conditions: Any = (),
+        interval: Any = None,
+        *,
+        parameters: Mapping[Any, Any] | None = None,
+    ) -> None:
+        if not isinstance(parameters, Mapping | None):
+            raise InputError("Give the parameters as a mapping from names to values, such as {'k': 2}.")
+        self._parameters = {
+            str(name): arguments.expression(value) for name, value in (parameters or {}).items()
+        }
+        ends = None
+        if interval is not None:
+            ends = arguments.interval_ends([self._filled(end) for end in _ends(interval)])
+        self._statement = self._stated(_listed(equation), _listed(conditions), ends or ())
+        self._model = read_model(self._statement, ends)
+
+    @classmethod
+    def fredholm(
+        cls,
+        kernel: Any,
+        forcing: Any,
+        m: int = 0,
+        n: int = 0,
+        initial: Sequence[Any] = (),
+        factor: Any = 1,
+        interval: Any = (0, 1),
+    ) -> "Problem":
+        """y(t) + factor int_a^b kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), with y(a), y'(a), ... given."""
+        return cls._of_the_paper(False, kernel, forcing, m, n, initial, factor, interval)
+
+    @classmethod
+    def volterra(
+        cls,
+        kernel: Any,
+        forcing: Any,
+        m: int = 0,
+        n: int = 0,
+        initial: Sequence[Any] = (),
+        factor: Any = 1,
+        interval: Any = (0, 1),
+    ) -> "Problem":
+        """y(t) + factor int_a^t kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), with y(a), y'(a), ... given."""
+        return cls._of_the_paper(True, kernel, forcing, m, n, initial, factor, interval)
+
+    @classmethod
+    @isolated
+    def _of_the_paper(
+        cls,
+        up_to_t: bool,
+        kernel: Any,
+        forcing: Any,
+        m: int,
+        n: int,
+        initial: Any,
+        factor: Any,
+        interval: Any,
+    ) -> "Problem":
+        y, (a, b) = sp.Function("y"), arguments.interval_ends(interval)
+        m, n = (whole_number(name, k, MAX_DERIVATIVE_ORDER, smallest=0) for name, k in (("m", m), ("n", n)))
+        kernel = arguments.kernel_of_T_S(kernel, None, (a, b)).xreplace({T: t, S: s})
+        forcing = arguments.function_of_T(forcing, None, (a, b)).xreplace({T: t})
+        integral = sp.Integral(kernel * y(s).diff(s, m) * y(s).diff(s, n), (s, a, t if up_to_t else b))
+        conditions = [
+            sp.Eq(y(t).diff(t, i).subs(t, a), arguments.expression(value), evaluate=False)
+            for i, value in enumerate(_listed(initial))
+        ]
+        return cls(
+            sp.Eq(y(t) + arguments.expression(factor) * integral, forcing, evaluate=False), conditions, (a, b)
+        )
+
+    @property
+    def equations(self) -> tuple[sp.Eq, ...]:
+        return self._statement.equations
+
+    @property
+    def conditions(self) -> tuple[sp.Eq, ...]:
+        return self._statement.conditions
+
+    @property
+    def interval(self) -> tuple[sp.Expr, sp.Expr]:
+        return self._model.a, self._model.b
+
+    @property
+    def variable(self) -> sp.Symbol:
+        return self._statement.variable
+
+    @property
+    def unknowns(self) -> tuple[str, ...]:
+        return self._statement.unknowns
+
+    def __str__(self) -> str:
+        """The problem as it was understood."""
+        a, b = map(format_expression, self.interval)
+        relations = map(format_expression, (*self.equations, *self.conditions))
+        return "\n".join([*relations, f"{a} <= {self.variable} <= {b}"])
+
+    def __repr__(self) -> str:
+        equations, conditions, interval = (
+            [format_expression(part) for part in parts]
+            for parts in (self.equations, self.conditions, self.interval)
+        )
+        return f"Problem({equations!r}, conditions={conditions!r}, interval={interval!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self._model == other._model
+
+    def __hash__(self) -> int:
+        return hash(self._model)
+
+    def _filled(self, value: Any, variables: Sequence[str] = ("t",)) -> sp.Expr:
+        return arguments.renamed(arguments.expression(value, variables, self._parameters), self._parameters)
+
+    def _functions(self, given: Any, purpose: str) -> tuple[sp.Expr, ...]:
+        """A guess or a known solution, as one function of T for each unknown."""
+        if isinstance(given, Mapping):
+            by_name = {str(getattr(name, "name", name)): f for name, f in given.items()}
+            given = (
+                [by_name.get(name) for name in self.unknowns] if by_name.keys() == set(self.unknowns) else []
+            )
+        if len(given := _listed(given)) != len(self.unknowns):
+            raise InputError(f"The {purpose} needs one function for each of: {', '.join(self.unknowns)}.")
+        name = self.variable.name
+        functions = tuple(arguments.renamed(self._filled(f, [name]), {name: T}) for f in given)
+        for f in functions:
+            if strangers := sorted(map(str, (f.free_symbols - {T}) | f.atoms(AppliedUndef))):
+                raise InputError(
+                    f"The {purpose} holds {strangers[0]}. Write it as a function of {name} alone."
+                )
+        return functions
+
+    def _stated(self, equations: list[Any], conditions: list[Any], ends: Sequence[sp.Expr]) -> Statement:
+        if not equations:
+            raise InputError("No equation was given.")
+        texts = [condition for condition in conditions if isinstance(condition, str)]
+        if all(isinstance(equation, str) for equation in equations):
+            statement = parse_statement(equations, texts, parameters=self._parameters)
+        else:
+            statement = _from_sympy([self._relation(equation) for equation in equations])
+            if texts:
+                name, unknowns = statement.variable.name, statement.unknowns
+                typed = parse_statement(
+                    [], texts, parameters=self._parameters, variable=name, unknowns=unknowns
+                )
+                statement = Statement(statement.equations, typed.conditions, statement.variable, unknowns)
+        others = [self._relation(condition) for condition in conditions if not isinstance(condition, str)]
+        for call in sp.ordered(call for condition in others for call in condition.atoms(AppliedUndef)):
+            if call.name not in statement.unknowns:
+                raise InputError(f"A condition holds {call.name}, which is not in the equation.")
+        # Symbols of one name are one symbol, whatever assumptions each was made with.
+        symbols = (x for part in (*statement.equations, *ends) for x in part.free_symbols)
+        by_name = {x.name: x for x in (*symbols, statement.variable)}
+        return Statement(
+            tuple(_renamed(equation, by_name) for equation in statement.equations),
+            tuple(_renamed(condition, by_name) for condition in (*statement.conditions, *others)),
+            statement.variable,
+            statement.unknowns,
+        )
+
+    def _relation(self, value: Any) -> sp.Eq:
+        if isinstance(value, sp.Expr):
+            value = sp.Eq(value, 0, evaluate=False)
+        if not isinstance(value, sp.Eq):
+            hint = " Write Eq(left, right), as == compares at once." if value in (True, False) else ""
+            raise InputError(f"{value!r:.60} is not an equation. Give all as text, or all in SymPy.{hint}")
+        return _renamed(sp.Eq(exact(value.lhs), exact(value.rhs), evaluate=False), self._parameters)
+
+
+def _listed(value: Any) -> list[Any]:
+    if isinstance(value, Mapping):
+        return [
+            sp.Eq(left, arguments.expression(right), evaluate=False) for left, right in _sympy_keys(value)
+        ]
+    if value is None:
+        return []
+    return list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
+
+
+def _sympy_keys(conditions: Mapping[Any, Any]) -> list[tuple[sp.Expr, Any]]:
+    """Conditions in the form that `sympy.dsolve` takes, {y(0): 1}."""
+    if not all(isinstance(key, sp.Expr) for key in conditions):
+        raise InputError('Give the conditions as a list, such as ["y(0) = 1"].')
+    return list(conditions.items())
+
+
+def _ends(interval: Any) -> list[Any]:
+    return [interval.start, interval.end] if isinstance(interval, sp.Interval) else _listed(interval)
+
+
+def _renamed(relation: sp.Eq, by_name: dict[str, sp.Expr]) -> sp.Eq:
+    changes = {x: by_name[x.name] for x in relation.free_symbols if by_name.get(x.name, x) != x}
+    return sp.Eq(*(side.subs(changes) for side in relation.args), evaluate=False) if changes else relation
+
+
+def _from_sympy(equations: list[sp.Eq]) -> Statement:
+    """The variable is the free symbol at which an unknown is taken or an integral ends."""
+    calls = list(sp.ordered({call for equation in equations for call in equation.atoms(AppliedUndef)}))
+    if not calls:
+        raise InputError("No unknown function was found. Make one with y = Function('y'), and write y(t).")
+    free = set().union(*(equation.free_symbols for equation in equations))
+    limits = [x for equation in equations for i in equation.atoms(sp.Integral) for x in i.limits[0][1:]]
+    for places in ([x for call in calls for x in call.args], limits, free):
+        if found := list(sp.ordered(free & set().union(*(place.free_symbols for place in places)))):
+            variable = next((x for x in found if x.name in ("t", "x")), found[0])
+            return Statement(
+                tuple(equations), (), variable, tuple(dict.fromkeys(call.name for call in calls))
+            )
+    raise InputError("The equation has no variable. Write the unknown with its argument, as in y(t).")

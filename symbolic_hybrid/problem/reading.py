@@ -1,0 +1,151 @@
+"""From SymPy equations and conditions to a model, with the checks that need no solving."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cmp_to_key
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.basis.singularities import check_function, check_kernel
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation import Statement, format_expression
+from symbolic_hybrid.problem.expansion import Expansion
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative, Sum, Value
+
+
+def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -> Model:
+    relations = (*statement.equations, *statement.conditions)
+    for relation in relations:
+        if relation.has(sp.I):
+            raise InputError(
+                "A coefficient is complex. Complex values are not supported: write the real and imaginary "
+                "parts as a system of two equations."
+            )
+        if relation.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+            raise InputError(f"{format_expression(relation)} is not finite. The interval must be finite too.")
+    a, b = interval or _implied_interval(relations)
+    expansion = Expansion(statement.unknowns, statement.variable, a, b)
+    equations = tuple(map(expansion.terms, statement.equations))
+    model = Model(statement.unknowns, statement.variable.name, a, b, equations)
+    _check_kind(model)
+    for condition in statement.conditions:
+        model = _with_condition(model, expansion.terms(condition), condition)
+    _check_data(model, _dummy_name(statement))
+    _check_conditions(model)
+    return model
+
+
+def _implied_interval(relations: Sequence[sp.Eq]) -> tuple[sp.Expr, sp.Expr]:
+    """[0, 1], unless limits or conditions name points outside it."""
+    points = []
+    for relation in relations:
+        points += [x for i in relation.atoms(sp.Integral) if i.has(AppliedUndef) for x in i.limits[0][1:]]
+        points += [x for call in relation.atoms(AppliedUndef) for x in call.args]
+        points += [x for at_point in relation.atoms(sp.Subs) for x in at_point.point]
+    points = sorted((x for x in points if x.is_number), key=cmp_to_key(_compare))
+    if not points or sign(points[0]) >= 0 <= sign(1 - points[-1]):
+        return sp.S.Zero, sp.S.One
+    if sign(points[-1] - points[0]) == 0:
+        raise InputError(f"The point {points[0]} lies outside the usual interval [0, 1]. Give the interval.")
+    return points[0], points[-1]
+
+
+def _compare(u: sp.Expr, v: sp.Expr) -> int:
+    return sign(u - v)
+
+
+def _dummy_name(statement: Statement) -> str:
+    dummies = (i.variables[0].name for equation in statement.equations for i in equation.atoms(sp.Integral))
+    return min((name for name in dummies if name != statement.variable.name), default="s")
+
+
+def _check_kind(model: Model) -> None:
+    if len(model.equations) != len(model.unknowns):
+        raise InputError(
+            f"There are {len(model.equations)} equation(s) for the unknowns {', '.join(model.unknowns)}. Give "
+            "one for each, and write known functions out."
+        )
+    terms = [term for equation in model.equations for term in equation]
+    for u, name in enumerate(model.unknowns):
+        if model.orders[u] < 0:
+            raise InputError(
+                f"{name}({model.variable}) drops out of the equations, so nothing determines it."
+            )
+    by_equation = [(equation, set(range(len(model.unknowns)))) for equation in model.equations]
+    for group, unknowns in (*by_equation, *((terms, {u}) for u in range(len(model.unknowns)))):
+        integrals = [
+            i for term in group for i in term.integrals if any(d.unknown in unknowns for d in i.factors)
+        ]
+        if any(d.unknown in unknowns for term in group for d in term.local):
+            continue
+        if not integrals:
+            raise InputError(f"An equation holds no unknown function of {model.variable}.")
+        if any(integral.fredholm != 0 and integral.below != 0 for integral in integrals):
+            raise InputError(
+                "This is a Fredholm equation of the first kind: the unknown stands only under an integral with "
+                "fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
+            )
+
+
+def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:
+    if any(term.local or term.coefficient.has(T) for term in terms) or any(
+        i.volterra != 0 or i.fredholm.has(T) for term in terms for i in term.integrals
+    ):
+        raise InputError(
+            f"The condition {format_expression(typed)} depends on {model.variable}. A condition holds values "
+            "at fixed points, or integrals with fixed limits."
+        )
+    unknown = [term for term in terms if term.degree]
+    if not unknown:
+        raise InputError(f"The condition {format_expression(typed)} says nothing of the unknown.")
+    value = unknown[0].factors[0]
+    is_plain = sum(len(term.factors) for term in terms) == 1
+    if not (is_plain and isinstance(value, Value) and model.is_start(value)):
+        return replace(model, conditions=(*model.conditions, terms))
+    start = Derivative(value.unknown, value.order)
+    if start in dict(model.initial):
+        raise InputError(f"Two conditions give {model.name(start)}({format_expression(model.a)}). Keep one.")
+    given = -sp.Add(*(term.coefficient for term in terms if not term.factors)) / unknown[0].coefficient
+    return replace(model, initial=(*model.initial, (start, given)))
+
+
+def _check_data(model: Model, dummy: str) -> None:
+    a, b, names = model.a, model.b, (model.variable, dummy)
+    for integral in model.integrals:
+        check_kernel(integral.below, a, b, "below", names)
+        check_kernel(integral.fredholm, a, b, "above", names)
+    for part in (*(term.coefficient for term in model.terms()), *(c for _, c in model.initial)):
+        check_function(part, a, b, names)
+    for term in model.terms():
+        if term.coefficient.has(S):
+            raise InputError(f"{dummy} stands outside its integral.")
+
+
+def _check_conditions(model: Model) -> None:
+    needed, given = len(model.starts), len(model.conditions) + len(model.initial)
+    if given != needed:
+        highest = " and ".join(
+            model.name(Derivative(u, order)) for u, order in enumerate(model.orders) if order
+        )
+        usual = ", ".join(f"{model.name(start)}({format_expression(model.a)})" for start in model.starts)
+        reason = (
+            f"with {highest} in it, the problem needs {needed} (such as {usual})"
+            if needed
+            else "with no derivative in it, the problem takes none"
+        )
+        raise InputError(
+            f"Too {'few' if given < needed else 'many'} conditions: {reason}, but {given} "
+            f"{'is' if given == 1 else 'are'} given."
+        )
+    inside = [d for integral in model.integrals for d in integral.factors]
+    for derivative in (*inside, *(Derivative(value.unknown, value.order) for value in model.values)):
+        if derivative.order > (order := model.orders[derivative.unknown]):
+            highest = model.name(Derivative(derivative.unknown, order))
+            raise InputError(
+                f"{model.name(derivative)} is used at a point or in a condition, but the highest derivative in "
+                f"the equation is {highest}. State it with derivatives up to that one."
+            )

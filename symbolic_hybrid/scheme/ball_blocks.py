@@ -1,0 +1,67 @@
+"""Blocks of Arb balls, at the working precision."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq_mat
+
+from symbolic_hybrid.arithmetic.functions import ball, is_enclosed
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.ball_projection import project_balls
+from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.basis.kernel_quadrature import KernelQuadrature
+from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE, whole_number
+from symbolic_hybrid.scheme.blocks import Blocks
+
+CHECK_BITS = 64  # a root is confirmed by solving again with so many more
+
+KernelBlocks = Callable[[int, int], arb_mat]
+
+
+class BallBlocks(Blocks):
+    def __init__(self, grid: Grid) -> None:
+        self.unproven: list[sp.Expr] = []  # the data whose radii are only estimates
+        self._projected: dict[sp.Expr, list[arb]] = {}
+        super().__init__(grid)
+
+    def matrix(self, rows: int, columns: int, entries: Sequence[arb]) -> arb_mat:
+        return arb_mat(rows, columns, entries)
+
+    def rational(self, matrix: fmpq_mat) -> arb_mat:
+        return arb_mat(matrix)
+
+    def number(self, constant: sp.Expr) -> arb:
+        if not (value := ball(constant)).is_finite():
+            raise InputError(
+                f"{shown(constant)} is not a finite real number. Complex values are not supported."
+            )
+        if not constant.is_Rational and not is_enclosed(constant):
+            self.unproven.append(constant)
+        return value
+
+    def coefficients(self, f: sp.Expr) -> list[arb]:
+        if T not in f.free_symbols:
+            return [self.number(f), *[arb(0)] * (self.grid.r - 1)] * self.grid.q
+        if f not in self._projected:
+            self._projected[f], proven = project_balls(self.grid, f)
+            if not proven:
+                self.unproven.append(f)
+        return self._projected[f]
+
+    def kernel_blocks(self, kernel: sp.Expr) -> KernelBlocks:
+        """Their quadrature is most of the work, so it is done once for a solve and its check."""
+        whole_number("For a kernel that does not separate, r q", self.grid.size, 2 * MAX_MATRIX_SIZE)
+        self.unproven.append(kernel)
+        by_bits = _projections(self.grid, kernel)
+        if max(by_bits, default=0) < current_bits():
+            with working_precision(current_bits() + CHECK_BITS):
+                by_bits[current_bits()] = cache(KernelQuadrature(self.grid, kernel).block)
+        return by_bits[max(by_bits)]
+
+
+@lru_cache(maxsize=8)
+def _projections(grid: Grid, kernel: sp.Expr) -> dict[int, KernelBlocks]:
+    return {}

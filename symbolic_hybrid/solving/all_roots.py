@@ -1,0 +1,139 @@
+"""All real roots of the algebraic system: true solutions and artefacts of the basis alike."""
+
+import time
+from contextlib import suppress
+from typing import Any
+
+from flint import arb
+
+from symbolic_hybrid.arithmetic.balls import column
+from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.precision import isolated, working_precision
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.display import Typeset
+from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, whole_number
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.scheme.ball_blocks import BallBlocks
+from symbolic_hybrid.scheme.polynomial_system import model_of
+from symbolic_hybrid.scheme.polynomials import TooLarge
+from symbolic_hybrid.scheme.scheme import Known, Scheme
+from symbolic_hybrid.scheme.series import Series
+from symbolic_hybrid.solving.branch import Branch
+from symbolic_hybrid.solving.digits import confirm, first_bits
+from symbolic_hybrid.solving.elimination import OutOfReach
+from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots
+from symbolic_hybrid.solving.newton import NewtonFailure, find_root
+from symbolic_hybrid.solving.root import Start
+from symbolic_hybrid.solving.search import SEARCH_BITS, search
+from symbolic_hybrid.solving.solution import Solution, kept_digits
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, grid_of, on_grid
+
+_SHAPES = 8  # of the starts of a search
+
+
+class Roots(list[Solution], Typeset):
+    """A list of solutions. If `is_complete`, it is proven that the system has no other real root."""
+
+    is_complete = False
+
+
+@isolated
+def solve_all(
+    problem: Problem,
+    r: int,
+    q: int,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    guess: Any = None,
+    exact: bool = False,
+    factor_order: str = "descending",
+) -> Roots:
+    """The real roots, with those that fit the conditions best first. Their defects tell which are solutions.
+
+    The list is complete where exact elimination succeeds, and is otherwise what a search found.
+    """
+    model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    grid = grid_of(model, r, q)
+    branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
+    deadline = time.monotonic() + EXACT_SECONDS
+    roots = Roots()
+    if model.is_linear:
+        found: list[tuple[Solution, ExactRoot | None]] = [(on_grid(problem, branch, grid, digits), None)]
+        roots.is_complete = found[0][0].certified_radius is not None
+    else:
+        try:
+            found = _by_elimination(
+                problem, model, grid, digits, EXACT_SECONDS if exact else EXACT_SECONDS / 4
+            )
+            roots.is_complete = True
+        except (OutOfReach, OutOfTime, TooLarge, NewtonFailure):
+            found = [(solution, None) for solution in _by_search(problem, branch, grid, digits)]
+    if not found:
+        certainty = "has no real root" if roots.is_complete else "has no real root that a search could find"
+        raise SolveError(
+            f"At r = {grid.r}, q = {grid.q} the algebraic system {certainty}. Try a larger r or q."
+        )
+    for solution, _ in found:
+        solution._warns = False  # artefacts belong in this list
+    found.sort(key=lambda pair: _rank(pair[0]))
+    roots += (solution for solution, _ in found)
+    failure = None
+    for solution, exact_root in found if exact else ():
+        try:
+            add_closed_form(solution, exact_root, deadline - time.monotonic())
+        except SolveError as error:
+            failure = failure or error
+    if failure:
+        raise SolveError(str(failure), roots)
+    return roots
+
+
+def _rank(solution: Solution) -> tuple[float, float]:
+    """By the miss of the starting values, and without conditions by the defect. Rounding decides nothing."""
+    root, noise = solution._root, 10.0 ** -min(solution.digits, 200)
+    miss = max(
+        (float(root.gap(start, slice(1))) for start in root.model.starts), default=float(solution.defect)
+    )
+    return (miss if miss > noise * float(root.size) else 0.0), float(root.size)
+
+
+def _by_elimination(
+    problem: Problem, model: Model, grid: Grid, digits: int, seconds: float
+) -> list[tuple[Solution, ExactRoot | None]]:
+    if not model.is_separable:
+        raise OutOfReach
+    bits = first_bits(kept_digits(digits)) + 256
+    enclosed = within_budget(seconds, lambda: [(x, x.enclosure(bits)) for x in all_real_roots(model, grid)])
+    with working_precision(bits):
+        scheme = Scheme(model, BallBlocks(grid))
+        return [
+            (_polished(problem, model, grid, _start(scheme, values), digits, bits), x)
+            for x, values in enclosed
+        ]
+
+
+def _start(scheme: Scheme, values: list[arb]) -> Start:
+    r, size, count = scheme.grid.r, scheme.grid.size, len(scheme.model.unknowns)
+    Ys = [[column(values[k : k + r]).mid() for k in range(u * size, (u + 1) * size, r)] for u in range(count)]
+    starts = {
+        start: x.mid() for start, x in zip(scheme.model.free_starts, values[count * size :], strict=True)
+    }
+    border: Known = {start: Series(column([x])) for start, x in starts.items()}
+    return Start([[W.mid() for W in block] for block in scheme.differentiate(Ys, border)], starts)
+
+
+def _by_search(problem: Problem, branch: Branch, grid: Grid, digits: int) -> list[Solution]:
+    with working_precision(SEARCH_BITS):
+        starts = [seen.start_on(grid) for seen in (branch.guide, *branch.rivals) if seen]
+    solutions = []
+    for root in search(branch.model, grid, starts, _SHAPES):
+        with suppress(NewtonFailure):
+            bits = first_bits(kept_digits(digits))
+            solutions.append(_polished(problem, branch.model, grid, root.start_on(grid), digits, bits))
+    return solutions
+
+
+def _polished(problem: Problem, model: Model, grid: Grid, start: Start, digits: int, bits: int) -> Solution:
+    return Solution(problem, confirm(find_root(model, grid, start, bits), kept_digits(digits)), digits)

@@ -1,0 +1,126 @@
+"""One true solution of a problem, followed from basis to basis."""
+
+from contextlib import suppress
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
+from symbolic_hybrid.errors import InputError, SolveError
+from symbolic_hybrid.notation import nearest_name
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.solving.consistency import check_start, contradiction
+from symbolic_hybrid.solving.grids import aligned_q, first_r
+from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
+from symbolic_hybrid.solving.posedness import check_bounded, check_unique
+from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.scouting import follow, scout
+from symbolic_hybrid.solving.search import SEARCH_BITS, as_root, search
+
+ROUGH = 1e-3  # last coefficients above this share of the largest call for a closer look
+_STRAYED = 0.25
+_LARGEST_SEARCH = 200
+
+
+class NoRoot(SolveError):
+    """One basis has no root to give, though the problem may be sound."""
+
+
+class Branch:
+    """Making one runs the checks that do not depend on r and q. `rivals` are other solutions that were seen."""
+
+    def __init__(self, model: Model, guess: tuple[sp.Expr, ...] | None = None) -> None:
+        check_values(model)
+        check_start(model)
+        self.model, self._guess = model, guess
+        self.rivals: list[Root] = []
+        self.guide: Root | None = None
+        self._has_scouted = model.is_linear
+        if model.is_linear:
+            check_unique(model)
+            self._check_linear_conditions()
+        elif guess or not _is_determinate(model):
+            self._scout()
+
+    def root_on(self, grid: Grid, bits: int, near: Root | None = None) -> Converged:
+        """The root that stands for this solution. `near` is that root on another grid."""
+        try:
+            found = self._nearest(grid, bits, None if self.model.is_linear else near or self.guide)
+        except NewtonFailure:
+            check_bounded(self.model)
+            if self._has_scouted or not self._scout():
+                raise
+            found = self._nearest(grid, bits, self.guide)
+        if self.model.is_causal and found.root.roughness() > ROUGH:
+            check_bounded(self.model)
+        return found
+
+    def failure(self, failure: NewtonFailure, grid: Grid | None) -> NoRoot:
+        basis = f"at r = {grid.r}, q = {grid.q}" if grid else "on every basis that was tried"
+        if self.model.is_linear:
+            return NoRoot(
+                f"The algebraic system is singular {basis}, or too ill-conditioned to solve. Try another r or q; "
+                "if that fails too, the equations do not determine the solution."
+            )
+        if self.guide is not None:
+            cure = "A finer basis has one, so raise r or q."
+        elif self._guess:
+            cure = "The equation may have no real solution; otherwise try another guess."
+        else:
+            cure = "The equation may have no real solution, or no isolated one; otherwise give a guess."
+        cause = "met a singular Jacobian" if failure.singular else "did not converge"
+        return NoRoot(f"Newton's method {cause} {basis}, and no real root was found. {cure}")
+
+    def _scout(self) -> bool:
+        self._has_scouted = True
+        if candidates := scout(self.model, self._guess):
+            self.guide = candidates[0].root
+            self.rivals = [found.root for found in candidates[1:] if found.is_solution and not self._guess]
+        return bool(candidates)
+
+    def _nearest(self, grid: Grid, bits: int, guide: Root | None) -> Converged:
+        model = self.model
+        with working_precision(bits):
+            if guide is None and (model.is_linear or not self._has_scouted):
+                return find_root(model, grid, None, bits)
+            guide = guide or (as_root(model, grid, self._guess) if self._guess else None)
+            start, roots = guide and guide.start_on(grid), []
+            with suppress(NewtonFailure):
+                found = find_root(model, grid, start, bits)
+                if guide and found.root.relative_distance(guide) < _STRAYED:
+                    return found
+                roots.append(found.root)
+            if grid.size <= _LARGEST_SEARCH:
+                roots += search(model, grid)
+            if not roots:
+                raise NewtonFailure
+            best = min(roots, key=guide.relative_distance if guide else Root.misfit)
+            return find_root(model, grid, best.start_on(grid), bits)
+
+    def _check_linear_conditions(self) -> None:
+        model = self.model
+        if model.is_explicit or not model.starts:
+            return
+        grid = Grid(first_r(model, 6), aligned_q(model, 16), model.a, model.b)
+        with working_precision(SEARCH_BITS), suppress(NewtonFailure, RoughKernel):
+            found = follow(find_root(model, grid, None, SEARCH_BITS).root)
+            if found and found.contradicts:
+                raise contradiction(found.root, found.contradicts)
+
+
+def check_values(model: Model) -> None:
+    if model.parameters:
+        name = model.parameters[0].name
+        nearest = nearest_name(name, (model.variable, *model.unknowns)) if len(name) > 2 else None
+        hint = f"Did you mean {nearest}? If it is a parameter, give" if nearest else "Give"
+        raise InputError(
+            f"The name {name} is unknown. {hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
+        )
+
+
+def _is_determinate(model: Model) -> bool:
+    """Whether the past fixes the highest derivatives, so that there is no second solution to look for."""
+    terms = [term for equation in model.equations for term in equation]
+    is_quasilinear = all(sum(map(model.is_highest, term.derivatives())) <= 1 for term in terms)
+    return model.is_causal and (model.is_explicit or is_quasilinear)

@@ -1,0 +1,205 @@
+"""The way from a problem to its solution."""
+
+import math
+import warnings
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.numbers import decimal_string, sign
+from symbolic_hybrid.arithmetic.precision import bits_for, isolated
+from symbolic_hybrid.basis import HybridBasis, arguments
+from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.errors import HybridWarning, InputError, SolveError, ToleranceError
+from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.scheme.polynomial_system import model_of
+from symbolic_hybrid.scheme.polynomials import TooLarge
+from symbolic_hybrid.scheme.scheme import place_on
+from symbolic_hybrid.solving.accuracy import choose_basis
+from symbolic_hybrid.solving.branch import ROUGH, Branch
+from symbolic_hybrid.solving.defect import value_at
+from symbolic_hybrid.solving.digits import confirm, first_bits
+from symbolic_hybrid.solving.elimination import OutOfReach
+from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots, nearest, recognise_rational
+from symbolic_hybrid.solving.newton import NewtonFailure
+from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.solution import Solution, kept_digits
+
+DEFAULT_DIGITS = 30
+DEFAULT_TOLERANCE = sp.Rational(1, 10**15)
+_SPARE_DIGITS = 5  # of the root, beyond those that the tolerance needs
+
+
+@isolated
+def solve(
+    problem: Problem,
+    r: int | None = None,
+    q: int | None = None,
+    *,
+    digits: int = DEFAULT_DIGITS,
+    tol: Any = None,
+    guess: Any = None,
+    exact: bool = False,
+    factor_order: str = "descending",
+) -> Solution:
+    """Solve with r Legendre polynomials on each of q blocks.
+
+    `digits` is how many digits of the algebraic system's root are right, relative to its largest entry. `tol`
+    is the wanted error against the true solution: whichever of r and q is left out is chosen to meet it (by
+    default 1e-15). Of several solutions, the one nearest to `guess` is returned. `exact` asks for the root in
+    closed form. An error that says "not as asked" carries the best that was found as its `solution`.
+
+    >>> y = solve(Problem("y' = y", ["y(0) = 1"]), tol=1e-20)
+    >>> print(f"{float(y(1)):.15f}")
+    2.718281828459045
+    """
+    model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    tolerance = None if tol is None else _tolerance(tol)
+    grid = grid_of(model, 1 if r is None else r, 1 if q is None else q)
+    branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
+    if r is None or q is None:
+        tolerance = tolerance or DEFAULT_TOLERANCE
+        solution = _on_chosen_grid(problem, branch, tolerance, digits, r and grid.r, q and grid.q)
+    else:
+        solution = on_grid(problem, branch, grid, max(digits, _digits_for(tolerance, arb(1))))
+    _warn_of_doubts(solution, branch)
+    if tolerance is not None:
+        _check_tolerance(solution, tolerance, is_chosen=r is None or q is None)
+    if exact:
+        add_closed_form(solution)
+    return solution
+
+
+def grid_of(model: Model, r: int, q: int) -> Grid:
+    grid = HybridBasis(r, q, (model.a, model.b))._grid
+    whole_number("r q, times the number of unknown functions,", grid.size * len(model.unknowns), MAX_UNKNOWNS)
+    return grid
+
+
+def on_grid(problem: Problem, branch: Branch, grid: Grid, digits: int) -> Solution:
+    kept = kept_digits(digits)
+    try:
+        return Solution(problem, confirm(branch.root_on(grid, first_bits(kept)), kept), digits)
+    except NewtonFailure as failure:
+        raise branch.failure(failure, grid) from None
+
+
+def _on_chosen_grid(
+    problem: Problem, branch: Branch, tolerance: sp.Expr, digits: int, r: int | None, q: int | None
+) -> Solution:
+    digits = max(digits, _digits_for(tolerance, arb(1)))
+    try:
+        # Digits beyond the tolerance play no part in the choice, so they are computed only once, at the end.
+        choice = choose_basis(
+            branch, ball(tolerance), kept_digits(min(digits, _digits_for(tolerance, arb(1)) + 30)), r, q
+        )
+        digits = max(digits, _digits_for(tolerance, choice.found.root.size))
+        return Solution(problem, confirm(choice.found, kept_digits(digits)), digits, choice.estimate)
+    except NewtonFailure as failure:
+        raise branch.failure(failure, None) from None
+
+
+def _tolerance(tol: Any) -> sp.Expr:
+    tolerance = arguments.expression(tol)
+    if not tolerance.is_number or sign(tolerance) <= 0:
+        raise InputError(f"The tolerance must be a positive number, such as 1e-20, not {tol}.")
+    if log2(ball(tolerance)) < -bits_for(MAX_DIGITS - _SPARE_DIGITS - 1):
+        raise InputError(f"The tolerance needs more digits than the limit of {MAX_DIGITS}.")
+    return tolerance
+
+
+def _digits_for(tolerance: sp.Expr | None, size: arb) -> int:
+    if tolerance is None:
+        return 0
+    digits = math.ceil((max(log2(size), 0) - log2(ball(tolerance))) * math.log10(2)) + _SPARE_DIGITS
+    return min(digits, MAX_DIGITS)
+
+
+def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) -> None:
+    estimate, model = solution.error_estimate, solution._root.model
+    if estimate is not None and arb(estimate) <= ball(tolerance):
+        return
+    reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
+    inside = [x for x in model.breaks(T) if sign(place_on(solution._root.grid, x)[1] + 1)]
+    if inside:
+        cure = f"The data break at {shown(inside[0])}, inside a block; only a q that puts an edge there cures that."
+    elif is_chosen:
+        cure = "The solution may not be smooth. Ask for less, or give a larger r and q yourself."
+    else:
+        cure = "Raise r or q, or leave them out."
+    raise ToleranceError(
+        f"The tolerance {decimal_string(tolerance, 2)} was not met: at r = {solution.r}, q = {solution.q} the "
+        f"error is {reached}. {cure}",
+        solution,
+    )
+
+
+def _warn_of_doubts(solution: Solution, branch: Branch) -> None:
+    root = solution._root
+    if branch.rivals:
+        _warn(rivals_message(root, branch.rivals))
+    if solution._is_multiple:
+        _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
+    if max(root.roughness(), root.misfit()) > ROUGH:
+        _ = solution.defect  # which warns if it is large
+
+
+def rivals_message(root: Root, rivals: list[Root]) -> str:
+    model = root.model
+    places = [
+        (Derivative(u, 0), model.a + (model.b - model.a) * k / 4)
+        for u in range(len(model.unknowns))
+        for k in (4, 2, 0, 1, 3)
+    ]
+    y, point = max(
+        places,
+        key=lambda place: float(f"{float(abs(value_at(root, *place) - value_at(rivals[0], *place))):.3g}"),
+    )
+    ours, *theirs = (f"{float(value_at(each, y, point)):.6g}" for each in (root, *rivals))
+    name = f"{model.name(y)}({shown(point)})"
+    subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"
+    return (
+        f"{subject} seen, with {name} = {', '.join(theirs)}; this one has {ours}. A guess chooses among them."
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, HybridWarning, stacklevel=5)
+
+
+def add_closed_form(
+    solution: Solution, exact_root: ExactRoot | None = None, seconds: float = EXACT_SECONDS
+) -> None:
+    root = solution._root
+
+    def find() -> None:
+        form = None if exact_root else recognise_rational(root)
+        if form is None:
+            bits = bits_for(kept_digits(solution.digits)) - 4
+            form = nearest(
+                [exact_root] if exact_root else all_real_roots(root.model, root.grid), root, bits
+            ).closed_form()
+        solution._closed_form = form
+
+    try:
+        return within_budget(seconds, find)
+    except OutOfReach as error:
+        reason = str(error)
+    except TooLarge:
+        reason = "its expressions grow too large to be of use"
+    except OutOfTime:
+        reason = "the search ran out of time"
+    raise SolveError(
+        f"No closed form of the root is in reach at r = {solution.r}, q = {solution.q} (the budget is "
+        f"{EXACT_SECONDS:g} seconds): {reason}. Use its digits, which come with a certificate where one can be "
+        "proven, or a smaller r and q.",
+        solution,
+    )
