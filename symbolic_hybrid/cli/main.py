@@ -11,7 +11,9 @@ from collections.abc import Sequence
 
 import typer
 
+from symbolic_hybrid.cli.convergence import convergence_command
 from symbolic_hybrid.cli.matrix import matrix
+from symbolic_hybrid.cli.solve import solve_command
 from symbolic_hybrid.cli.validate import validate_command
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
 
@@ -41,6 +43,8 @@ def _overview() -> None:
 
 
 app.command()(matrix)
+app.command("solve")(solve_command)
+app.command("convergence")(convergence_command)
 app.command("validate")(validate_command)
 
 

@@ -71,7 +71,7 @@ def load_problem(
     is still the same, because it would belong to another problem.
     """
     entries = dict(_entries(source))
-    stated = {
+    stated: dict[str, Any] = {
         key: entries.pop(key)
         for key in ("equation", "conditions", "interval", "parameters")
         if key in entries

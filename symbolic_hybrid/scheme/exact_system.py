@@ -13,7 +13,7 @@ from symbolic_hybrid.scheme.blocks import Blocks
 from symbolic_hybrid.scheme.number_ring import NumberRing
 from symbolic_hybrid.scheme.polynomials import Polynomial, PolynomialMatrix, TooLarge
 from symbolic_hybrid.scheme.scheme import Known, Scheme
-from symbolic_hybrid.scheme.series import Series
+from symbolic_hybrid.scheme.series import Matrix, Series
 
 _MOST_UNKNOWNS = 512
 
@@ -39,9 +39,7 @@ class _ExactBlocks(Blocks):
         return self
 
     def matrix(self, rows: int, columns: int, entries: Sequence[Any]) -> PolynomialMatrix:
-        return PolynomialMatrix(
-            rows, columns, [x if isinstance(x, Polynomial) else self.ring.constant(x) for x in entries]
-        )
+        return PolynomialMatrix(rows, columns, [self.ring.constant(0) + x for x in entries])
 
     def number(self, constant: sp.Expr) -> Polynomial:
         if self._constants is None:
@@ -78,7 +76,7 @@ class ExactSystem:
         scheme, model, r = self._scheme, self.model, self.grid.r
         remaining = iter(values)
 
-        def column(size: int) -> PolynomialMatrix:
+        def column(size: int) -> Matrix:
             return scheme.blocks.matrix(size, 1, [next(remaining) for _ in range(size)])
 
         Ys = [[column(r) for _ in range(self.grid.q)] for _ in model.unknowns]

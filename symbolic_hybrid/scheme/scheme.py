@@ -45,7 +45,7 @@ class Scheme:
 
     def start(self, border: Known) -> Known:
         """The state at a: Y_0, Y_0', ..."""
-        given = {start: Series(value) for start, value in self._initial.items()}
+        given: Known = {start: Series(value) for start, value in self._initial.items()}
         return {**given, **{start: border[start].mapped(self.blocks.one) for start in self.model.free_starts}}
 
     def integrate(self, highest: Sequence[Series], state: Known) -> Expansions:

@@ -85,7 +85,7 @@ class Branch:
             if guide is None and (model.is_linear or not self._has_scouted):
                 return find_root(model, grid, None, bits)
             guide = guide or (as_root(model, grid, self._guess) if self._guess else None)
-            start, roots = guide and guide.start_on(grid), []
+            start, roots = guide.start_on(grid) if guide else None, []
             with suppress(NewtonFailure):
                 found = find_root(model, grid, start, bits)
                 if guide and found.root.relative_distance(guide) < _STRAYED:

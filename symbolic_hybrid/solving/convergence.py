@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from mpmath import mpf
@@ -41,7 +42,9 @@ class ConvergenceStudy(Typeset):
     def __str__(self) -> str:
         lines = [f"{'r':>3} {'q':>5} {'estimate' if self.is_estimated else 'error':>10} {'order':>6}"]
         for r, q, error, order in self.rows:
-            shown = "no root" if error is None else decimal_string(error, 3)
+            shown = (
+                "no root" if error is None else f"{Decimal(decimal_string(error, 3)):.2e}" if error else "0"
+            )
             lines.append(f"{r:>3} {q:>5} {shown:>10} {'' if order is None else f'{order:.2f}':>6}".rstrip())
         return "\n".join(lines)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 import sympy as sp
-from flint import arb
+from flint import arb, arb_poly
 
 from symbolic_hybrid.arithmetic.balls import largest
 from symbolic_hybrid.arithmetic.functions import ball, ball_function, value_or_limit
@@ -93,10 +93,8 @@ def _scattered(scheme: Scheme, size: arb, shapes: int) -> Iterator[Start]:
         for shape in range(shapes):
             by_unknown = []
             for order in model.orders:
-                c = [chance.uniform(-1, 1) for _ in range(3)] if shape else [1, 0, 0]
-                parabola = sampled(
-                    grid, lambda u, c=c: c[0] + 2 * c[1] * (2 * u - 1) + c[2] * (2 * u - 1) ** 2
-                )  # type: ignore[misc]
+                c = [reach * chance.uniform(-1, 1) for reach in (1, 2, 1)] if shape else [1]
+                parabola = sampled(grid, arb_poly(c)(arb_poly([-1, 2])))
                 by_unknown.append([W * (size * (order + 1) ** 2 / length**order) for W in parabola])
             free = {
                 d: size * (chance.uniform(-1, 1) if shape else 1) / length**d.order for d in model.free_starts
@@ -113,12 +111,12 @@ def shortened(model: Model, start: Start) -> Start:
 
 def as_root(model: Model, grid: Grid, functions: Sequence[sp.Expr]) -> Root:
     """A guess, in the form of a root."""
-    a, length = ball(grid.a), ball(grid.b - grid.a)
+    point = grid.a + (grid.b - grid.a) * T  # at the fraction T of the interval
     expansions, starts = {}, {}
     for u, f in enumerate(functions):
         for order in range(model.orders[u] + 1):
-            function, d = ball_function(f, T), Derivative(u, order)
-            expansions[d] = sampled(grid, lambda x, function=function: function(a + length * x))  # type: ignore[misc]
+            d = Derivative(u, order)
+            expansions[d] = sampled(grid, ball_function(f.xreplace({T: point}), T))
             if d in model.free_starts:
                 starts[d] = value_or_limit(f, T, grid.a).mid()
             if not all(x.is_finite() for x in (*(Y[0, 0] for Y in expansions[d]), *starts.values())):

@@ -98,12 +98,10 @@ class Solution(Typeset):
     @isolated
     def __call__(self, point: Any, derivative: int = 0) -> Any:
         """The value at a point as an `mpf`, or a list of them for a list of points."""
-        if hasattr(point, "__iter__") and not isinstance(point, str) and getattr(point, "ndim", 1):
-            return self._by_name(
-                list(map(list, zip(*(self._values(x, derivative) for x in point), strict=True)))
-                or [[]] * len(self.problem.unknowns)
-            )
-        return self._by_name(self._values(point, derivative))
+        if isinstance(point, str) or not hasattr(point, "__iter__") or getattr(point, "shape", None) == ():
+            return self._by_name(self._values(point, derivative))
+        by_point = [self._values(x, derivative) for x in point]
+        return self._by_name([[values[u] for values in by_point] for u in range(len(self.problem.unknowns))])
 
     @isolated
     def error(self, known: Any, point: Any = None) -> Any:
@@ -113,7 +111,7 @@ class Solution(Typeset):
             errors = [
                 largest_error(self._root, u, f)
                 if point is None
-                else error_at(self._root, u, f, self._inside(point))
+                else error_at(self._root, u, f, point_inside(self.problem, point))
                 for u, f in enumerate(functions)
             ]
             return self._by_name(
@@ -176,7 +174,7 @@ class Solution(Typeset):
             return [[self._rounded(x, self._quantum) for x in entries] for entries in by_unknown]
 
     def _decimal_values(self, point: Any, order: int = 0) -> list[sp.Rational]:
-        root, point = self._root, self._inside(point)
+        root, point = self._root, point_inside(self.problem, point)
         order = whole_number("For this equation, the derivative", order, min(root.model.orders), smallest=0)
         derivatives = [Derivative(u, order) for u in range(len(self.problem.unknowns))]
         with working_precision(root.bits):
@@ -192,18 +190,6 @@ class Solution(Typeset):
     def _rounded(value: arb, quantum: sp.Rational) -> sp.Rational:
         return int((value / ball(quantum) + 0.5).mid().floor().mid().unique_fmpz()) * quantum
 
-    def _inside(self, point: Any) -> sp.Expr:
-        (a, b), point = self.problem.interval, self.problem._filled(point)
-        if not point.is_number:
-            raise InputError(f"{point} is not a number. For a formula, use the solution's expression.")
-        for end, outward in ((a, -1), (b, 1)):
-            if (side := sign(point - end)) != -outward:
-                # A double that was meant as the end, such as math.e, may lie just beyond it.
-                if side and sign(outward * (point - end) - abs(end) / 10**15) > 0:
-                    raise InputError(f"The point {point} lies outside the interval [{a}, {b}].")
-                return end
-        return point
-
     def _with_rounding(self, estimate: arb) -> mpf:
         return midpoint_mpf(estimate + self.r * ball(self._quantum), _MEASURE_BITS)
 
@@ -217,6 +203,19 @@ class Solution(Typeset):
             if len(by_unknown) == 1
             else dict(zip(self.problem.unknowns, by_unknown, strict=True))
         )
+
+
+def point_inside(problem: Problem, point: Any) -> sp.Expr:
+    (a, b), point = problem.interval, problem._filled(point)
+    if not point.is_number:
+        raise InputError(f"{point} is not a number. For a formula, use the solution's expression.")
+    for end, outward in ((a, -1), (b, 1)):
+        if (side := sign(point - end)) != -outward:
+            # A double that was meant as the end, such as math.e, may lie just beyond it.
+            if side and sign(outward * (point - end) - abs(end) / 10**15) > 0:
+                raise InputError(f"The point {point} lies outside the interval [{a}, {b}].")
+            return end
+    return point
 
 
 def _quantum_for(size: arb, digits: int) -> sp.Rational:

@@ -1,0 +1,105 @@
+"""The options that every command which takes a problem shares."""
+
+import enum
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from symbolic_hybrid.errors import InputError
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.problem import ProblemFile
+
+
+class FactorOrder(enum.StrEnum):
+    descending = "descending"
+    ascending = "ascending"
+
+
+class SolutionFormat(enum.StrEnum):
+    text = "text"
+    json = "json"
+    csv = "csv"
+    latex = "latex"
+
+
+Source = Annotated[
+    str, typer.Argument(metavar="PROBLEM", help="An equation, a problem file, example-1 or example-2.")
+]
+Given = Annotated[
+    list[str] | None, typer.Option("--given", metavar="COND", help="A condition; repeat for more.")
+]
+Interval = Annotated[tuple[str, str] | None, typer.Option("--interval", metavar="A B", help="[default: 0 1]")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="The value of a parameter.")
+]
+Digits = Annotated[
+    int | None,
+    typer.Option("--digits", metavar="N", help="Right digits of the algebraic root.  [default: 30]"),
+]
+Guess = Annotated[
+    list[str] | None,
+    typer.Option("--guess", metavar="EXPR", help="Take the solution nearest to this; one for each unknown."),
+]
+Known = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--known", metavar="EXPR", help="A known solution to measure errors by; one for each unknown."
+    ),
+]
+Order = Annotated[
+    FactorOrder, typer.Option("--factor-order", case_sensitive=False, help="Of the derivatives in a product.")
+]
+Format = Annotated[SolutionFormat, typer.Option("--format", case_sensitive=False)]
+Plot = Annotated[str | None, typer.Option("--plot", metavar="FILE", help="Draw it as .png, .svg or .pdf.")]
+
+
+def loaded(
+    source: str,
+    given: list[str] | None = None,
+    interval: tuple[str, str] | None = None,
+    settings: list[str] | None = None,
+    guess: list[str] | None = None,
+    known: list[str] | None = None,
+    digits: int | None = None,
+) -> "ProblemFile":
+    """The problem with its settings, of which those on the command line win."""
+    from symbolic_hybrid.problem import load_problem
+    from symbolic_hybrid.solving.solve import DEFAULT_DIGITS
+
+    file = load_problem(source.strip(), given or (), interval, assignments("--set", settings or []))
+    digits = next(n for n in (digits, file.digits, DEFAULT_DIGITS) if n is not None)
+    file = replace(
+        file,
+        guess=_functions("--guess", guess, file.guess),
+        exact=_functions("--known", known, file.exact),
+        digits=digits,
+    )
+    if file.exact is not None:
+        file.problem._functions(file.exact, "known solution")  # a slip in it should not wait for the solve
+    return file
+
+
+def assignments(option: str, texts: list[str]) -> dict[str, str]:
+    values = {}
+    for text in texts:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{option} takes NAME=VALUE, such as k=2, not {text!r}.")
+        if name in values:
+            raise InputError(f"{option} {name} is given twice. Keep one.")
+        values[name] = value
+    return values
+
+
+def _functions(option: str, texts: list[str] | None, otherwise: Any) -> Any:
+    """In the order of the unknowns, or each by name, as in u=sin(t) or u(t)=sin(t)."""
+    if not texts:
+        return otherwise
+    names = [text.partition("=")[0].partition("(")[0].strip() for text in texts]
+    is_named = all(
+        name.isidentifier() and text.count("=") == 1 and not set(text.partition("=")[0]) & set("<>,")
+        for name, text in zip(names, texts, strict=True)
+    )
+    return dict(zip(names, assignments(option, texts).values(), strict=True)) if is_named else texts

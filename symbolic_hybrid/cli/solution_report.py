@@ -1,0 +1,213 @@
+"""What `solve` prints: text for people, and JSON, CSV and LaTeX for their programs and papers."""
+
+import json
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.cli import terminal
+from symbolic_hybrid.notation import format_expression
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.solving.all_roots import Roots
+from symbolic_hybrid.solving.solution import Solution, kept_digits
+
+_MOST_COEFFICIENTS = 64  # that text shows
+_MEASURE_DIGITS = 6
+
+
+def understood(problem: Problem) -> str:
+    return "\n".join(terminal.prose(line, "", "    ") for line in str(problem).splitlines())
+
+
+class SolutionReport:
+    def __init__(self, found: Solution | Roots, points: Sequence[sp.Expr], known: Any) -> None:
+        self._found, self._points, self._known = found, points, known
+        self._solutions = list(found) if isinstance(found, Roots) else [found]
+        self._first = self._solutions[0]
+        self._problem, self._names = self._first.problem, self._first.problem.unknowns
+
+    def json(self) -> str:
+        first, problem = self._first, self._problem
+        content = {
+            "equations": list(map(format_expression, problem.equations)),
+            "conditions": list(map(format_expression, problem.conditions)),
+            "interval": list(map(str, problem.interval)),
+            "r": first.r,
+            "q": first.q,
+            "digits": first.digits,
+            "points": [self._decimal(point) for point in self._points],
+            "solutions": [self._as_json(solution) for solution in self._solutions],
+            **({"complete": self._found.is_complete} if isinstance(self._found, Roots) else {}),
+        }
+        return json.dumps(content, indent=2)
+
+    def csv(self) -> str:
+        columns = {self._problem.variable.name: [self._decimal(point) for point in self._points]}
+        for number, solution in enumerate(self._solutions, 1):
+            suffix = f" of root {number}" if len(self._solutions) > 1 else ""
+            columns |= {name + suffix: values for name, values in self._values(solution).items()}
+            columns |= {f"error in {name}{suffix}": errors for name, errors in self._errors(solution).items()}
+        return "\n".join(map(",".join, (columns, *zip(*columns.values(), strict=True))))
+
+    def latex(self) -> str:
+        from symbolic_hybrid.rendering import latex
+
+        for solution in self._solutions:
+            _ = solution.defect  # which warns if it is large
+        return str(latex(self._found, exact=self._known, points=self._points))
+
+    def text(self) -> str:
+        parts = [understood(self._problem), f"r = {self._first.r}, q = {self._first.q}"]
+        if isinstance(self._found, Roots):
+            parts.append(terminal.prose(_about_list(self._found)))
+        for number, solution in enumerate(self._solutions, 1):
+            if isinstance(self._found, Roots):
+                parts.append(terminal.styled(f"Root {number}", "bold"))
+            parts += [*self._coefficients(solution), self._table(solution), self._quality(solution)]
+        return "\n\n".join(parts)
+
+    def _as_json(self, solution: Solution) -> dict[str, Any]:
+        form = solution._closed_form
+        content = {
+            "coefficients": self._named([list(map(self._decimal, Y)) for Y in solution._decimals]),
+            "values": self._values(solution),
+            "defect": _measure(solution.defect),
+            "error_estimate": _measure(solution.error_estimate),
+            "certified_radius": None
+            if solution.certificate_failure
+            else decimal_string(solution._quantum, 1),
+            "certificate_failure": solution.certificate_failure,
+            "exact_coefficients": form
+            and self._named([list(map(str, Y)) for Y in solution._columns(form.entries)]),
+        }
+        if self._known is not None:
+            largest = self._named(list(map(_measure, self._listed(solution.error(self._known)))))
+            content |= {"errors": self._errors(solution), "max_error": largest}
+        return content
+
+    def _coefficients(self, solution: Solution) -> Iterator[str]:
+        r, form = solution.r, solution._closed_form
+        if form is not None:
+            yield "\n".join(self._closed_form(solution))
+        if solution._root.grid.size > _MOST_COEFFICIENTS:
+            yield terminal.prose(f"--format json gives the {r * solution.q} coefficients of each unknown.")
+            return
+        columns = [_aligned(Y, solution) for Y in solution._decimals]
+        rows = [
+            [str(i + 1), str(i // r + 1), str(i % r), *entries]
+            for i, entries in enumerate(zip(*columns, strict=True))
+        ]
+        yield terminal.table(rows, ["i", "block", "degree", *(f"{name}_i" for name in self._names)])
+
+    def _closed_form(self, solution: Solution) -> Iterator[str]:
+        form = solution._closed_form
+        assert form is not None
+        yield "The root, exactly:"
+        for name, Y in zip(self._names, solution._columns(form.template or form.entries), strict=True):
+            yield from (_formula(f"{name}_{i} = {format_expression(entry)}") for i, entry in enumerate(Y, 1))
+        if form.template:
+            yield f"where {form.parameter} is this root of"
+            yield _formula(format_expression(form.equation))
+            yield _formula(f"{form.parameter} = {format_expression(form.value)}")
+            yield _formula(f"  = {decimal_string(form.value, solution.digits)}")
+
+    def _table(self, solution: Solution) -> str:
+        variable = self._problem.variable.name
+        columns = {variable: [_point(point) for point in self._points]}
+        by_unknown = zip(*(solution._decimal_values(point) for point in self._points), strict=True)
+        errors = self._errors(solution)
+        for name, values in zip(self._names, by_unknown, strict=True):
+            columns[f"{name}({variable})"] = _aligned(values, solution)
+            if errors:
+                columns[f"error in {name}"] = [_scientific(error) for error in errors[name]]
+        return terminal.table(list(zip(*columns.values(), strict=True)), list(columns))
+
+    def _quality(self, solution: Solution) -> str:
+        root = (
+            f"not proven, as {solution.certificate_failure}. {solution.digits} digits agree at two precisions."
+            if solution.certificate_failure
+            else f"{solution.digits} digits. Exactly one root of the algebraic system lies within the certified "
+            f"radius {decimal_string(solution._quantum, 1)} of the computed coefficients."
+        )
+        estimate = solution.error_estimate
+        lines = [
+            ("Root" if solution.certificate_failure else "Root (proven)", root),
+            ("Defect (measured)", f"{_short(solution.defect)} in the original equation and conditions"),
+            (
+                "Error (estimated)",
+                "unknown, as a larger r has no root near this one"
+                if estimate is None
+                else f"{_short(estimate)} against the true solution",
+            ),
+        ]
+        if self._known is not None:
+            largest = max(self._listed(solution.error(self._known)))
+            lines.append(("Error (actual)", f"{_short(largest)} at most, against the known solution"))
+        return terminal.fields(lines)
+
+    def _values(self, solution: Solution) -> dict[str, list[str]]:
+        by_point = (map(self._decimal, solution._decimal_values(point)) for point in self._points)
+        return self._named(list(map(list, zip(*by_point, strict=True))))
+
+    def _errors(self, solution: Solution) -> dict[str, list[str]]:
+        if self._known is None:
+            return {}
+        by_point = (map(_measure, self._listed(solution.error(self._known, point))) for point in self._points)
+        return self._named(list(map(list, zip(*by_point, strict=True))))
+
+    def _decimal(self, number: sp.Expr) -> str:
+        return decimal_string(number, kept_digits(self._first.digits) + 1)
+
+    def _named(self, by_unknown: list[Any]) -> dict[str, Any]:
+        return dict(zip(self._names, by_unknown, strict=True))
+
+    @staticmethod
+    def _listed(by_name: Any) -> list[Any]:
+        return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
+
+
+def _about_list(roots: Roots) -> str:
+    count = "1 real root" if len(roots) == 1 else f"{len(roots)} real roots, best fit to the conditions first"
+    scope = (
+        "The list is proven complete."
+        if roots.is_complete
+        else "That is what a search found; there may be more."
+    )
+    return f"{count}. {scope} A root whose defect stays large as r and q grow is no solution of the problem."
+
+
+def _formula(text: str) -> str:
+    return terminal.prose(text, "  ", "      ")
+
+
+def _aligned(numbers: Sequence[sp.Rational], solution: Solution) -> list[str]:
+    """To the last right decimal place, which is the same for all; far from 1, with a common power of ten."""
+    last_place = solution._quantum * 10 ** (kept_digits(solution.digits) - solution.digits)
+    exponent = Decimal(decimal_string(last_place, 1)).adjusted()
+    leading = exponent + solution.digits - 1
+    shift = 0 if -5 < leading < min(10, solution.digits) else leading
+    counts = (Decimal(int(sp.floor(x / last_place + sp.S.Half))).as_tuple() for x in numbers)
+    return [
+        f"{Decimal((n.sign, n.digits, exponent - shift)):f}" + (f"e{shift:+}" if shift else "")
+        for n in counts
+    ]
+
+
+def _point(point: sp.Expr) -> str:
+    is_short = point.is_Rational and 10**12 % point.q == 0
+    return decimal_string(point, 40) if is_short else format_expression(point)
+
+
+def _measure(number: Any) -> str | None:
+    return None if number is None else decimal_string(number, _MEASURE_DIGITS)
+
+
+def _scientific(number: str, digits: int = _MEASURE_DIGITS) -> str:
+    return f"{Decimal(number):.{digits - 1}e}" if Decimal(number) else "0"
+
+
+def _short(number: Any) -> str:
+    return _scientific(decimal_string(number, 2), 2)

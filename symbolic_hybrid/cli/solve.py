@@ -1,0 +1,77 @@
+"""`symbolic-hybrid solve`."""
+
+from typing import Annotated
+
+import typer
+
+from symbolic_hybrid.cli import options
+from symbolic_hybrid.cli.options import FactorOrder, SolutionFormat
+from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.errors import SolveError
+
+
+def solve_command(
+    source: options.Source,
+    given: options.Given = None,
+    r: Annotated[
+        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
+    ] = None,
+    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    tol: Annotated[
+        str | None, typer.Option(metavar="EPS", help="The wanted error; chooses r and q.  [default: 1e-15]")
+    ] = None,
+    digits: options.Digits = None,
+    interval: options.Interval = None,
+    settings: options.Settings = None,
+    at: Annotated[
+        list[str] | None, typer.Option(metavar="T", help="A point to show; repeat for more.")
+    ] = None,
+    guess: options.Guess = None,
+    known: options.Known = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="List the real roots of the algebraic system.")
+    ] = False,
+    exact: Annotated[bool, typer.Option("--exact", help="Give the root in closed form.")] = False,
+    factor_order: options.Order = FactorOrder.descending,
+    format: options.Format = SolutionFormat.text,
+    plot: options.Plot = None,
+) -> None:
+    """Solve an equation, with a proof of its digits, its defect and an estimate of its error.
+
+    \b
+    Examples:
+      symbolic-hybrid solve example-2 -r 3 -q 4
+      symbolic-hybrid solve example-1 -r 2 -q 1 --exact --all
+      symbolic-hybrid solve "u(x) = x + int(|x-s| u(s), s, 0, 1)" --tol 1e-20
+      symbolic-hybrid solve "y'' + k y = 0" --given "y(0) = 0" --given "y(2) = 1" --set k=2
+    """
+    import symbolic_hybrid as library
+    from symbolic_hybrid.cli.solution_report import SolutionReport
+    from symbolic_hybrid.solving.solution import point_inside
+
+    with showing_progress():
+        file = options.loaded(source, given, interval, settings, guess, known, digits)
+        problem, (a, b) = file.problem, file.problem.interval
+        points = [point_inside(problem, x) for x in at] if at else [a + (b - a) * k / 10 for k in range(11)]
+        if tol is None:  # a tolerance on the command line overrules the file's basis, and the other way round
+            tol = file.tol if r is None or q is None else None
+            r, q = file.r if r is None else r, file.q if q is None else q
+        shared = {"digits": file.digits, "guess": file.guess, "factor_order": factor_order.value}
+        shortfall = None
+        try:
+            if not every or r is None or q is None or tol is not None:
+                found = library.solve(problem, r, q, tol=tol, exact=exact and not every, **shared)
+                r, q = found.r, found.q
+            if every:
+                found = library.solve_all(problem, r, q, exact=exact, **shared)  # type: ignore[assignment]
+        except SolveError as error:
+            if error.solution is None:
+                raise
+            found, shortfall = error.solution, error
+        report = SolutionReport(found, points, file.exact)
+        output = getattr(report, format.value)()
+    print(output)
+    if plot is not None:
+        library.plot(found, plot, exact=file.exact)
+    if shortfall:
+        raise shortfall
