@@ -178,7 +178,8 @@ def _command(typed: Token) -> Token:
         return typed.as_("NAME", name)
     if name == "in":
         raise typed.error("Give the interval separately, not in the equation.")
-    raise typed.error(f"The command {typed.text} is not known.{suggestion(name, sorted(GREEK | {'frac'}))}")
+    commands = sorted(GREEK | {"frac"}, reverse=name.islower())  # of lambda and Lambda, the first is offered
+    raise typed.error(f"The command {typed.text[:40]} is not known.{suggestion(name, commands)}")
 
 
 def _check_numbers(tokens: list[Token], latex: bool) -> None:

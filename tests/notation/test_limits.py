@@ -1,0 +1,66 @@
+"""Text that is too long, too deep or too large is refused before SymPy works on it."""
+
+import pytest
+import sympy as sp
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_NESTING, MAX_NUMBER_DIGITS, MAX_POWER, MAX_TEXT_LENGTH
+from symbolic_hybrid.notation import parse_expression, parse_statement, statement
+
+t = sp.Symbol("t")
+DEEP = MAX_NESTING + 1
+
+TOO_MUCH = {
+    "characters": ["t" + " " * MAX_TEXT_LENGTH],
+    "nesting": [
+        "(" * DEEP + "t" + ")" * DEEP,
+        "(" * 5000,
+        "|" * 1000 + "t" + "|" * 1000,
+        "-" * 2000 + "t",
+        "t^" * 2000 + "t",
+        "sin " * 1000 + "t",
+        r"\int_0^1 " * 300 + "1" + " ds" * 300,
+        "t" + ".diff(t)" * 100,
+    ],
+    "digits": [
+        "9^9^9^9",
+        "1e999999999",
+        "1" * (MAX_NUMBER_DIGITS + 1),
+        "0." + "0" * 9000 + "1",
+        "999999!",
+        "exp(exp(exp(10)))",
+        "2^(t + 10^9)",
+        "exp(10^9 log(2))",
+        "10^3000 * 10^3000",
+        "1e3000 + 1e-3000",
+        "diff(acoth(t/1e3000), t)",
+        "12^0.6931471805599453",
+    ],
+    "exponent": ["(y + t)^10000", "(t^1000)^1000", f"t^{MAX_POWER + 1}"],
+    "order of this derivative": ["y" + "'" * 21, "y^(21)(t)", "diff(y, t, 10^9)"],
+    "terms": ["diff(sech(acos(t)), t, 20)"],
+    "order or the argument": ["exp(besselj(pi, 1e3000))", "2^besselk(999, 999)"],
+}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [pytest.param(text, cause, id=text[:30]) for cause, texts in TOO_MUCH.items() for text in texts],
+)
+def test_past_a_limit(text, cause):
+    with pytest.raises(InputError, match="limit") as refusal:
+        parse_statement(["y' = " + text])
+    assert cause in str(refusal.value)
+
+
+def test_at_the_limits():
+    assert parse_expression("(" * MAX_NESTING + "t" + ")" * MAX_NESTING) == t
+    assert parse_expression("9" * MAX_NUMBER_DIGITS) == 10**MAX_NUMBER_DIGITS - 1
+    assert parse_expression(f"t^{MAX_POWER}") == t**MAX_POWER
+    assert parse_expression("+t" * (MAX_TEXT_LENGTH // 2)) == MAX_TEXT_LENGTH // 2 * t
+
+
+def test_an_evaluation_that_does_not_end_is_stopped(monkeypatch):
+    monkeypatch.setattr(statement, "_SECONDS", 0.2)
+    with pytest.raises(InputError, match="to evaluate"):
+        parse_expression("piecewise(1 < 2^1e-300, 1, 0)")
