@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from mpmath import mp
 
+from symbolic_hybrid.arithmetic.precision import working_precision
+
 Result = TypeVar("Result")
 
 _REPEAT_SECONDS = 0.1
@@ -29,24 +31,32 @@ def within_budget(seconds: float, work: Callable[[], Result]) -> Result:
     if seconds <= 0:
         raise OutOfTime
     worker = ctypes.c_ulong(threading.get_ident())
-    finished = threading.Event()
-    running = [True]
+    # Bare locks and a list, since each changes in one step that no interruption can split.
+    unfinished, firing, running = threading.Lock(), threading.Lock(), [True]
+    unfinished.acquire()
 
     def watch() -> None:
-        pause = seconds
-        while not finished.wait(pause) and running:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Interruption))
+        pause = min(seconds, threading.TIMEOUT_MAX)
+        while not unfinished.acquire(timeout=pause):
+            with firing:
+                if not running:
+                    return
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Interruption))
             pause = _REPEAT_SECONDS  # a destructor or a callback can swallow one interruption
 
-    mpmath_bits = mp.prec
-    try:
+    # The turn is taken out here, so that no interruption falls between taking it and giving it back.
+    with working_precision(None):
+        mpmath_bits = mp.prec
         try:
-            threading.Thread(target=watch, daemon=True).start()
-            return work()
-        finally:
+            try:
+                with firing:
+                    threading.Thread(target=watch, daemon=True).start()
+                return work()
+            finally:
+                running.clear()
+                with firing:  # an interruption that is on its way lands here, and not in the caller
+                    unfinished.release()
+        except Interruption:
             running.clear()
-            finished.set()
-    except Interruption:
-        running.clear()
-        mp.prec = mpmath_bits
-        raise OutOfTime from None
+            mp.prec = mpmath_bits
+    raise OutOfTime

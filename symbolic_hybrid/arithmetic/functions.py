@@ -2,51 +2,23 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
 from flint import acb, arb, fmpq, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import power_of_two, widened
+from symbolic_hybrid.arithmetic.elementary import on_complex_balls, on_real_balls
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import QuadratureFailure, integral
 from symbolic_hybrid.errors import InputError
 
 Node = Callable[[Sequence[Any]], Any]
 
-# Arb's method for each function that has no branch cut. A pole gives an infinite ball by itself.
-_MEROMORPHIC = {
-    getattr(sp, name): name.lower()
-    for name in (
-        *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"),
-        *("sinc", "erf", "erfc", "erfi", "gamma", "Si", "Shi"),
-    )
-}
-# These are analytic wherever the second item avoids the negative real axis.
-_BRANCHED: dict[Any, tuple[str, Callable[[Any], Any]]] = {
-    sp.log: ("log", lambda z: z),
-    sp.Ci: ("ci", lambda z: z),
-    sp.Ei: ("ei", lambda z: z),
-    sp.atan: ("atan", lambda z: 1 + z * z),
-    sp.asinh: ("asinh", lambda z: 1 + z * z),
-    sp.asin: ("asin", lambda z: 1 - z * z),
-    sp.acos: ("acos", lambda z: 1 - z * z),
-    sp.atanh: ("atanh", lambda z: 1 - z * z),
-    sp.acosh: ("acosh", lambda z: z - 1),
-}
-_BESSEL = {sp.besselj: "bessel_j", sp.bessely: "bessel_y", sp.besseli: "bessel_i", sp.besselk: "bessel_k"}
-_REAL_ONLY: dict[Any, Callable[..., Any]] = {
-    sp.Abs: abs,
-    sp.sign: lambda x: x.sgn(),
-    sp.floor: lambda x: x.floor(),
-    sp.ceiling: lambda x: x.ceil(),
-    sp.Heaviside: lambda x, at_zero: at_zero if x.is_zero() else (x.sgn() + 1) / 2,
-    sp.Max: lambda *values: reduce(arb.max, values),
-    sp.Min: lambda *values: reduce(arb.min, values),
-    sp.factorial: lambda x: (x + 1).gamma(),
-}
 _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler, sp.Catalan: arb.const_catalan}
+_CONSTANTS[sp.GoldenRatio] = lambda: (1 + arb(5).sqrt()) / 2
+_STEEP = (sp.exp, sp.sinh, sp.cosh, sp.tanh, sp.coth, sp.sech, sp.csch)
 _RELATIONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _RELATIONS |= {"==": operator.eq, "!=": operator.ne}
 
@@ -77,12 +49,22 @@ def continuation(expression: sp.Expr, variable: sp.Symbol) -> Callable[[acb], ac
     return lambda z: acb(node((z,)))
 
 
+def exponents(expression: sp.Expr, *variables: sp.Symbol) -> list[Callable[..., arb]]:
+    """On real balls, each u for which the expression holds something that can be as flat as e^-|u|."""
+    found = {call.args[0] for call in expression.atoms(*_STEEP)}
+    found |= {call.args[0] ** 2 for call in expression.atoms(sp.erf, sp.erfc)}
+    found |= {p.exp * sp.log(p.base) for p in expression.atoms(sp.Pow) if p.exp.has(*variables)}
+    return [ball_function(u, *variables) for u in found if u.free_symbols and u.free_symbols <= {*variables}]
+
+
 def is_enclosed(number: sp.Expr) -> bool:
     """Whether `ball` proves its radius, as it does except for quadrature and for mpmath's functions."""
-    known = (_MEROMORPHIC, _BRANCHED, _BESSEL, _REAL_ONLY)
-    return not number.has(sp.Integral) and all(
-        any(call.func in table for table in known) for call in number.atoms(sp.Function)
-    )
+    if not number.args or isinstance(number, sp.CRootOf):
+        return bool(
+            number.is_Number or number.is_Symbol or number in _CONSTANTS or isinstance(number, sp.CRootOf)
+        )
+    known = number.is_Add or number.is_Mul or on_real_balls(number) is not None
+    return known and all(map(is_enclosed, number.args))
 
 
 @lru_cache(maxsize=4096)
@@ -134,12 +116,24 @@ def _operation(expression: sp.Expr, variables: tuple[sp.Symbol, ...], analytic: 
         raise _NoContinuation if analytic else InputError(f"{head.__name__} cannot be evaluated here.")
     parts = [_compiled(argument, variables, analytic) for argument in expression.args]
     if head is sp.Add or head is sp.Mul:
-        return reduce(_sum if head is sp.Add else _product, parts)
+        return _balanced(_sum if head is sp.Add else _product, parts)
     function = _function(expression, analytic)
+    # Arb bounds sin, sinc or sign of a ball that is not finite, which would hide a pole or a complex value.
     if len(parts) == 1:
         (inner,) = parts
-        return lambda point: function(inner(point))
+        return lambda point: function(x) if (x := inner(point)).is_finite() else x
+    if len(parts) == 2:
+        first, second = parts
+        return lambda point: (
+            function(x, y) if (x := first(point)).is_finite() & (y := second(point)).is_finite() else x + y
+        )
     return lambda point: function(*[part(point) for part in parts])
+
+
+def _balanced(join: Callable[[Node, Node], Node], parts: list[Node]) -> Node:
+    """A chain of calls as long as a sum of a thousand terms would pass Python's limit of recursion."""
+    half = len(parts) // 2
+    return join(_balanced(join, parts[:half]), _balanced(join, parts[half:])) if half else parts[0]
 
 
 def _sum(left: Node, right: Node) -> Node:
@@ -152,34 +146,13 @@ def _product(left: Node, right: Node) -> Node:
 
 def _function(expression: sp.Expr, analytic: bool) -> Callable[..., Any]:
     head = expression.func
-    if head is sp.Pow:
-        if expression.exp.is_Integer:
-            n = int(expression.exp)
-            return lambda base, _: base**n if n > 0 else (1 / base) ** -n
-        if analytic:
-            return lambda base, exponent: acb(base).pow(exponent, analytic=True)
-        return lambda base, exponent: base if base.is_zero() and exponent > 0 else base**exponent
-    if head in _MEROMORPHIC:
-        return operator.methodcaller(_MEROMORPHIC[head])
-    if head in _BRANCHED:
-        method, cut = _BRANCHED[head]
-        if analytic:
-            return lambda z: getattr(z, method)() if _avoids_cut(cut(z)) else acb(arb.nan())
-        return operator.methodcaller(method)
-    if head in _BESSEL and expression.args[0].is_number:
-        entire = not analytic or (expression.args[0].is_Integer and head in (sp.besselj, sp.besseli))
-        return lambda n, z: getattr(z, _BESSEL[head])(n) if entire or _avoids_cut(z) else acb(arb.nan())
+    if (function := (on_complex_balls if analytic else on_real_balls)(expression)) is not None:
+        return function
     if analytic:
         raise _NoContinuation
-    if head in _REAL_ONLY:
-        return _REAL_ONLY[head]
     if isinstance(expression, sp.core.function.AppliedUndef):
         raise InputError(f"The function {head} is not defined. Write it out.")
     return lambda *values: _by_mpmath(head(*map(_as_float, values)))
-
-
-def _avoids_cut(z: acb) -> bool:
-    return bool(z.sqrt(analytic=True).is_finite())
 
 
 def _as_float(value: arb) -> sp.Expr:
@@ -210,6 +183,8 @@ def _truth(condition: Any, variables: tuple[sp.Symbol, ...]) -> Node:
             _RELATIONS[condition.rel_op],
         )
         return lambda point: relation(0 if (value := gap(point)).contains(0) else value, 0)
+    if not isinstance(condition, sp.logic.boolalg.BooleanFunction):
+        raise InputError("A case of a piecewise function needs a comparison as its condition, such as t < 1.")
     condition = condition.to_nnf(simplify=False)
     parts = [_truth(part, variables) for part in condition.args]
     combine = all if isinstance(condition, sp.And) else any
@@ -222,12 +197,16 @@ def _integral(expression: sp.Integral, variables: tuple[sp.Symbol, ...]) -> Node
         raise InputError("An integral has no limits. Give both.")
     dummy = sp.Dummy(real=True)
     body = sp.Integral(expression.function, *inner) if inner else expression.function
-    integrand = _compiled(body.subs(outermost[0], dummy), (*variables, dummy), False)
+    body = body.subs(outermost[0], dummy)
+    integrand = _compiled(body, (*variables, dummy), False)
+    analytic = continuation(body, dummy) if body.free_symbols <= {dummy} else None
+    steep = exponents(body, *variables, dummy)
     lower, upper = (_compiled(limit, variables, False) for limit in outermost[1:])
 
     def value(point: Sequence[Any]) -> arb:
         try:
-            return integral(lambda x: integrand((*point, x)), lower(point), upper(point))
+            ends, along = (lower(point), upper(point)), [partial(u, *point) for u in steep]
+            return integral(lambda x: integrand((*point, x)), *ends, analytic, along)
         except QuadratureFailure:
             return arb.nan()
 

@@ -18,7 +18,7 @@ from symbolic_hybrid.errors import InputError
 
 Rounded = TypeVar("Rounded")
 
-# A number that still cannot be told from 0 with this many extra bits is taken to be 0.
+# A number that so many extra bits cannot tell from 0, and that is tiny by then, is taken to be 0.
 _DEEPEST_CANCELLATION = 2**14
 _DEEPEST_BY_QUADRATURE = 2**8
 _LARGEST_EXPONENT = 10**6  # binary; beyond it a number's decimal form is not found exactly
@@ -46,19 +46,29 @@ def exact(value: Any) -> sp.Expr:
 def rounded(number: sp.Expr, bits: int, rounding: Callable[[arb], Rounded]) -> Rounded:
     """`rounding` of an exact number, at a precision so high that its whole enclosure rounds alike."""
     deepest = _DEEPEST_BY_QUADRATURE if number.has(sp.Integral) else _DEEPEST_CANCELLATION
-    extra = 32
-    while True:
+    for extra in (2**5, 2**8, 2**11, _DEEPEST_CANCELLATION, 4 * _DEEPEST_CANCELLATION):
         with working_precision(bits + extra):
             enclosure = ball(number)
-            if enclosure.is_finite() and not enclosure.contains(0):
+            if not enclosure.is_finite():
+                if extra >= deepest:
+                    raise InputError(f"{_brief(number)} is not a finite real number.")
+            elif not enclosure.contains(0):
                 answer = rounding(enclosure.lower())
-                if answer == rounding(enclosure.upper()) or extra >= deepest:
+                is_tie = extra >= deepest and enclosure.rel_accuracy_bits() > bits + 16
+                if is_tie or answer == rounding(enclosure.upper()):
                     return answer
-            elif enclosure.is_zero() or (enclosure.is_finite() and extra >= deepest):
+            elif enclosure.is_zero() or (extra >= deepest and log2(enclosure.rad()) < -deepest // 2):
                 return rounding(arb(0))
-            elif extra >= deepest:
-                raise InputError(f"{str(number)[:80]} is not a finite real number.")
-        extra *= 8
+        if extra > deepest:
+            break
+    raise InputError(f"The terms of {_brief(number)} cancel too far to find its digits. Simplify it.")
+
+
+def _brief(number: sp.Expr) -> str:
+    try:
+        return str(number)[:80]
+    except ValueError:  # Python prints no integer of more than 4300 digits
+        return "a very long expression"
 
 
 def sign(number: sp.Expr) -> int:

@@ -1,7 +1,7 @@
 """Gauss-Legendre quadrature of Legendre moments, with a proven bound wherever the integrand is analytic."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -11,8 +11,9 @@ from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 
 _ELLIPSES = (256, 32, 8, 4, 2)
-_PROOF_DEPTH = 5  # bisections spent on a proof before the agreement of two rules is accepted
-_MOST_PANELS = 6000
+# Bisections spent on a proof before the agreement of two rules is accepted; more while the panels are few.
+_PROOF_DEPTH, _DEEPER_PROOF, _FEW_PANELS = 5, 12, 32
+_MOST_PANELS, _PANELS_PER_BLOCK = 6000, 8
 
 
 class QuadratureFailure(Exception):
@@ -34,6 +35,7 @@ class Panel:
     x1: arb
     function: Callable[[arb], arb]
     continuation: Callable[[acb], acb] | None = None  # to complex t; not finite where it is not analytic
+    exponents: Sequence[Callable[[arb], arb]] = ()  # each u for which `function` holds the like of e^u
 
     def at(self, fraction: arb) -> arb:
         """The t that lies at `fraction` of the panel, from -1 to 1."""
@@ -82,25 +84,36 @@ def _weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
     return arb_mat(n, r, entries).transpose()
 
 
-def legendre_moments(panels: Sequence[Panel], r: int) -> tuple[list[arb_mat], bool]:
+def fewest_nodes(exponents: Iterable[arb], bits: int) -> int:
+    """Enough that no peak, as of exp(-10^6 t^2), fits between them: two rules that both miss it agree.
+
+    Each ball holds all values of one exponent on the panel.
+    """
+    spread = largest(u.rad() for u in exponents if u.is_finite() and u.abs_lower() < bits)
+    return 2 * math.ceil(2 ** min(log2(spread), 64) / bits)
+
+
+def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) -> tuple[list[arb_mat], bool]:
     """(2m+1)/2 int f p_m dx for m < r on each block, and whether all radii are proven.
 
-    Panels are bisected level by level, so that the scale of f is known before effort goes into its tails.
+    The precision is relative to the size of f on all blocks or, with `by_block`, on each by itself.
+    Panels are bisected level by level, so that this size is known before effort goes into the tails of f.
     """
     bits = current_bits()
     moments = [arb_mat(r, 1) for _ in range(max(panel.block for panel in panels) + 1)]
-    scale, proven, allowance = arb(0), True, _MOST_PANELS + len(panels)
+    scales = [arb(0)] * len(moments)
+    proven, allowance = True, _MOST_PANELS + _PANELS_PER_BLOCK * len(panels)
     for depth in range(3 * bits):
         # Near a singular point other than 0, each bisection cancels one more bit of t.
         with working_precision(bits + 64 * (1 + depth // 64)):
-            if depth <= 4 * _PROOF_DEPTH:
-                samples = (panel.function(panel.at(arb(x) / 8)) for panel in panels for x in (-5, 1, 7))
-                scale = max(scale, largest(value for value in samples if value.is_finite()))
-            tolerance = scale * power_of_two(-bits)
-            halves = []
             for panel in panels:
+                scales[panel.block] = max(scales[panel.block], _rough_integral(panel))
+            overall, halves = max(scales), []
+            patient = depth < (_DEEPER_PROOF if len(panels) <= _FEW_PANELS else _PROOF_DEPTH)
+            for panel in panels:
+                tolerance = (scales[panel.block] if by_block else overall) * power_of_two(-bits)
                 share = _by_bound(panel, r, tolerance, bits)
-                if share is None and (depth >= _PROOF_DEPTH or panel.continuation is None):
+                if share is None and (panel.continuation is None or not (patient or _is_analytic(panel))):
                     share = _by_agreement(panel, r, tolerance, bits)
                     proven = proven and share is None
                 if share is None:
@@ -116,19 +129,36 @@ def legendre_moments(panels: Sequence[Panel], r: int) -> tuple[list[arb_mat], bo
     raise QuadratureFailure(panels[0].at(arb(0)))
 
 
-def _by_rule(panel: Panel, n: int, r: int) -> arb_mat:
+def _rough_integral(panel: Panel) -> arb:
+    samples = (panel.function(panel.at(arb(x) / 8)) for x in (-5, 1, 7))
+    return (largest(x.abs_upper() for x in samples if x.is_finite()) * (panel.x1 - panel.x0) / 2).mid()
+
+
+def _is_analytic(panel: Panel) -> bool:
+    """If so, bisection leads to a proof. Agreement is then no evidence: both rules can miss a narrow peak."""
+    return panel.continuation is not None and panel.continuation(acb(panel.at(arb(0, 1)))).is_finite()
+
+
+def _values(panel: Panel, n: int) -> arb_mat:
     start, length = panel.at(arb(0)), panel.half_width * (panel.x1 - panel.x0) / 2
-    values = column(panel.function(start + length * x) for x, _ in gauss_rule(n, current_bits()))
-    return moment_weights(n, r, panel.x0, panel.x1) * values
+    values = [panel.function(start + length * x) for x, _ in gauss_rule(n, current_bits())]
+    if not all(value.is_finite() for value in values):
+        raise QuadratureFailure(start)
+    return column(values)
+
+
+def _by_rule(panel: Panel, n: int, r: int) -> arb_mat:
+    return moment_weights(n, r, panel.x0, panel.x1) * _values(panel, n)
 
 
 def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
     """Gauss's rule with its classical error bound.
 
     If |g| <= M on the Bernstein ellipse rho, n nodes miss int g by at most 64 M rho^(2-2n) / (15 (rho^2-1)).
+    (Trefethen, Approximation Theory and Approximation Practice, Theorem 19.3, which counts n + 1 nodes.)
     Here g = f p_m, and |p_m| <= rho^m because a panel's ellipse lies inside that of its block.
     """
-    if panel.continuation is None or not tolerance > 0:
+    if panel.continuation is None:
         return None
     centre, half = panel.at(arb(0)), (panel.x1 - panel.x0) / 2
     choices = []
@@ -136,7 +166,9 @@ def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None
         reach = half * panel.half_width * (rho + 1 / arb(rho)) / 2
         height = half * panel.half_width * (rho - 1 / arb(rho)) / 2
         size = panel.continuation(acb(widened(centre, reach), widened(arb(0), height)))
-        if size.is_finite():
+        if size.is_zero():
+            return arb_mat(r, 1)
+        if size.is_finite() and tolerance > 0:
             bound = size.abs_upper() * half * r * arb(rho) ** (r + 1) * 64 / (15 * (rho * rho - 1))
             choices.append((max(1, log2(bound / tolerance) / (2 * math.log2(rho))), rho, bound))
     if not choices:
@@ -151,16 +183,45 @@ def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None
 def _by_agreement(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
     # Even rules have no node at the centre, where a removable singularity often lies.
     n = 2 * math.ceil(r / 4 + bits / 12)
-    coarse, fine = _by_rule(panel, n, r), _by_rule(panel, 2 * n, r)
-    if not all(entry.is_finite() for entry in fine.entries()):
-        raise QuadratureFailure(panel.at(arb(0)))
-    difference = largest((fine - coarse).entries())
-    if not difference <= tolerance:
+    if n < fewest_nodes((u(panel.at(arb(0, 1))) for u in panel.exponents), bits):
         return None
-    return column(widened(entry, 4 * difference) for entry in fine.entries())
+    values = _values(panel, 2 * n)
+    if not _missed_at_ends(panel, values, bits) <= tolerance:
+        return None
+    coarse, fine = _by_rule(panel, n, r), moment_weights(2 * n, r, panel.x0, panel.x1) * values
+    gaps = (fine - coarse).entries()
+    if not largest(gap.abs_lower() for gap in gaps) <= tolerance:
+        return None
+    return column(widened(entry, 4 * largest(gaps) + r * tolerance) for entry in fine.entries())
 
 
-def integral(function: Callable[[arb], arb], lower: arb, upper: arb) -> arb:
-    """The integral of a real function, with an estimated radius."""
-    whole = Panel(0, (lower + upper) / 2, (upper - lower) / 2, arb(-1), arb(1), function)
+def _missed_at_ends(panel: Panel, values: arb_mat, bits: int) -> arb:
+    """What a kink or jump beyond the outermost nodes may add. Both rules are blind to it, and so agree."""
+    n, misses = values.nrows(), []
+    for end in (power_of_two(-bits) - 1, 1 - power_of_two(-bits)):
+        miss = panel.function(panel.at(end)) - (_interpolation(n, current_bits(), end > 0) * values)[0, 0]
+        misses += [miss.abs_lower()] if miss.is_finite() else []
+    # At an integrable singularity the miss is huge, but it stands for no more than the nearest node does.
+    return min(largest(misses), 2 * largest(values.entries())) * (panel.x1 - panel.x0) / n**2
+
+
+@lru_cache(maxsize=32)
+def _interpolation(n: int, bits: int, right: bool) -> arb_mat:
+    """The row that takes values at the Gauss nodes to their interpolant at an end, in barycentric form."""
+    end, rule = 1 if right else -1, gauss_rule(n, bits)
+    shares = [(-1) ** j * ((1 - x * x) * weight).sqrt() / (end - x) for j, (x, weight) in enumerate(rule)]
+    return arb_mat(1, n, shares) / sum(shares)
+
+
+def integral(
+    function: Callable[[arb], arb],
+    lower: arb,
+    upper: arb,
+    continuation: Callable[[acb], acb] | None = None,
+    exponents: Sequence[Callable[[arb], arb]] = (),
+) -> arb:
+    """The integral of a real function, with an estimated radius. The last two are as in a Panel."""
+    whole = Panel(
+        0, (lower + upper) / 2, (upper - lower) / 2, arb(-1), arb(1), function, continuation, exponents
+    )
     return legendre_moments([whole], 1)[0][0][0, 0] * (upper - lower)

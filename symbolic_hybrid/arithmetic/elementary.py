@@ -1,0 +1,112 @@
+"""SymPy's functions as Arb's methods, on real balls and on complex ones."""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import sympy as sp
+from flint import acb, arb
+
+# These have no branch cut. A pole gives an infinite ball by itself.
+_MEROMORPHIC: dict[Any, Callable[[Any], Any]] = {
+    getattr(sp, name): operator.methodcaller(name.lower())
+    for name in (
+        *("exp", "sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh", "coth", "sech", "csch"),
+        *("sinc", "erf", "erfc", "erfi", "gamma", "Si", "Shi"),
+    )
+}
+_MEROMORPHIC[sp.factorial] = lambda z: (z + 1).gamma()
+
+# These are analytic wherever the second item avoids the negative real axis.
+_BRANCHED: dict[Any, tuple[str, Callable[[Any], Any]]] = {
+    sp.log: ("log", lambda z: z),
+    sp.Ci: ("ci", lambda z: z),
+    sp.Ei: ("ei", lambda z: z),
+    sp.atan: ("atan", lambda z: 1 + z * z),
+    sp.asinh: ("asinh", lambda z: 1 + z * z),
+    sp.asin: ("asin", lambda z: 1 - z * z),
+    sp.acos: ("acos", lambda z: 1 - z * z),
+    sp.atanh: ("atanh", lambda z: 1 - z * z),
+    sp.acosh: ("acosh", lambda z: z - 1),
+    sp.LambertW: ("lambertw", lambda z: 1 + arb.const_e() * z),
+}
+# acot(z) = atan(1/z), and so on.
+OF_RECIPROCAL = {sp.acot: sp.atan, sp.asec: sp.acos, sp.acsc: sp.asin}
+OF_RECIPROCAL |= {sp.acoth: sp.atanh, sp.asech: sp.acosh, sp.acsch: sp.asinh}
+
+_BESSEL = {sp.besselj: "bessel_j", sp.bessely: "bessel_y", sp.besseli: "bessel_i", sp.besselk: "bessel_k"}
+_REAL_ONLY: dict[Any, Callable[..., Any]] = {
+    sp.Abs: abs,
+    sp.sign: lambda x: x.sgn(),
+    sp.floor: lambda x: x.floor(),
+    sp.ceiling: lambda x: x.ceil(),
+    sp.Heaviside: lambda x, at_zero: at_zero if x.is_zero() else _step(x, at_zero),
+    sp.Max: lambda *values: reduce(arb.max, values),
+    sp.Min: lambda *values: reduce(arb.min, values),
+    sp.atan2: arb.atan2,
+}
+
+
+def on_real_balls(call: sp.Expr) -> Callable[..., arb] | None:
+    """The outermost function of `call`, NaN where it is not real; None if Arb lacks it."""
+    head = call.func
+    if head is sp.Pow:
+        return _whole_power(int(call.exp)) if call.exp.is_Integer else _real_power
+    if head in _BESSEL:
+        return lambda order, x: getattr(x, _BESSEL[head])(order)
+    if head in OF_RECIPROCAL:
+        return lambda x: getattr(1 / x, _BRANCHED[OF_RECIPROCAL[head]][0])()
+    if head in _BRANCHED and len(call.args) == 1:
+        return operator.methodcaller(_BRANCHED[head][0])
+    return _MEROMORPHIC.get(head) or _REAL_ONLY.get(head)
+
+
+def on_complex_balls(call: sp.Expr) -> Callable[..., acb] | None:
+    """The continuation of that function, finite only on balls where it is analytic; None if unknown."""
+    head = call.func
+    if head is sp.Pow:
+        if call.exp.is_Integer:
+            return _whole_power(int(call.exp))
+        return lambda base, exponent: acb(base).pow(exponent, analytic=True)
+    if head in _BESSEL and call.args[0].is_number:
+        entire = call.args[0].is_Integer and head in (sp.besselj, sp.besseli)
+        return lambda order, z: getattr(z, _BESSEL[head])(order) if entire or _avoids_cut(z) else _undefined()
+    if head is sp.Ei:  # its values on the negative axis continue those of -E_1(-z)
+        return lambda z: -(-z).expint(1) if z.real < 0 else _off_cut(sp.Ei, z)
+    if head in OF_RECIPROCAL:
+        return lambda z: _off_cut(OF_RECIPROCAL[head], 1 / z)
+    if head in _BRANCHED and len(call.args) == 1:
+        return lambda z: _off_cut(head, z)
+    return _MEROMORPHIC.get(head)
+
+
+def _off_cut(head: Any, z: acb) -> acb:
+    method, cut = _BRANCHED[head]
+    return getattr(z, method)() if _avoids_cut(cut(z)) else _undefined()
+
+
+def _avoids_cut(z: acb) -> bool:
+    return bool(z.sqrt(analytic=True).is_finite())
+
+
+def _undefined() -> acb:
+    return acb(arb.nan(), arb.nan())
+
+
+def _whole_power(n: int) -> Callable[[Any, Any], Any]:
+    def power(base: Any, _: Any) -> Any:
+        value = base**n
+        # Arb's real power is NaN on a ball whose midpoint is 0.
+        return value if value.is_finite() or not isinstance(base, arb) else arb(0, base.abs_upper() ** n)
+
+    return power if n > 0 else lambda base, _: (1 / base) ** -n
+
+
+def _real_power(base: arb, exponent: arb) -> arb:
+    return base if base.is_zero() and exponent > 0 else base**exponent
+
+
+def _step(x: arb, at_zero: arb) -> arb:
+    value = (x.sgn() + 1) / 2
+    return value.union(at_zero) if x.contains(0) else value
