@@ -1,12 +1,13 @@
 """What a user passes (numbers, text, SymPy objects in any symbols) as exact expressions in T and S."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Any
 
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import exact, sign
 from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.basis.singularities import check_constants
 from symbolic_hybrid.errors import InputError
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
@@ -19,20 +20,27 @@ def expression(value: Any, variables: Sequence[str] = ("t",), parameters: Any = 
 
         return parse_expression(value, variables=tuple(variables), parameters=parameters)
     result = exact(value)
-    if not isinstance(result, sp.Expr) or result.is_Matrix:
+    if not isinstance(result, sp.Expr) or result.is_Matrix or result.has(sp.Lambda, sp.Order):
         raise InputError(f"Expected a number or a formula, not {str(value)[:60]}.")
     if any(atom in (sp.nan, sp.zoo, sp.oo, -sp.oo) for atom in result.atoms()):
         raise InputError(f"{result} is not finite.")
     return result
 
 
+def is_list(value: Any) -> bool:
+    """Whether it holds items in an order of the user's choosing, as a list, a tuple or an array does."""
+    unordered_or_text = isinstance(value, str | bytes | Mapping | Set | sp.Set)
+    return hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0 and not unordered_or_text
+
+
 def interval_ends(interval: Any) -> tuple[sp.Expr, sp.Expr]:
     if isinstance(interval, sp.Interval):
         interval = (interval.start, interval.end)
-    if isinstance(interval, str) or not hasattr(interval, "__len__") or len(interval) != 2:
+    if not is_list(interval) or len(interval) != 2:
         raise InputError("The interval must be a pair of ends, such as (0, 1).")
     a, b = (expression(end) for end in interval)
-    if (b - a).is_number and sign(b - a) <= 0:
+    check_constants(sp.Tuple(a, b))
+    if sign(b - a) <= 0 if (b - a).is_number else (b - a).is_nonpositive:
         raise InputError(f"The interval [{a}, {b}] is empty. Give its left end first.")
     return a, b
 
@@ -46,9 +54,11 @@ def function_of_T(value: Any, variable: Any = None, constants: Sequence[sp.Expr]
 
 def kernel_of_T_S(value: Any, variables: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:
     """A kernel in the two variables named, else in (t, s), else in those that are named like variables."""
-    if variables is not None and len({str(variable) for variable in variables}) != 2:
+    if variables is not None and not (
+        is_list(variables) and len(variables) == len(set(map(str, variables))) == 2
+    ):
         raise InputError("A kernel has two variables, the outer one first, such as (t, s).")
-    names = [str(variable) for variable in variables or ("t", "s")]
+    names = [str(variable) for variable in (("t", "s") if variables is None else variables)]
     kernel = expression(value, names)
     found = _variable_names(kernel, constants)
     if variables is None and not {"t", "s"} <= set(found):

@@ -1,62 +1,31 @@
 """F and K as exact numbers: in closed form, else by SymPy's integrator, else as unevaluated integrals."""
 
-import time
+import math
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
 
 import sympy as sp
 
-from symbolic_hybrid.arithmetic.balls import power_of_two
-from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
-from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.arithmetic.precision import working_precision
-from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.basis.antiderivatives import Integrator, Limits, unevaluated
 from symbolic_hybrid.basis.exponential_sum import ExponentialSum
-from symbolic_hybrid.basis.grid import Grid, S, T, s, t
+from symbolic_hybrid.basis.grid import Grid, S, T
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.moments import wave_coefficients
 from symbolic_hybrid.basis.operational import from_blocks
-from symbolic_hybrid.basis.pieces import NOT_SMOOTH, Cell, cells, on_triangle
+from symbolic_hybrid.basis.pieces import Cell, cells, on_triangle, smooth_pieces
 from symbolic_hybrid.basis.separation import separate
 from symbolic_hybrid.basis.waves import Complex, antiderivative, as_waves
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import INTEGRATE_SECONDS
 
-
-class Integrator:
-    """`sympy.integrate` with one budget for a whole projection, and trusted only where quadrature agrees."""
-
-    def __init__(self, seconds: float = INTEGRATE_SECONDS) -> None:
-        self._seconds_left = seconds
-
-    def __call__(self, integrand: sp.Expr, *limits: tuple[sp.Symbol, sp.Expr, sp.Expr]) -> sp.Expr:
-        integral = sp.Integral(integrand, *limits)
-        report("integrating symbolically")
-        started = time.monotonic()
-        try:
-            return within_budget(self._seconds_left, lambda: _confirmed(integral))
-        except Exception:  # the integrator fails in many ways, and each only means that no form was found
-            self._seconds_left = 0  # entries are alike, so the others would fail too
-            taken = {symbol.name for symbol in integral.free_symbols}
-            return integral.xreplace(
-                {T: sp.Dummy("t") if "t" in taken else t, S: sp.Dummy("s") if "s" in taken else s}
-            )
-        finally:
-            self._seconds_left -= time.monotonic() - started
-
-
-def _confirmed(integral: sp.Integral) -> sp.Expr:
-    closed = integral.doit()
-    if closed.has(sp.Integral, sp.Piecewise, sp.I, sp.hyper, sp.meijerg, sp.exp_polar):
-        raise OutOfTime
-    closed = sp.expand_mul(closed)
-    trial = {symbol: sp.Rational(7 + 2 * i, 11) for i, symbol in enumerate(sp.ordered(integral.free_symbols))}
-    with working_precision(512):
-        claimed = ball(closed.xreplace(trial))
-    with working_precision(64):
-        measured = ball(integral.xreplace(trial))
-        if not abs(claimed - measured) < abs(measured) * power_of_two(-40) + 64 * measured.rad():
-            raise OutOfTime
-    return closed
+__all__ = [
+    "Integrator",
+    "has_closed_form",
+    "kernel_blocks",
+    "project",
+    "project_kernel",
+    "smooth_kernel_blocks",
+]
 
 
 def project(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[sp.Expr]:
@@ -78,10 +47,17 @@ def _coefficients(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[Exponen
     for k, x0, x1, formula in all_cells:
         if (other := parts[formula][1]) != 0:
             lower, upper = (grid.edge(k) + grid.width * (x + 1) / 2 for x in (x0, x1))
-            for m in range(grid.r):
-                moment = integrate(other * _hybrid(grid, k, m, T), (T, lower, upper))
-                blocks[k][m] += ExponentialSum.of(Complex(moment * (2 * m + 1) / grid.width))
+            for m, moment in enumerate(_against_hybrids(grid, other, [k], [(T, lower, upper)], integrate)):
+                blocks[k][m] += ExponentialSum.of(Complex(moment))
     return [entry for block in blocks for entry in block]
+
+
+def has_closed_form(grid: Grid, f: sp.Expr) -> bool:
+    """Whether f(T) is made of waves, piece by piece."""
+    try:
+        return all(as_waves(formula) is not None for _, _, formula in smooth_pieces(f, grid.a, grid.b))
+    except InputError:
+        return False
 
 
 def _split(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -90,22 +66,44 @@ def _split(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     return (closed, f - closed) if as_waves(closed) is not None else (sp.S.Zero, f)
 
 
+@lru_cache(maxsize=1024)
 def _hybrid(grid: Grid, k: int, m: int, variable: sp.Symbol) -> sp.Expr:
     return legendre_polynomial(m, grid.local(k, variable))
 
 
+def _against_hybrids(
+    grid: Grid, f: sp.Expr, blocks: list[int], limits: list[Limits], integrate: Integrator
+) -> list[sp.Expr]:
+    """<f, b> / <b, b> for each product b of hybrid functions, one in each variable and on its block."""
+    moments, variables, entries = integrate.moments(f, grid.r, *limits), [x for x, _, _ in limits], []
+    for degrees in product(range(grid.r), repeat=len(limits)):
+        hybrids = [_hybrid(grid, *which) for which in zip(blocks, degrees, variables, strict=True)]
+        norm = math.prod(grid.width / (2 * m + 1) for m in degrees)
+        if moments is None:
+            entries.append(unevaluated(f * sp.Mul(*hybrids), *limits) / norm)
+        else:
+            terms = sp.Poly(sp.Mul(*hybrids) / norm, *variables).terms()
+            entries.append(sp.Add(*(sp.expand_mul(c * moments[n], deep=False) for n, c in terms)))
+    return entries
+
+
 def project_kernel(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> sp.Matrix:
     """g_ij = <B_i, <g, B_j>> / (<B_i, B_i> <B_j, B_j>) for g(T, S), which may break on the diagonal."""
+    return from_blocks(grid, kernel_blocks(grid, kernel, integrate))
+
+
+def kernel_blocks(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> Callable[[int, int], sp.Matrix]:
+    """Block (k, l) of that projection."""
     below, above = (on_triangle(kernel, grid.a, grid.b, side) for side in (True, False))
     upper = smooth_kernel_blocks(grid, above, integrate)
     if below == above:
-        return from_blocks(grid, upper)
+        return upper
     lower = smooth_kernel_blocks(grid, below, integrate)
 
     def diagonal(k: int) -> sp.Matrix:
         return _triangle(grid, k, below, True, integrate) + _triangle(grid, k, above, False, integrate)
 
-    return from_blocks(grid, lambda k, l: upper(k, l) if k < l else lower(k, l) if k > l else diagonal(k))
+    return lambda k, l: upper(k, l) if k < l else lower(k, l) if k > l else diagonal(k)
 
 
 def smooth_kernel_blocks(
@@ -128,27 +126,35 @@ def _triangle(grid: Grid, k: int, kernel: sp.Expr, below: bool, integrate: Integ
     start, end = grid.edge(k), grid.edge(k + 1)
     lower, upper = (start, T) if below else (T, end)
     pairs = separate(kernel)
-    if pairs is None or any(as_waves(b) is None for _, b in pairs):
+    if pairs is None or not all(has_closed_form(Grid(1, 1, start, end), b) for _, b in pairs):
         return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
     columns = []
     for j in range(grid.r):
         inner = sp.S.Zero
         for a, b in pairs:
-            primitive = antiderivative(as_waves(b * _hybrid(grid, k, j, T)) or {})
-            inner += a * (primitive.xreplace({T: upper}) - primitive.xreplace({T: lower}))
+            primitive = _primitive(b * _hybrid(grid, k, j, T), start, end)
+            if primitive is None:
+                return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
+            inner += a * (primitive if below else primitive.subs(T, end) - primitive)
         columns.append(project(Grid(grid.r, 1, start, end), inner * (2 * j + 1) / grid.width, integrate))
     return sp.Matrix(columns).T
+
+
+def _primitive(f: sp.Expr, start: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+    """The integral of f from `start` to T, if f is made of waves piece by piece."""
+    cases, so_far = [], sp.S.Zero
+    for lower, upper, formula in smooth_pieces(f, start, end):
+        if (waves := as_waves(formula)) is None:
+            return None
+        primitive = antiderivative(waves)
+        primitive += so_far - primitive.xreplace({T: lower})
+        cases.append((primitive, True if upper == end else upper > T))
+        so_far = primitive.xreplace({T: upper})
+    return sp.Piecewise(*cases)
 
 
 def _double_integrals(
     grid: Grid, k: int, l: int, kernel: sp.Expr, lower: sp.Expr, upper: sp.Expr, integrate: Integrator
 ) -> sp.Matrix:
-    if kernel.has(*NOT_SMOOTH):
-        integrate = Integrator(0)
-
-    def entry(i: int, j: int) -> sp.Expr:
-        integrand = kernel * _hybrid(grid, k, int(i), T) * _hybrid(grid, l, int(j), S)
-        moment = integrate(integrand, (S, lower, upper), (T, grid.edge(k), grid.edge(k + 1)))
-        return moment * (2 * i + 1) * (2 * j + 1) / grid.width**2
-
-    return sp.Matrix(grid.r, grid.r, entry)
+    limits = [(S, lower, upper), (T, grid.edge(k), grid.edge(k + 1))]
+    return sp.Matrix(grid.r, grid.r, _against_hybrids(grid, kernel, [l, k], limits, integrate)).T

@@ -160,7 +160,7 @@ class HybridBasis(Typeset):
     def derivative(self, Y: Any, order: int = 1, initial: Sequence[Any] = ()) -> sp.Matrix:
         """The paper's lemma: the coefficients of y^(order), from those of y and from y(a), y'(a), ..."""
         order = whole_number("order", order, MAX_DERIVATIVE_ORDER, smallest=0)
-        if isinstance(initial, str) or not hasattr(initial, "__len__") or len(initial) < order:
+        if not arguments.is_list(initial) or len(initial) < order:
             raise InputError(f"Derivative {order} needs a list of {order} initial values: y(a), y'(a), ...")
         values = [arguments.expression(value) for value in list(initial)[:order]]
         return operational.derivative(

@@ -7,11 +7,11 @@ from itertools import pairwise
 import sympy as sp
 from flint import arb, arb_mat
 
-from symbolic_hybrid.arithmetic.balls import column, largest, log2, widened
-from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, widened
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, exponents
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.arithmetic.quadrature import gauss_rule, moment_weights
+from symbolic_hybrid.arithmetic.quadrature import fewest_nodes, gauss_rule, moment_weights
 from symbolic_hybrid.basis.grid import Grid, S, T
 from symbolic_hybrid.basis.pieces import kernel_cells, shown
 from symbolic_hybrid.errors import InputError
@@ -25,9 +25,14 @@ class RoughKernel(InputError):
 
 
 class KernelQuadrature:
-    """Projects one kernel on one grid, carrying the size of rule that sufficed from block to block."""
+    """Projects one kernel on one grid, carrying the size of rule that sufficed from block to block.
 
-    def __init__(self, grid: Grid, kernel: sp.Expr) -> None:
+    The precision is relative to the largest block so far or, with `by_block`, to each block by itself.
+    """
+
+    def __init__(self, grid: Grid, kernel: sp.Expr, by_block: bool = False) -> None:
+        self._by_block = by_block
+        self._exponents = exponents(kernel, T, S)
         self._grid, self._kernel, self._bits = grid, kernel, current_bits()
         self._function = ball_function(kernel, T, S)
         self._nodes = 2 * math.ceil(grid.r / 4 + self._bits / 24)
@@ -46,7 +51,7 @@ class KernelQuadrature:
             parts = (self._rectangle(k, l, n, outer, inner) for outer in rows for inner in columns)
             return sum(parts, arb_mat(self._grid.r, self._grid.r))
 
-        return self._converged(by_rule, k)
+        return self._converged(by_rule, k, l)
 
     def triangle(self, k: int, below: bool) -> arb_mat:
         """The share of diagonal block k that comes from s < t (`below`) or from s > t."""
@@ -61,7 +66,7 @@ class KernelQuadrature:
                 total += self._corner(k, n, outer, below)
             return total
 
-        return self._converged(by_rule, k)
+        return self._converged(by_rule, k, k)
 
     def _local_nodes(self, n: int, span: Span) -> list[arb]:
         return [(span[0] + span[1] + (span[1] - span[0]) * x) / 2 for x, _ in gauss_rule(n, current_bits())]
@@ -82,23 +87,29 @@ class KernelQuadrature:
             rows += (moment_weights(n, r, *inner) * values).entries()
         return moment_weights(n, r, *span) * arb_mat(n, r, rows)
 
-    def _converged(self, by_rule: Callable[[int], arb_mat], k: int) -> arb_mat:
+    def _converged(self, by_rule: Callable[[int], arb_mat], k: int, l: int) -> arb_mat:
         report(f"projecting the kernel, block row {k + 1} of {self._grid.q}")
         with working_precision(self._bits + _GUARD_BITS):
-            n, coarse = self._nodes, by_rule(self._nodes)
-            while n < 2 * self._grid.r + self._bits + 64:
+            block = [self._a + self._w * arb(2 * index + 1, 1) for index in (k, l)]
+            n = max(self._nodes, fewest_nodes((u(*block) for u in self._exponents), self._bits))
+            most = 2 * self._grid.r + self._bits + 64
+            coarse = by_rule(n) if n < most else None
+            while n < most:
                 finer = n + 2 * math.ceil(n / 8)
                 fine = by_rule(finer)
                 if not all(entry.is_finite() for entry in fine.entries()):
                     break
                 gap = largest((fine - coarse).entries())
-                self._scale = max(self._scale, largest(fine.entries()))
+                self._scale = max(arb(0) if self._by_block else self._scale, largest(fine.entries()))
+                if self._by_block:  # the entries of a block can all be 0, with nothing left but rounding
+                    noise = largest(x.rad() for x in fine.entries())
+                    self._scale = max(self._scale, (noise * power_of_two(self._bits + 2)).mid())
                 if log2(gap) <= log2(self._scale) - self._bits:
                     self._nodes = n
                     return arb_mat(fine.nrows(), fine.ncols(), [widened(x, gap) for x in fine.entries()])
                 n, coarse = finer, fine
         raise RoughKernel(
             f"The kernel {shown(self._kernel)} cannot be integrated over the blocks of q = {self._grid.q}: "
-            "it is singular or not real on or near one of them. The method needs it on the whole square of "
-            "each diagonal block, so a larger q may help."
+            "on or near one of them it is singular, is not real, or varies too fast. The method needs it on "
+            "the whole square of each diagonal block, so a larger q may help."
         )

@@ -2,22 +2,24 @@
 
 from collections.abc import Callable
 from functools import cmp_to_key, lru_cache
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 import sympy as sp
+from flint import arb, fmpq
 
-from symbolic_hybrid.arithmetic.balls import settled
-from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.budget import within_budget
 from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
 from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.dips import Point, dips, on_unit_triangle
 from symbolic_hybrid.basis.grid import Grid, S, T, s, t
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
 
 NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
-_SIGN_SAMPLES = 24
+_SIGN_SAMPLES = 12
+_SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
 
 
 class Cell(NamedTuple):
@@ -31,7 +33,8 @@ class Cell(NamedTuple):
 
 def shown(expression: sp.Expr) -> str:
     """An inner expression, for a message."""
-    return str(expression.xreplace({T: t, S: s})).replace("**", "^")[:120]
+    long = {n: n.evalf(5) for n in expression.atoms(sp.Rational) if max(abs(n.p), n.q) > 10**60}
+    return str(expression.xreplace({T: t, S: s, **long})).replace("**", "^")[:120]
 
 
 @lru_cache(maxsize=256)
@@ -47,7 +50,11 @@ def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp
     cuts = [cut for g in _switches(node) for cut in _crossings(node, g, a, b)]
     pieces: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
     for lower, upper in pairwise([a, *points_inside(cuts, a, b), b]):
-        formula = f.xreplace({node: _branch_at(node, (lower + upper) / 2)})
+        for g in _switches(node):
+            _check_one_sign(g, lower, upper)
+        formula = f.xreplace({node: (branch := _branch_at(node, (lower + upper) / 2))})
+        if branch == node:
+            raise InputError(f"Each condition of {shown(node)} must be a comparison, such as t < 1/2.")
         if formula.has(sp.nan):
             raise InputError(f"{shown(node)} has no value from {lower} to {upper}. Add a case for that part.")
         for piece in smooth_pieces(formula, lower, upper):
@@ -80,6 +87,20 @@ def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.E
     return points_inside(found, a, b)
 
 
+def breaks_are_proven(f: sp.Expr) -> bool:
+    """Whether algebra lists all breaks of a function or kernel. Otherwise a search found no further ones."""
+    switches = (g for node in f.atoms(*NOT_SMOOTH) for g in _switches(node))
+    return all(_is_linear(g) or _is_rational_polynomial(g) for g in switches)
+
+
+def _is_linear(g: sp.Expr) -> bool:
+    return not g.has(*NOT_SMOOTH) and not any(g.diff(x).has(T, S) for x in (T, S))
+
+
+def _is_rational_polynomial(g: sp.Expr) -> bool:
+    return bool(g.is_polynomial(T)) and sp.Poly(g, T).domain in (sp.ZZ, sp.QQ)
+
+
 def block_of(point: sp.Expr, grid: Grid) -> int:
     """The block that holds a point. Blocks are closed on the left, and the last on the right too."""
     return min(_floor((point - grid.a) / grid.width), grid.q - 1)
@@ -95,6 +116,7 @@ def _order(u: sp.Expr, v: sp.Expr) -> int:
     return sign(u - v)
 
 
+@lru_cache(maxsize=256)
 def on_triangle(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> sp.Expr:
     """The formula of a kernel for s < t (`below`) or for s > t, free of kinks that involve both."""
 
@@ -115,16 +137,45 @@ def on_triangle(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> sp.Expr
 
 
 def _signs_on_triangle(g: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> set[int]:
-    slope = sp.cancel(g / (T - S)) if g.is_polynomial(T, S) else g
-    if slope.is_number:
-        return {sign(slope) if below else -sign(slope)}
-    with working_precision(128):
-        function = ball_function(g, T, S)
-        points = [ball(a) + (ball(b) - ball(a)) * i / _SIGN_SAMPLES for i in range(_SIGN_SAMPLES + 1)]
-        values = (
-            function(v, u) if below else function(u, v) for i, v in enumerate(points) for u in points[: i + 1]
-        )
-        return {int(settled(value).sgn().unique_fmpz()) for value in values if value.is_finite()} - {0}
+    way = 1
+    while g != 0 and g.is_polynomial(T, S) and sp.expand(g.xreplace({S: T})) == 0:
+        g, way = sp.quo(g, T - S, T), way if below else -way
+    if g.is_number:
+        return {way * sign(g)}
+    if (g.free_symbols | a.free_symbols | b.free_symbols) - {T, S}:
+        raise InputError(f"Where the kernel breaks, at {shown(g)} = 0, depends on a symbol. Give it a value.")
+    if _is_linear(g):
+        corners = ((a, a), (b, b), (b, a) if below else (a, b))
+        return {way * sign(g.xreplace({T: u, S: v})) for u, v in corners} - {0}
+    with working_precision(256):
+        function = on_unit_domain(way * g, a, b, T, S)
+        return _signs(lambda point: function(on_unit_triangle(point, below)), 2)
+
+
+def on_unit_domain(f: sp.Expr, a: sp.Expr, b: sp.Expr, *variables: sp.Symbol) -> Callable[[Point], arb]:
+    """f on balls, with each variable given as a fraction of [a, b]."""
+    function, start, length = ball_function(f, *variables), ball(a), ball(b - a)
+    return lambda point: function(*(start + length * x for x in point))
+
+
+def _signs(g: Callable[[Point], arb], dimension: int) -> set[int]:
+    """The signs that g takes in the unit interval or square. If samples show one, the other is sought."""
+    lattice = product([arb(fmpq(i, _SIGN_SAMPLES)) for i in range(_SIGN_SAMPLES + 1)], repeat=dimension)
+    inside = (tuple(0.5 + (x - 0.5) * (1 - 2.0**-_SIGN_DEPTH) for x in point) for point in lattice)
+    signs = {(value > 0) - (value < 0) for value in map(g, inside)} - {0}
+    if len(signs) == 1:
+        (way,) = signs
+        if any(way * g(point) < 0 for point in dips(lambda point: way * g(point), dimension, _SIGN_DEPTH)):
+            return {1, -1}
+    return signs
+
+
+def _check_one_sign(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:
+    """SymPy can miss a zero, and a sign also changes at a pole, as that of tan(t) does."""
+    if not (_is_linear(g) or _is_rational_polynomial(g)):
+        with working_precision(256):
+            if len(_signs(on_unit_domain(g, a, b, T), 1)) > 1:
+                raise _breaks_unknown(g)
 
 
 def _switches(node: sp.Expr) -> list[sp.Expr]:
@@ -186,13 +237,19 @@ def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
         return []
     if not (slope := g.diff(T)).has(T) and slope != 0:
         return [-g.subs(T, 0) / slope]
+    if _is_rational_polynomial(g):
+        return list(sp.Poly(g, T).real_roots())
     try:
         found = within_budget(INTEGRATE_SECONDS, lambda: sp.solveset(g, T, sp.Interval(a, b)))
-    except (OutOfTime, NotImplementedError, TypeError, ValueError):
+    except Exception:  # the solver fails in many ways, running out of time among them
         found = None
-    if found is sp.EmptySet or isinstance(found, sp.FiniteSet):
+    if found is sp.EmptySet or (isinstance(found, sp.FiniteSet) and not found.has(sp.I)):
         return list(found)
-    raise InputError(
+    raise _breaks_unknown(g)
+
+
+def _breaks_unknown(g: sp.Expr) -> InputError:
+    return InputError(
         f"The points where {shown(g)} changes sign have no closed form. Write the function as a "
         "piecewise one, with its breaks as numbers."
     )

@@ -46,7 +46,7 @@ def _pairs(kernel: sp.Expr) -> Pairs:
         base = _pairs(kernel.base)
         if len(base) == 1:
             return [(base[0][0] ** kernel.exp, base[0][1] ** kernel.exp)]
-        if kernel.exp > 0:
+        if 0 < kernel.exp <= _HIGHEST_RANK:
             return reduce(_product, [base] * int(kernel.exp))
     if isinstance(kernel, sp.Piecewise):
         return _cases(kernel)

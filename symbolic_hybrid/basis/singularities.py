@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal
 
 import sympy as sp
 from flint import arb, fmpq
+from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.balls import log2, power_of_two
-from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.elementary import OF_RECIPROCAL
+from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.dips import Point, dips, on_unit_triangle
 from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.basis.pieces import on_unit_domain, shown
 from symbolic_hybrid.errors import InputError
 
 Region = Literal["below", "above", "square"]
-Point = tuple[arb, ...]  # as fractions of the interval
 
 _STEPS = 12
 _BISECTIONS = 200
@@ -23,27 +26,36 @@ _BITS = 1024
 _NEAR, _NEARER = 40, 80  # the distances, as powers of 1/2, at which growth is measured
 _VANISHING = {sp.log: lambda u: u, sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin}
 _VANISHING |= {sp.coth: lambda u: u, sp.csch: lambda u: u, sp.Ci: lambda u: u, sp.Ei: lambda u: u}
-_VANISHING |= dict.fromkeys((sp.atanh, sp.asin, sp.acos, sp.acosh), lambda u: 1 - u**2)
+_VANISHING |= dict.fromkeys((sp.atanh, sp.asin, sp.acos, *OF_RECIPROCAL), lambda u: 1 - u**2)
+_VANISHING |= {sp.acosh: lambda u: u - 1, sp.LambertW: lambda u: 1 + sp.E * u}
+_VANISHING |= {sp.gamma: lambda u: _poles_of_gamma(u), sp.factorial: lambda u: _poles_of_gamma(u + 1)}
+_BESSEL = (sp.besselj, sp.bessely, sp.besseli, sp.besselk)
+_BROKEN = (sp.DiracDelta, sp.KroneckerDelta, sp.SingularityFunction, sp.Mod, sp.frac, sp.arg)
 
 
-def check_function(f: sp.Expr, a: sp.Expr, b: sp.Expr, names: tuple[str, str] = ("t", "s")) -> None:
-    """Refuse a function that is not real or not square-integrable."""
+@lru_cache(maxsize=256)
+def check_function(
+    f: sp.Expr, a: sp.Expr, b: sp.Expr, names: tuple[str, str] = ("t", "s"), square: bool = True
+) -> None:
+    """Refuse a function that is not real or not square-integrable; without `square`, not integrable."""
     if not (suspects := _suspects(f, a, b)):
         return
     with working_precision(_BITS):
-        function = _on_unit_domain(f, a, b, T)
+        function = on_unit_domain(_generic(f), a, b, T)
         line = [(arb(fmpq(i, 8 * _STEPS)),) for i in range(8 * _STEPS + 1)]
         _check_real(f, function, [(x + power_of_two(-_NEAR),) for (x,) in line[:-1]], a, b, names)
         for g in suspects:
-            for point in _zeros(_on_unit_domain(g, a, b, T), [line]):
-                for toward in ((arb(0),), (arb(1),)):
-                    if not point[0].overlaps(toward[0]) and _growth(function, point, toward) > 0.49:
-                        raise InputError(
-                            f"{_named(f, names)} is singular at {_place(point, a, b, names)}, so it has no "
-                            "projection. In an equation, multiply through by its denominator."
-                        )
+            for point in _all_zeros(on_unit_domain(g, a, b, T), [line], lambda point: point):
+                ends = [(arb(end),) for end in (0, 1) if abs(point[0] - end) > power_of_two(-_NEARER)]
+                _check_real(f, function, [_step(point, end, _NEAR) for end in ends], a, b, names)
+                if any(_growth(function, point, end) > (0.49 if square else 0.99) for end in ends):
+                    raise InputError(
+                        f"{_named(f, names)} is singular at {_place(point, a, b, names)}, so it has no "
+                        "projection. In an equation, multiply through by its denominator."
+                    )
 
 
+@lru_cache(maxsize=256)
 def check_kernel(
     kernel: sp.Expr, a: sp.Expr, b: sp.Expr, region: Region, names: tuple[str, str] = ("t", "s")
 ) -> None:
@@ -51,7 +63,7 @@ def check_kernel(
     if not (suspects := _suspects(kernel, a, b)):
         return
     with working_precision(_BITS):
-        function = _on_unit_domain(kernel, a, b, T, S)
+        function = on_unit_domain(_generic(kernel), a, b, T, S)
         lattice = [[(i, j) for j in range(_STEPS + 1)] for i in range(_STEPS + 1)]
         side = {"below": 1, "above": -1, "square": 0}[region]
         lines = [
@@ -60,14 +72,21 @@ def check_kernel(
         ]
         centre = (arb(fmpq(29, 41)), arb(fmpq(11, 37)))[:: -1 if region == "above" else 1]
         _check_real(kernel, function, [_step(p, centre, _NEAR) for line in lines for p in line], a, b, names)
+
+        def into_region(point: Point) -> Point:
+            return point if region == "square" else on_unit_triangle(point, region == "below")
+
         for g in suspects:
+            zeros = list(_all_zeros(on_unit_domain(g, a, b, T, S), lines, into_region))
             singular = [
                 point
-                for point in _zeros(_on_unit_domain(g, a, b, T, S), lines)
+                for point in zeros
                 if _growth(function, point, centre) > 0.005
                 or (g.has(T) and g.has(S) and _cusp(function, point, centre))
             ]
-            if singular:
+            if not singular:
+                _check_real(kernel, function, [_step(p, centre, _NEAR) for p in zeros], a, b, names)
+            else:
                 diagonal = any(u.overlaps(v) and 0.2 < u < 0.8 for u, v in singular) and g.has(T) and g.has(S)
                 place = f"{names[1]} = {names[0]}" if diagonal else _place(singular[0], a, b, names, g)
                 raise InputError(
@@ -77,23 +96,47 @@ def check_kernel(
 
 
 def _suspects(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
-    """The parts of f at whose zeros it can be singular. With a symbol in f nothing can be sampled."""
-    if f.has(sp.I):
-        raise InputError(
-            f"{shown(f)} is complex. Complex values are not supported: split the equation in two."
-        )
-    if (f.free_symbols | a.free_symbols | b.free_symbols) - {T, S} or f.has(sp.Integral):
+    """The parts of f at whose zeros it can be singular, if f can be sampled."""
+    check_constants(f)
+    if broken := [call for call in f.atoms(*_BROKEN) if call.has(T, S)]:
+        raise InputError(f"{shown(broken[0])} is not supported. Write jumps with Piecewise, floor or sign.")
+    parameters = f.free_symbols - {T, S}
+    if a.free_symbols or b.free_symbols or f.has(sp.Integral, AppliedUndef):
+        return []
+    if parameters and not f.is_polynomial(*parameters):
         return []
     found = {power.base for power in f.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
     found |= {_VANISHING[call.func](call.args[0]) for call in f.atoms(*_VANISHING)}
-    found |= {call.args[-1] for call in f.atoms(sp.gamma, sp.bessely, sp.besselk)}
+    found |= {call.args[-1] for call in f.atoms(*_BESSEL, *OF_RECIPROCAL)}
     found = {g.args[0] if isinstance(g, sp.Abs) else g for g in found}
     return list(sp.ordered(g for g in found if not g.is_positive))
 
 
-def _on_unit_domain(f: sp.Expr, a: sp.Expr, b: sp.Expr, *variables: sp.Symbol) -> Callable[[Point], arb]:
-    function, start, length = ball_function(f, *variables), ball(a), ball(b - a)
-    return lambda point: function(*(start + length * x for x in point))
+def check_constants(f: sp.Expr) -> None:
+    """Refuse an expression that holds a constant that is not real, such as i or acosh(1/2)."""
+    walk = sp.preorder_traversal(f)
+    for part in walk:
+        if isinstance(part, sp.Expr) and (part.is_number or part.is_Symbol) and not part.has(sp.Integral):
+            walk.skip()
+            if part.is_real is False if part.is_Symbol else not _is_finite_real(part):
+                raise InputError(
+                    f"{shown(f)} is complex. Complex values are not supported: split the equation in two."
+                )
+
+
+def _is_finite_real(number: sp.Expr) -> bool:
+    with working_precision(4 * _BITS):
+        return bool(ball(number).is_finite())
+
+
+def _generic(f: sp.Expr) -> sp.Expr:
+    """With values for the parameters. f is a polynomial in them, so they do not move its singularities."""
+    parameters = sp.ordered(f.free_symbols - {T, S})
+    return f.xreplace({x: sp.Rational(101 + 12 * i * i, 139) for i, x in enumerate(parameters)})
+
+
+def _poles_of_gamma(u: sp.Expr) -> sp.Expr:
+    return u if u.is_positive else sp.sin(sp.pi * u)
 
 
 def _check_real(
@@ -110,6 +153,18 @@ def _check_real(
                 f"{_named(f, names)} is complex or undefined near {_place(point, a, b, names)}. Complex "
                 "values are not supported; check the interval."
             )
+
+
+def _all_zeros(
+    g: Callable[[Point], arb], lines: list[list[Point]], into_region: Callable[[Point], Point]
+) -> Iterator[Point]:
+    """Those on the lattice, and those where g only touches 0 between its points."""
+    on_lattice, dimension = list(_zeros(g, lines)), len(lines[0][0])
+    yield from on_lattice
+    if (
+        dimension == 1 or not on_lattice
+    ):  # following a whole curve of zeros is slow, and the lattice has met it
+        yield from map(into_region, dips(lambda point: abs(g(into_region(point))), dimension, _NEARER + 20))
 
 
 def _zeros(g: Callable[[Point], arb], lines: list[list[Point]]) -> Iterator[Point]:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import sympy as sp
 
+from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis.grid import T
+from symbolic_hybrid.limits import MAX_POWER
 
 _MOST_WAVES = 400
 _ZERO, _ONE, _HALF = sp.S.Zero, sp.S.One, sp.S.Half
@@ -83,8 +85,11 @@ def _waves(f: sp.Expr) -> Waves:
         return _collected([item for term in f.args for item in _waves(term).items()])
     if f.is_Mul:
         return reduce(_product, map(_waves, f.args))
-    if f.is_Pow and f.exp.is_Integer and f.exp > 0:
-        return reduce(_product, [_waves(f.base)] * int(f.exp))
+    if f.is_Pow and f.exp.is_Integer and 0 < f.exp <= MAX_POWER:
+        base = _waves(f.base)
+        if (len(base) - 1) * f.exp >= _MOST_WAVES:
+            raise _OtherKind
+        return reduce(_product, [base] * int(f.exp))
     if f.is_Pow and not f.base.has(T) and f.base.is_positive:
         return _exponentials(sp.exp, f.exp * sp.log(f.base))
     if f.func in _EULER:
@@ -112,9 +117,20 @@ def _product(left: Waves, right: Waves) -> Waves:
     )
 
 
+@lru_cache(maxsize=1024)
+def _plain(rate: sp.Expr) -> sp.Expr:
+    """Moments divide by the rate, so a 0 must not pass in disguise, as in 6^t / (2^t 3^t)."""
+    if rate.is_Atom:
+        return rate
+    if rate.is_number:
+        return rate if sign(rate) else _ZERO
+    return rate if sp.expand(rate) != 0 else _ZERO
+
+
 def _collected(items: list[tuple[Wave, Complex]]) -> Waves:
     total: Waves = {}
-    for wave, amplitude in items:
+    for (power, rate, phase), amplitude in items:
+        wave = Wave(power, Complex(*map(_plain, rate)), phase)
         total[wave] = total[wave].plus(amplitude) if wave in total else amplitude
     if len(total) > _MOST_WAVES:
         raise _OtherKind
