@@ -31,7 +31,7 @@ class Piece(NamedTuple):
 def pieces(value: sp.Expr, room: float, digits: int | None = None) -> list[Piece]:
     """The expression, cut only where it must be: between terms, else between factors, else further in."""
     if is_decimal(value, digits):
-        return _digit_groups(decimal_latex(decimal(value, digits)), room)
+        return digit_groups(decimal_latex(decimal(value, digits)), room)
     if value.is_Add:
         return summed([pieces(term, room) for term in formulas.ordered_terms(value)])
     latex = formula(value)
@@ -39,7 +39,7 @@ def pieces(value: sp.Expr, room: float, digits: int | None = None) -> list[Piece
         return [Piece(latex)]
     inner = max(room - 1, _NARROWEST)
     if value.is_Integer:
-        return _digit_groups(latex, room)
+        return digit_groups(latex, room)
     if value.is_Rational or value.is_Mul or formulas.reciprocal(value) is not None:
         return _product(value, inner)
     if isinstance(value, sp.exp):
@@ -66,7 +66,7 @@ def _when(when: sp.Basic) -> str:
     return (r"\ " if when == sp.true else r"\text{ if } ") + formulas.condition(when)
 
 
-def _digit_groups(latex: str, room: float) -> list[Piece]:
+def digit_groups(latex: str, room: float) -> list[Piece]:
     """A backslash ends each line of a number that runs on, as in computer algebra systems."""
     if width(latex) <= room - _MARGIN:
         return [Piece(latex)]
@@ -146,7 +146,10 @@ def kept_together(parts: Sequence[Piece], room: float) -> list[Piece]:
 
 
 def equation_pieces(equation: sp.Eq, room: float) -> list[Piece]:
-    left, right = (kept_together(pieces(side, room), room) for side in equation.args)
+    """A long equation breaks at its sign, unless that would leave a short left side alone."""
+    left, right = (pieces(side, room) for side in equation.args)
+    if width(formula(equation.lhs)) > room / 3:
+        right = kept_together(right, room)
     return [*left, *enclosed(" = ", right, "")]
 
 
@@ -165,7 +168,7 @@ def filled(parts: Sequence[Piece], room: float, in_matrix: bool = False) -> list
             used = width(part.line_start)
         lines[-1] += part.latex
         used += size
-    return [line.removesuffix("\\ ").strip() for line in lines]
+    return [line.removesuffix("\\ ").strip().removesuffix(r"\quad") for line in lines]
 
 
 def room_beside(*lefts: str) -> float:
@@ -188,9 +191,9 @@ def definitions(sides: Sequence[tuple[str, sp.Expr]], digits: int | None = None,
     return equations([(left, pieces(value, room, digits)) for left, value in sides], end)
 
 
-def statement_rows(parts: Sequence[Piece]) -> list[str]:
+def statement_rows(parts: Sequence[Piece], room: float = STATEMENT_ROOM) -> list[str]:
     """Rows for a display that starts at the left, with the later ones indented."""
-    first, *others = filled(parts, STATEMENT_ROOM)
+    first, *others = filled(parts, room)
     return [f"& {first}", *(rf"&\qquad {line}" for line in others)]
 
 
@@ -210,5 +213,6 @@ def display(rows: Sequence[str]) -> str:
 
 def side_by_side(items: Sequence[str], end: str = "") -> str:
     """Short formulas, as many in each display as fit."""
-    lines = filled(enclosed("", listed([[Piece(item)] for item in items], r", \qquad "), end), PAGE + 2)
-    return "\n".join("\\[\n" + line.removesuffix(r"\qquad").strip() + "\n\\]" for line in lines)
+    parts = enclosed("", listed([[Piece(rf" \qquad {item}")] for item in items], ","), end)
+    lines = filled(parts, PAGE + width(r"\qquad"))
+    return "\n".join("\\[\n" + line.removeprefix(r"\qquad ") + "\n\\]" for line in lines)

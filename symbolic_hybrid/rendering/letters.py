@@ -32,8 +32,10 @@ def name_latex(name: str) -> str:
     match = re.fullmatch(r"([A-Za-z]+)([0-9]*)((?:_[A-Za-z0-9]+)*)", spelled)
     if not match or (name.startswith("\\") and match[1] not in GREEK):
         return rf"\text{{{escaped(name[:_LONGEST_NAME])}}}"
-    indices = [index for index in (match[2], *match[3].split("_")) if index]
-    return subscripted(_word(match[1]), *map(_word, indices)) if indices else _word(match[1])
+    indices = [_word(index) for index in (match[2], *match[3].split("_")) if index]
+    if match[2]:  # entry 3 of y1 is not y_13
+        indices = [",".join(indices)]
+    return subscripted(_word(match[1]), *indices) if indices else _word(match[1])
 
 
 def subscripted(symbol: str, *indices: int | str) -> str:

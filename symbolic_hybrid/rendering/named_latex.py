@@ -61,11 +61,16 @@ def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
     return 2 / block_width(basis) * (variable - basis.interval[0]) - 2 * k - 1
 
 
+def has_plain_ends(basis: HybridBasis) -> bool:
+    """Whether the polynomials stay short when they are multiplied out."""
+    return bool(basis.interval[0].is_Rational and not block_width(basis).has(sp.Add))
+
+
 def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     """B(t). Powers of t are multiplied out unless the ends of the interval would clutter them."""
     left = f"B({formula(variable)})"
     room = breaking.room_beside(left) - 1
-    multiplied_out = basis.interval[0].is_Rational and not block_width(basis).has(sp.Add)
+    multiplied_out = has_plain_ends(basis)
     items = []
     for k in range(basis.q):
         ends = ", ".join(formula(edge(basis, n), True) for n in (k, k + 1))

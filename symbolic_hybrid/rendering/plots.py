@@ -1,65 +1,55 @@
 """Plots of the basis, of solutions and of convergence."""
 
-import math
 from pathlib import Path
 from typing import Any
 
-from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.extras import optional
-from symbolic_hybrid.rendering.figures import COLOURS, figure
+from symbolic_hybrid.rendering.figures import COLOURS, Sampling, figure
 
 _MOST_DEGREES_DRAWN = 12
-_MOST_EDGES_MARKED = 32
 
 
 @isolated
 def plot(subject: Any, path: Path | str, exact: Any = None) -> None:
-    """Draw a basis as .png, .svg or .pdf."""
-    if not isinstance(subject, HybridBasis):
-        raise InputError(f"A basis can be plotted, but not a {type(subject).__name__}.")
-    _basis(subject, path)
+    """Draw a basis, a solution, a list of solutions or a convergence study, as .png, .svg or .pdf.
+
+    If `exact` gives a known solution, it is drawn too, with the error beneath.
+    """
+    if isinstance(subject, HybridBasis):
+        return _plot_basis(subject, path)
+    # Imported here, so that a plot of the basis does not wait for the solver.
+    from symbolic_hybrid.rendering.solution_plots import plot_solutions, plot_study
+    from symbolic_hybrid.solving.convergence import ConvergenceStudy
+    from symbolic_hybrid.solving.solution import Solution
+
+    if isinstance(subject, ConvergenceStudy):
+        return plot_study(subject, path)
+    solutions = subject if isinstance(subject, list | tuple) else [subject]
+    if not solutions or not all(isinstance(solution, Solution) for solution in solutions):
+        raise InputError(
+            f"A basis, a solution or a study can be plotted, but not a {type(subject).__name__}."
+        )
+    if len({(solution.problem, solution.basis) for solution in solutions}) > 1:
+        raise InputError("Solutions in one plot must share their problem, r and q. Plot them one by one.")
+    return plot_solutions(solutions, path, exact)
 
 
-def _basis(basis: HybridBasis, path: Path | str) -> None:
+def _plot_basis(basis: HybridBasis, path: Path | str) -> None:
     """One panel for each degree, and one colour for each block."""
     if basis.r > _MOST_DEGREES_DRAWN:
         raise InputError(f"A plot of the basis has room for r up to {_MOST_DEGREES_DRAWN}. Lower r.")
-    edges = _edges(basis)
+    blocks = Sampling(basis)
     with figure(path, 0.6 + 0.85 * basis.r) as drawing:
         legendre = optional("numpy.polynomial", "plot", "A plot").Legendre
         panels = drawing.subplots(basis.r, sharex=True, squeeze=False)[:, 0]
-        nodes = _nodes(basis)
         for m, panel in enumerate(panels):
-            values = legendre.basis(m)(nodes)
+            values = legendre.basis(m, domain=(0, 1))(list(map(float, blocks.fractions)))
             for k in range(basis.q):
-                panel.plot(_points(edges, k, nodes), values, color=COLOURS[k % len(COLOURS)])
+                panel.plot(blocks.abscissae(k), values, color=COLOURS[k % len(COLOURS)])
             panel.axhline(0, color="0.8", linewidth=0.5, zorder=0)
             panel.set(ylim=(-1.2, 1.2), yticks=(-1, 0, 1), ylabel=f"$b_{{k{',' * (m > 9)}{m}}}(t)$")
-            _mark_edges(panel, edges)
+            blocks.mark_edges(panel)
         panels[-1].set_xlabel("$t$")
-
-
-def _edges(basis: HybridBasis) -> list[float]:
-    a, b = basis.interval
-    if symbols := a.free_symbols | b.free_symbols:
-        raise InputError(f"A plot needs numbers for the interval. Give {min(map(str, symbols))} a value.")
-    return [to_float(a + (b - a) * k / basis.q) for k in range(basis.q + 1)]
-
-
-def _nodes(basis: HybridBasis) -> list[float]:
-    """Points from -1 to 1, closer together near the ends, where polynomials turn fastest."""
-    count = max(2 * basis.r, min(8 * basis.r, 4000 // basis.q), 400 // basis.q)
-    return [-math.cos(math.pi * i / count) for i in range(count + 1)]
-
-
-def _points(edges: list[float], k: int, nodes: list[float]) -> list[float]:
-    return [edges[k] + (edges[k + 1] - edges[k]) * (x + 1) / 2 for x in nodes]
-
-
-def _mark_edges(panel: Any, edges: list[float]) -> None:
-    panel.set_xlim(edges[0], edges[-1])
-    for edge in edges[1:-1] if len(edges) <= _MOST_EDGES_MARKED + 1 else ():
-        panel.axvline(edge, color="0.8", linewidth=0.5, zorder=0)
