@@ -37,7 +37,7 @@ def _coefficients(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[Exponen
     try:
         all_cells = cells(f, grid)
     except InputError:
-        if not (f.free_symbols | grid.width.free_symbols | grid.a.free_symbols) - {T}:
+        if not _has_parameters(grid, f):
             raise
         # A symbol hides where the breaks are, and sympy.integrate is not to be trusted across them.
         all_cells, integrate = [Cell(k, -sp.S.One, sp.S.One, f) for k in range(grid.q)], Integrator(0)
@@ -57,7 +57,13 @@ def has_closed_form(grid: Grid, f: sp.Expr) -> bool:
     try:
         return all(as_waves(formula) is not None for _, _, formula in smooth_pieces(f, grid.a, grid.b))
     except InputError:
+        if not _has_parameters(grid, f):
+            raise
         return False
+
+
+def _has_parameters(grid: Grid, f: sp.Expr) -> bool:
+    return bool(sp.Tuple(f, grid.a, grid.b).free_symbols - {T})
 
 
 def _split(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

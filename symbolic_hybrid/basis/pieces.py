@@ -237,6 +237,8 @@ def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
         return []
     if not (slope := g.diff(T)).has(T) and slope != 0:
         return [-g.subs(T, 0) / slope]
+    if g.is_Mul:
+        return [x for factor in g.args for x in _zeros(factor, a, b)]
     if _is_rational_polynomial(g):
         return list(sp.Poly(g, T).real_roots())
     try:

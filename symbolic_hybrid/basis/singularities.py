@@ -15,7 +15,8 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.dips import Point, dips, on_unit_triangle
 from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.pieces import on_unit_domain, shown
+from symbolic_hybrid.basis.pieces import NOT_SMOOTH, on_unit_domain, shown
+from symbolic_hybrid.basis.separation import separate
 from symbolic_hybrid.errors import InputError
 
 Region = Literal["below", "above", "square"]
@@ -27,7 +28,7 @@ _NEAR, _NEARER = 40, 80  # the distances, as powers of 1/2, at which growth is m
 _VANISHING = {sp.log: lambda u: u, sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin}
 _VANISHING |= {sp.coth: lambda u: u, sp.csch: lambda u: u, sp.Ci: lambda u: u, sp.Ei: lambda u: u}
 _VANISHING |= dict.fromkeys((sp.atanh, sp.asin, sp.acos, *OF_RECIPROCAL), lambda u: 1 - u**2)
-_VANISHING |= {sp.acosh: lambda u: u - 1, sp.LambertW: lambda u: 1 + sp.E * u}
+_VANISHING |= {sp.atan2: lambda u: u, sp.acosh: lambda u: u - 1, sp.LambertW: lambda u: 1 + sp.E * u}
 _VANISHING |= {sp.gamma: lambda u: _poles_of_gamma(u), sp.factorial: lambda u: _poles_of_gamma(u + 1)}
 _BESSEL = (sp.besselj, sp.bessely, sp.besseli, sp.besselk)
 _BROKEN = (sp.DiracDelta, sp.KroneckerDelta, sp.SingularityFunction, sp.Mod, sp.frac, sp.arg)
@@ -84,14 +85,21 @@ def check_kernel(
                 if _growth(function, point, centre) > 0.005
                 or (g.has(T) and g.has(S) and _cusp(function, point, centre))
             ]
-            if not singular:
-                _check_real(kernel, function, [_step(p, centre, _NEAR) for p in zeros], a, b, names)
-            else:
+            if singular:
                 diagonal = any(u.overlaps(v) and 0.2 < u < 0.8 for u, v in singular) and g.has(T) and g.has(S)
                 place = f"{names[1]} = {names[0]}" if diagonal else _place(singular[0], a, b, names, g)
                 raise InputError(
                     f"The kernel {_named(kernel, names)} is singular at {place}. Singular and weakly "
                     "singular kernels are not supported."
+                )
+            _check_real(kernel, function, [_step(p, centre, _NEAR) for p in zeros], a, b, names)
+            # Quadrature in one variable finds a break by itself; in two it can miss one near a corner.
+            in_two = (g.has(T) and g.has(S)) or (separate(kernel) is None and not kernel.has(*NOT_SMOOTH))
+            if in_two and (broken := next((p for p in zeros if _breaks_at(function, p)), None)):
+                raise InputError(
+                    f"The kernel {_named(kernel, names)} has a kink or jump at "
+                    f"{_place(broken, a, b, names, g)}. If it lies on the diagonal, or at a fixed "
+                    f"{names[0]} or {names[1]}, write it with abs or as a piecewise function."
                 )
 
 
@@ -100,16 +108,15 @@ def _suspects(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     check_constants(f)
     if broken := [call for call in f.atoms(*_BROKEN) if call.has(T, S)]:
         raise InputError(f"{shown(broken[0])} is not supported. Write jumps with Piecewise, floor or sign.")
-    parameters = f.free_symbols - {T, S}
     if a.free_symbols or b.free_symbols or f.has(sp.Integral, AppliedUndef):
-        return []
-    if parameters and not f.is_polynomial(*parameters):
         return []
     found = {power.base for power in f.atoms(sp.Pow) if not (power.exp.is_Integer and power.exp > 0)}
     found |= {_VANISHING[call.func](call.args[0]) for call in f.atoms(*_VANISHING)}
     found |= {call.args[-1] for call in f.atoms(*_BESSEL, *OF_RECIPROCAL)}
     found = {g.args[0] if isinstance(g, sp.Abs) else g for g in found}
-    return list(sp.ordered(g for g in found if not g.is_positive))
+    found = {g for g in found if not g.is_positive}
+    decisive = sp.Tuple(*found, *f.atoms(*NOT_SMOOTH), *(p.exp for p in f.atoms(sp.Pow) if p.base in found))
+    return [] if decisive.free_symbols - {T, S} else list(sp.ordered(found))
 
 
 def check_constants(f: sp.Expr) -> None:
@@ -130,7 +137,7 @@ def _is_finite_real(number: sp.Expr) -> bool:
 
 
 def _generic(f: sp.Expr) -> sp.Expr:
-    """With values for the parameters. f is a polynomial in them, so they do not move its singularities."""
+    """With values for the parameters. `_suspects` has seen that they do not move the singularities."""
     parameters = sp.ordered(f.free_symbols - {T, S})
     return f.xreplace({x: sp.Rational(101 + 12 * i * i, 139) for i, x in enumerate(parameters)})
 
@@ -205,6 +212,20 @@ def _cusp(function: Callable[[Point], arb], point: Point, toward: Point) -> bool
 
     near, nearer = fourth_derivative(_NEAR), fourth_derivative(_NEARER)
     return not nearer.contains(0) and log2(nearer) > log2(near) + 4
+
+
+def _breaks_at(function: Callable[[Point], arb], point: Point) -> bool:
+    """Whether the function or a low derivative jumps at the point, in t or in s, inside the square."""
+
+    def fourth_difference(axis: int, halvings: int) -> arb:
+        step, total = power_of_two(-halvings), arb(0)
+        for distance, weight in zip((-3, -1, 1, 3, 5), (1, -4, 6, -4, 1), strict=True):
+            total += weight * function(tuple(x + (i == axis) * distance * step for i, x in enumerate(point)))
+        return total / step**4
+
+    axes = (i for i, x in enumerate(point) if abs(x - 0.5) < 0.5 - 8 * power_of_two(-_NEAR))
+    pairs = ((fourth_difference(i, _NEAR), fourth_difference(i, _NEARER)) for i in axes)
+    return any(not nearer.contains(0) and log2(nearer) > log2(near) + 20 for near, nearer in pairs)
 
 
 def _named(f: sp.Expr, names: tuple[str, str]) -> str:

@@ -27,6 +27,7 @@ WAVES = [
     (sp.Piecewise((sin(t), t < 1 / pi), (2, True)), [1 / pi]),
     (sp.Max(t**2, 1 - t) + sp.Heaviside(t - third), [third, (sqrt(5) - 1) / 2]),
     (abs(cos(4 * t)), [pi / 8]),
+    (abs((t + 7) * (sp.S.Half - t + 1 / pi)), [sp.S.Half + 1 / pi]),
     (sp.floor(3 * t) * t, [third, 2 * third]),
     (abs(t**3 + t - 1), [sp.CRootOf(t**3 + t - 1, 0)]),
 ]

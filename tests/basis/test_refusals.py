@@ -17,7 +17,7 @@ BASIS = HybridBasis(2, 2)
     ("f", "cause"),
     [
         (1 / t, "singular at t = 0"),
-        (lam / t, "singular at t = 0"),
+        (exp(lam * t) / t, "singular at t = 0"),
         (1 / sqrt(1 - t), "singular at t = 1"),
         (sp.tan(2 * t), "singular at t = 0.785"),
         (1 / expand((t - c) ** 2), "singular at t = 0.3"),
@@ -75,6 +75,8 @@ def test_functions_without_digits(f, cause):
         (abs(t + s - 1), "breaks along"),
         (sp.sign(t - s - thin**3), "breaks along"),
         (sp.sign(expand((t - s - c) ** 2) - thin), "breaks along"),
+        (sp.atan(1 / (t + s - Rational(1, 10**4))), "kink or jump"),
+        (sqrt(expand((t - Rational(1, 10**5)) ** 2)) / (2 + t * s), "kink or jump"),
         (sp.floor(t + s), "off the diagonal"),
         (1 + exp(-(10**10) * (t * s - c) ** 2), "varies too fast"),
     ],
