@@ -1,0 +1,128 @@
+"""Each printed value beside the computed one, and the verdict on the pair."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Literal
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string, exact, sign
+from symbolic_hybrid.basis import HybridBasis, t
+from symbolic_hybrid.paper import printed
+from symbolic_hybrid.paper.printed import BLOCKS, MATRIX_DECIMALS, POINTS, VOLTERRA, Case
+from symbolic_hybrid.paper.recomputed import DIGITS, Recomputed, Worked
+
+Verdict = Literal["agrees", "last-digit", "differs"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`printed` and `computed` are decimals, or exact values in SymPy's `str` form.
+
+    A decimal "agrees" if it is the computed value, correctly rounded; "last-digit" is one unit from that.
+    """
+
+    part: str = field(repr=False)  # of the paper
+    quantity: str = field(repr=False)
+    entry: str = field(repr=False)
+    item: str
+    printed: str
+    computed: str
+    verdict: Verdict
+    values: tuple[Any, Any] = field(repr=False)  # the printed and the computed one, before they became text
+    explanation: str | None = None
+
+
+def verdict_on(text: str, value: sp.Expr, decimals: int = 0) -> Verdict:
+    """At the precision of the text, or at `decimals` places if it shows fewer."""
+    number = Decimal(text)
+    unit = sp.Integer(10) ** min(int(number.as_tuple().exponent), -decimals)
+    miss = (exact(number) - exact(value)) / unit
+    miss *= sign(miss)
+    return "agrees" if sign(2 * miss - 1) <= 0 else "last-digit" if sign(2 * miss - 3) < 0 else "differs"
+
+
+def is_equal(u: sp.Expr, v: sp.Expr) -> bool:
+    return bool(sp.expand(u) == sp.expand(v))
+
+
+def all_checks(work: Recomputed) -> list[Check]:
+    S_hat = HybridBasis(3, 4).quadratic_form()
+    checks = list(_entries("Section 2", "S-hat", printed.S_HAT, S_hat))
+    for case, worked in work.cases.items():
+        checks += _of_case(case, worked)
+    return [*checks, _order_of_factors(work)]
+
+
+def _of_case(case: Case, worked: Worked) -> Iterator[Check]:
+    part, Y, table = case.name, worked.solution.coefficients, f"Table {case.number}"
+    if case is not VOLTERRA:  # which refers to the B(t) of Example 1
+        yield from _entries(part, "B", _printed_functions(case), worked.basis.functions())
+    letter = "G" if case.example.is_volterra else "K"
+    for i, (row, values) in enumerate(zip(case.K, worked.K.tolist(), strict=True), 1):
+        for j, pair in enumerate(zip(row, values, strict=True), 1):
+            yield _check(part, letter, f"{letter}({i},{j})", *pair, decimals=MATRIX_DECIMALS)
+    yield from _entries(part, "F", case.F, worked.F)
+    yield from _entries(part, "Y0", map(sp.Integer, case.Y0), worked.Y0)
+    yield from _entries(part, "Y", case.Y, Y)
+    y = f"y{case.r - 1}(t)"
+    if case.q == 1:
+        names, factors = ["1", "t"], in_powers(worked.basis, Y)
+    else:
+        names, factors = [f"B({i + 1})" for i in range(len(Y))], list(Y)
+    for name, text, factor in zip(names, case.y, factors, strict=True):
+        yield _check(part, y, f"{y}, factor of {name}", text, factor)
+    for point, text, error in zip(POINTS, case.errors, worked.errors, strict=True):
+        yield _check(part, table, f"{table} at t={float(point)}", text, error)
+    if case.quoted_error:
+        yield _check(part, "quoted error", f"largest error in {table}", case.quoted_error, max(worked.errors))
+    if case.M is not None:
+        yield _check(part, "M", "M", case.M, worked.theorem.M)
+    yield _check(part, "bound", "error bound", case.bound, worked.theorem.paper_bound)
+
+
+def in_powers(basis: HybridBasis, Y: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """The factors of 1, t, ... in Y^T B(t), on a single block."""
+    polynomials = [sp.expand(b.args[0].expr) for b in basis.functions()]
+    return [sp.Add(*(y * p.coeff(t, n) for y, p in zip(Y, polynomials, strict=True))) for n in range(basis.r)]
+
+
+def _printed_functions(case: Case) -> list[sp.Expr]:
+    """Our last block holds t = 1 too, which the paper's does not; no integral sees the difference."""
+    return [
+        sp.Piecewise((p, sp.And(t >= start, t <= end if end == 1 else t < end)), (0, True))
+        for start, end, polynomials in BLOCKS[case.r, case.q]
+        for p in polynomials
+    ]
+
+
+def _order_of_factors(work: Recomputed) -> Check:
+    """The printed formula for S, against the one whose root is the printed Y."""
+    solutions = {"ascending": work.ascending, "descending": work.cases[VOLTERRA].solution}
+    fitting = [
+        printed.PRODUCTS[order]
+        for order, solution in solutions.items()
+        if all(verdict_on(*pair) == "agrees" for pair in zip(VOLTERRA.Y, solution.coefficients, strict=True))
+    ]
+    found = " or ".join(fitting) or "neither order"
+    part, verdict = VOLTERRA.name, _same(printed.S in fitting)
+    return Check(part, "S", "S", f"{part}: S", printed.S, found, verdict, (printed.S, found))
+
+
+def _entries(part: str, quantity: str, texts: Iterable[Any], values: Iterable[sp.Expr]) -> Iterator[Check]:
+    for i, pair in enumerate(zip(texts, values, strict=True), 1):
+        yield _check(part, quantity, f"{quantity}({i})", *pair)
+
+
+def _check(part: str, quantity: str, entry: str, text: Any, value: sp.Expr, decimals: int = 0) -> Check:
+    if isinstance(text, str):
+        verdict, computed = verdict_on(text, value, decimals), decimal_string(value, DIGITS)
+    else:
+        verdict = _same(is_equal(text, value))
+        computed = decimal_string(value, DIGITS) if verdict != "agrees" and value.is_number else str(value)
+    return Check(part, quantity, entry, f"{part}: {entry}", str(text), computed, verdict, (text, value))
+
+
+def _same(are_equal: bool) -> Verdict:
+    return "agrees" if are_equal else "differs"

@@ -1,0 +1,230 @@
+"""What the report says, in any format. Every number in it is computed or is the paper's."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
+from symbolic_hybrid.basis import t
+from symbolic_hybrid.paper import errata
+from symbolic_hybrid.paper.blocks import Block, Formulas, Heading, Paragraph, Table
+from symbolic_hybrid.paper.checks import Check, in_powers
+from symbolic_hybrid.paper.printed import AUTHORS, CASES, COARSE, FINE, POINTS, TITLE, VOLTERRA, Case
+from symbolic_hybrid.paper.recomputed import DIGITS, Recomputed, errors_of
+from symbolic_hybrid.rendering.formulas import formula
+from symbolic_hybrid.rendering.letters import decimal_latex
+from symbolic_hybrid.rendering.tables import scientific
+from symbolic_hybrid.scheme.polynomial_system import polynomial_system
+
+_MOST_ROWS = 30  # of a table of differences, which must fit a page
+_SYMBOLS = {"S-hat": r"\widehat{S}", "Y0": "Y_0", "y1": "y_1", "y2": "y_2"}
+
+
+def summary(checks: Sequence[Check], faults: Sequence[Check]) -> list[Block]:
+    """What agrees, what does not, and why."""
+    count = Counter(check.verdict for check in checks)
+    outcome = (
+        f"NOT EXPLAINED: {len(faults)} of the results below. Suspect this installation before the paper."
+        if faults
+        else "Every difference is explained."
+    )
+    rows = [_row([c for c in checks if c.part == part]) for part in dict.fromkeys(c.part for c in checks)]
+    used = sorted({number for check in checks if (number := _erratum(check))})
+    return [
+        Paragraph(f'{AUTHORS}, "{TITLE}", recomputed.'),
+        Paragraph(
+            f"Of {len(checks)} printed values, {count['agrees']} agree, {count['last-digit']} are off by one "
+            f"in the last digit and {count['differs']} differ. {outcome}"
+        ),
+        Table(["Part", "Agrees", "Does not [note]"], rows, "lpp"),
+        *(Paragraph(errata.ERRATA[number - 1].text, f"{number}.") for number in used),
+    ]
+
+
+def _row(checks: list[Check]) -> list[str]:
+    right, wrong = [], []
+    for quantity in dict.fromkeys(check.quantity for check in checks):
+        entries = [check for check in checks if check.quantity == quantity]
+        name = _name("B(t)" if quantity == "B" else quantity)
+        if missed := [check for check in entries if check.verdict != "agrees"]:
+            share = f"{len(missed)} of {len(entries)} in " if len(missed) < len(entries) else ""
+            notes = ", ".join(dict.fromkeys(str(_erratum(check) or "none") for check in missed))
+            wrong.append(f"{share}{name} [{notes}]")
+        else:
+            right.append(name)
+    return [_name(checks[0].part), ", ".join(right), ", ".join(wrong)]
+
+
+def _erratum(check: Check) -> int | None:
+    numbers = (n for n, erratum in enumerate(errata.ERRATA, 1) if check.item in erratum.corrections)
+    return next(numbers) if check.explanation else None
+
+
+def details(checks: Sequence[Check], faults: Sequence[Check], work: Recomputed) -> list[Block]:
+    return [
+        Heading("The differences"),
+        *_differences(checks, faults),
+        Heading("Example 1: the projection and the root"),
+        *_projection_and_root(work),
+        Heading("Example 2: the order of the factors"),
+        *_orders(work),
+        *(block for case in CASES for block in (Heading(caption(case)), error_table(case, checks))),
+        Heading("The error theorem"),
+        *_theorem(work),
+    ]
+
+
+def caption(case: Case) -> str:
+    return f"Table {case.number}: absolute errors in {_name(case.name)}"
+
+
+def error_table(case: Case, checks: Sequence[Check]) -> Table:
+    cells = (check for check in checks if check.quantity == f"Table {case.number}")
+    rows = [
+        [f"${float(point)}$", _printed(check), _like_printed(check), check.verdict]
+        for point, check in zip(POINTS, cells, strict=True)
+    ]
+    return Table(["$t$", "Printed", "Computed", "Verdict"], rows, "llll")
+
+
+def _differences(checks: Sequence[Check], faults: Sequence[Check]) -> Iterator[Table]:
+    rows = [
+        [
+            _name(check.part.replace("Example", "Ex.").split(", q=")[0]),
+            _name(check.entry.replace("error in", "in")),
+            _printed(check),
+            _like_printed(check),
+            str(_erratum(check) or "NONE"),
+        ]
+        for check in (*faults, *sorted((c for c in checks if c.explanation), key=lambda c: _erratum(c) or 0))
+    ]
+    for first in range(0, len(rows), _MOST_ROWS):
+        yield Table(
+            ["Part", "Value", "Printed", "Computed", "Note"], rows[first : first + _MOST_ROWS], "llllr"
+        )
+
+
+def _projection_and_root(work: Recomputed) -> Iterator[Block]:
+    worked, Y = work.cases[COARSE], work.projection
+    constant, slope = in_powers(worked.basis, Y)
+    system = polynomial_system(worked.solution.problem, COARSE.r, COARSE.q)
+    at_Y = dict(zip(system.unknowns, Y, strict=True))
+    residual = ", ".join(_decimal(equation.lhs.xreplace(at_Y), 4) for equation in system.equations)
+    miss = _decimal(abs(COARSE.example.solution.subs(t, 0) - constant))
+    yield Paragraph("At $r = 2$, $q = 1$ the paper prints the projection of $e^t$,")
+    yield Formulas([("Y", _pair(Y)), ("y_1(t)", f"{formula(constant)} + ({formula(slope)})t")])
+    yield Paragraph(
+        f"It leaves the residual $({residual})$ in the algebraic system, and its error at $t = 0$ is "
+        f"${miss}$, where Table 1 has ${COARSE.errors[0]}$. The root is"
+    )
+    form = worked.solution._closed_form
+    assert form is not None
+    if form.template and form.equation is not None:
+        c = form.parameter
+        quadratic = " + ".join(
+            f"{formula(form.equation.lhs.coeff(c, n))} {power}"
+            for n, power in ((2, "c^2"), (1, "c"), (0, ""))
+        )
+        yield Formulas(
+            [
+                ("Y", "c " + _pair([sp.expand(entry / c) for entry in form.template])),
+                ("0", quadratic.replace("+ -", "- ").strip()),
+                ("c", formula(form.value)),
+                ("", _decimal(form.value, DIGITS)),
+            ]
+        )
+    yield Formulas([(f"Y({i})", _decimal(y, DIGITS)) for i, y in enumerate(form.entries, 1)])
+    yield Paragraph(
+        "The algebraic system uses $y(0) = 1$ only to form $Y'$, and does not impose it. Of its real roots, "
+        "the paper's tables take the one that comes nearest to that condition:"
+    )
+    rows = [
+        [str(case.r), str(case.q), *(f"${_decimal(root(0))}$" for root in work.roots[case])]
+        for case in (COARSE, FINE)
+    ]
+    count = max(map(len, rows)) - 2
+    header = ["$r$", "$q$", *(f"$y(0)$ of root {i + 1}" for i in range(count))]
+    yield Table(header, [[*row, *[""] * (len(header) - len(row))] for row in rows], "r" * len(header))
+
+
+def _orders(work: Recomputed) -> Iterator[Block]:
+    orders = {
+        r"$G \widetilde{Y'} \widetilde{Y} P$, descending": work.cases[VOLTERRA].solution,
+        r"$G \widetilde{Y} \widetilde{Y'} P$, ascending": work.ascending,
+    }
+    as_printed = [VOLTERRA.Y[1], VOLTERRA.Y[11], VOLTERRA.errors[0], VOLTERRA.errors[5]]
+    rows = [["printed", *(f"${text}$" for text in as_printed)]]
+    for name, solution in orders.items():
+        Y, errors = solution.coefficients, errors_of(solution, VOLTERRA)
+        rows.append([name, *(f"${_fixed(x, 6)}$" for x in (Y[1], Y[11], errors[0], errors[5]))])
+    yield Paragraph("The solver's default is the descending order, which gives the published numbers.")
+    yield Table(["$S$", "$Y(2)$", "$Y(12)$", "Error at $0$", "Error at $0.5$"], rows, "lllll")
+
+
+def _theorem(work: Recomputed) -> Iterator[Block]:
+    yield Paragraph(
+        "The theorem bounds the $L^2$ error of the best approximation. It bounds neither the error of the "
+        "computed solution nor an error at a point, which is what the tables hold. Its $M$ is the maximum of "
+        r"derivative $r = \mu + 1$. It makes no use of the blocks; with them it sharpens by $q^{-r}$."
+    )
+    theorems = [work.cases[case].theorem for case in CASES]
+    measures = {
+        "Sharpened bound": [x.sharpened_bound for x in theorems],
+        "$L^2$ error, best": [x.best_error for x in theorems],
+        "$L^2$ error, computed": [x.solution_error for x in theorems],
+        "Largest in the table": [max(work.cases[case].errors) for case in CASES],
+    }
+    rows = [
+        ["$M$", *(f"${formula(x.M)}$" for x in theorems)],
+        ["Bound, printed", *(f"${case.bound}$" for case in CASES)],
+        ["Bound, computed", *(f"${formula(x.paper_bound, True)}$" for x in theorems)],
+        *([name, *(f"${scientific(x, 4)}$" for x in values)] for name, values in measures.items()),
+    ]
+    header = [_name(case.name.replace("Example", "Ex.").split(", q=")[0]) for case in CASES]
+    yield Table(["", *header], rows, "llll")
+
+
+def _name(text: str) -> str:
+    """An item's name, with its symbols set as formulas."""
+
+    def as_formula(match: re.Match[str]) -> str:
+        return f"${_SYMBOLS.get(match[1], match[1])}{match[2] or ''}$"
+
+    return re.sub(r"\b(S-hat|Y0|y[12]|[BFGKMSYqrt])\b(\([\dt,]+\)|=[\d.]+)?", as_formula, text)
+
+
+def _printed(check: Check) -> str:
+    return _value(check.values[0])
+
+
+def _like_printed(check: Check) -> str:
+    """The computed value, with a digit more than any printed one and in the same notation."""
+    text, value = check.values
+    if isinstance(value, str) or not value.is_number or value.is_Integer:
+        return _value(value)
+    is_scientific = isinstance(text, str) and "e" in text
+    return f"${scientific(value, 7) if is_scientific else _fixed(value, 7)}$"
+
+
+def _value(value: Any) -> str:
+    if not isinstance(value, str):
+        return f"${formula(value.args[0].expr if value.is_Piecewise else value, True)}$"
+    if "~" in value:
+        return "$" + re.sub(r"(Y'?)~", r"\\widetilde{\1}", value) + "$"
+    return value if value[0].isalpha() else f"${decimal_latex(value)}$"
+
+
+def _pair(entries: Sequence[sp.Expr]) -> str:
+    return f"({', '.join(map(formula, entries))})"
+
+
+def _decimal(value: Any, digits: int = 6) -> str:
+    return decimal_latex(decimal_string(value, digits))
+
+
+def _fixed(value: Any, digits: int) -> str:
+    return f"{Decimal(decimal_string(exact(value), digits)):f}"
