@@ -1,7 +1,6 @@
 """The error against the true solution: its estimate, and the choice of r and q that meets a tolerance."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from flint import arb
@@ -11,7 +10,7 @@ from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
-from symbolic_hybrid.limits import MAX_Q, MAX_R
+from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.branch import Branch
 from symbolic_hybrid.solving.consistency import contradicted, contradiction
@@ -28,6 +27,10 @@ class Choice(NamedTuple):
     found: Converged
     estimate: arb
     is_met: bool
+
+    @property
+    def is_resolved(self) -> bool:
+        return ratio(self.estimate, self.found.root.size) < _UNRESOLVED
 
 
 def estimate(root: Root, finer: Root) -> arb:
@@ -48,52 +51,74 @@ def estimate_error(root: Root) -> arb | None:
 
 def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: int | None) -> Choice:
     """Raise r while that pays, then halve the blocks. Whichever of r and q is given stays as it is."""
-    model, bits = branch.model, first_bits(digits)
+    model, trials = branch.model, _Trials(branch, tolerance, digits)
     wanted_digits = -log2(tolerance) * math.log10(2)
     highest_r = r or (MAX_R if q else min(MAX_R, round(0.4 * wanted_digits) + 14))
     degrees, blocks = r or first_r(model, _likely_r(wanted_digits)), q or aligned_q(model)
-    best: Choice | None = None
-    known: Converged | None = None  # the last comparison, which is often the next candidate
-    failures: list[Exception] = []
-    while _is_affordable(model, degrees, blocks) or not (best or failures):
-        report(f"trying r = {degrees}, q = {blocks}")
-        grid, finer_grid = (Grid(n, blocks, model.a, model.b) for n in (degrees, comparison_r(degrees)))
-        near = known.root if known and known.root.roughness() < _UNRESOLVED else None
-        try:
-            found = known if known and known.root.grid == grid else branch.root_on(grid, bits, near)
-            known = branch.root_on(finer_grid, bits, found.root if found.root.roughness() < 0.1 else None)
-        except (NewtonFailure, RoughKernel) as failure:
-            failures.append(failure)
-            if len(failures) > _MOST_FAILURES or (q and finer_grid.r > highest_r):
-                break
-            degrees, blocks = (finer_grid.r, blocks) if q else (degrees, 2 * blocks)
-            continue
-        with working_precision(known.root.bits):
-            if start := contradicted(found.root, known.root):
-                raise contradiction(known.root, start)
-            error, size = estimate(found.root, known.root), known.root.size
-        # The tolerance is absolute, but a tiny solution must not pass as 0.
-        if error <= tolerance * min(size, arb(1)) or (size.is_zero() and error.is_zero()):
-            return Choice(found, error, True)
-        if best is None or error < best.estimate or ratio(best.estimate, best.found.root.size) > 0.1:
-            best = Choice(found, error, False)
-        if (needed := first_bits(math.ceil(wanted_digits + max(log2(size), 0) * math.log10(2)))) > bits:
-            bits, known = needed + 64, None
-        if finer_grid.r <= highest_r and (q or degrees < 16 or ratio(error, size) < _UNRESOLVED):
-            degrees = finer_grid.r
+    while not trials.are_over(degrees, blocks):
+        latest, best = trials.attempt(degrees, blocks), trials.best
+        if latest and latest.is_met:
+            return latest
+        if latest and best and not (r or q) and best.is_resolved and latest.estimate > 8 * best.estimate:
+            # Narrower blocks do harm where the recurrence from block to block is unstable, as for some
+            # equations of the first kind.
+            q = blocks = best.found.root.grid.q
+            highest_r = MAX_R
+        if comparison_r(degrees) <= highest_r and (q or (latest and (degrees < 16 or latest.is_resolved))):
+            degrees = comparison_r(degrees)
         elif q:
             break
         else:
             blocks *= 2
-    if best is None:
-        raise failures[-1]
-    return best._replace(is_met=bool(best.estimate <= tolerance))
+    if trials.best is None:
+        raise trials.failures[-1]
+    return trials.best
+
+
+class _Trials:
+    def __init__(self, branch: Branch, tolerance: arb, digits: int) -> None:
+        self._branch, self._tolerance, self._bits = branch, tolerance, first_bits(digits)
+        self._last: Converged | None = None  # the last comparison, which is often the next candidate
+        self.best: Choice | None = None
+        self.failures: list[Exception] = []
+
+    def are_over(self, r: int, q: int) -> bool:
+        if len(self.failures) > (0 if self._branch.is_hopeless else _MOST_FAILURES):
+            return True
+        return bool(self.best or self.failures) and not _is_affordable(self._branch.model, r, q)
+
+    def attempt(self, r: int, q: int) -> Choice | None:
+        report(f"trying r = {r}, q = {q}")
+        try:
+            found = self._root(r, q)
+            finer = self._root(comparison_r(r), q).root
+        except (NewtonFailure, RoughKernel) as failure:
+            self.failures.append(failure)
+            return None
+        with working_precision(finer.bits):
+            if start := contradicted(found.root, finer):
+                raise contradiction(finer, start)
+            error = estimate(found.root, finer)
+        # The tolerance is absolute, but a tiny solution must not pass as 0.
+        choice = Choice(found, error, bool(error <= self._tolerance * min(finer.size, arb(1))))
+        if self.best is None or error < self.best.estimate or not self.best.is_resolved:
+            self.best = choice
+        if choice.is_resolved and (needed := log2(finer.size) - log2(self._tolerance) + 48) > self._bits:
+            self._bits, self._last = min(int(needed) + 32, first_bits(MAX_DIGITS)), None
+        return choice
+
+    def _root(self, r: int, q: int) -> Converged:
+        model, last = self._branch.model, self._last
+        grid = Grid(r, q, model.a, model.b)
+        if last is None or last.root.grid != grid:
+            near = last.root if last and last.root.roughness() < _UNRESOLVED else None
+            last = self._last = self._branch.root_on(grid, self._bits, near)
+        return last
 
 
 def _likely_r(wanted_digits: float) -> int:
     """Where e^t would begin to meet the tolerance; smaller r are rarely worth a try."""
-    rising: Iterator[int] = iter(range(8, 17, 2))
-    return next((r for r in rising if math.log10(4**r * math.factorial(r)) > wanted_digits), 16)
+    return next((r for r in range(8, 17, 2) if math.log10(4**r * math.factorial(r)) > wanted_digits), 16)
 
 
 def _is_affordable(model: Model, r: int, q: int) -> bool:

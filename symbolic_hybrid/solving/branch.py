@@ -10,10 +10,11 @@ from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.notation import nearest_name
 from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.consistency import check_start, contradiction
 from symbolic_hybrid.solving.grids import aligned_q, first_r
 from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
-from symbolic_hybrid.solving.posedness import check_bounded, check_unique
+from symbolic_hybrid.solving.posedness import check_bounded, check_unique, has_variable_coefficient
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.scouting import follow, scout
 from symbolic_hybrid.solving.search import SEARCH_BITS, as_root, search
@@ -38,10 +39,17 @@ class Branch:
         self.guide: Root | None = None
         self._has_scouted = model.is_linear
         if model.is_linear:
+            if model.is_causal and has_variable_coefficient(model):
+                check_bounded(model)
             check_unique(model)
             self._check_linear_conditions()
         elif guess or not _is_determinate(model):
             self._scout()
+
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether a search on several grids has found no root at all."""
+        return self._has_scouted and self.guide is None and not self.model.is_linear
 
     def root_on(self, grid: Grid, bits: int, near: Root | None = None) -> Converged:
         """The root that stands for this solution. `near` is that root on another grid."""
@@ -65,12 +73,18 @@ class Branch:
             )
         if self.guide is not None:
             cure = "A finer basis has one, so raise r or q."
+        elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
+            cure = "Where the highest derivative stands only under an integral, give the conditions at the left end."
         elif self._guess:
             cure = "The equation may have no real solution; otherwise try another guess."
         else:
             cure = "The equation may have no real solution, or no isolated one; otherwise give a guess."
         cause = "met a singular Jacobian" if failure.singular else "did not converge"
         return NoRoot(f"Newton's method {cause} {basis}, and no real root was found. {cure}")
+
+    def _stands_outside(self, start: Derivative) -> bool:
+        local = (d for equation in self.model.equations for term in equation for d in term.local)
+        return any(d.unknown == start.unknown and d.order > start.order for d in local)
 
     def _scout(self) -> bool:
         self._has_scouted = True

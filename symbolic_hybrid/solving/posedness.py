@@ -31,8 +31,7 @@ def check_unique(model: Model) -> None:
     Either every right side has one solution, or the homogeneous problem has a solution of its own. In the
     second case, the response to an arbitrary right side grows without bound as the basis is refined.
     """
-    local = [term for equation in model.equations for term in equation if term.local]
-    if model.is_causal and (model.is_explicit or not any(term.coefficient.has(T) for term in local)):
+    if model.is_causal and not has_variable_coefficient(model):
         return
     driven = _driven(model)
     first = Grid(first_r(model, 8), aligned_q(model, 8), model.a, model.b)
@@ -55,6 +54,12 @@ def check_unique(model: Model) -> None:
             "nonzero solution, such as a constant, of which any multiple can be added; a factor at an eigenvalue "
             "does this, and so do conditions that leave something free. Change the factor or a condition."
         )
+
+
+def has_variable_coefficient(model: Model) -> bool:
+    """Whether a highest derivative may have a coefficient that vanishes somewhere."""
+    local = (term for equation in model.equations for term in equation if term.local)
+    return not model.is_explicit and any(term.coefficient.has(T) for term in local)
 
 
 def _driven(model: Model) -> Model:
@@ -98,12 +103,17 @@ def check_bounded(model: Model) -> None:
         if resolved == q or (len(sizes) == 3 and sizes[2] < 1.5 * sizes[0]):
             return
     if len(sizes) > 1 and sizes[-1] > 3 * sizes[0]:
-        place = to_float(model.a + (model.b - model.a) * (2 * resolved + 1) / (2 * q))
+        place = _roundest(*(to_float(model.a + (model.b - model.a) * k / q) for k in (resolved, resolved + 5)))
         raise SolveError(
-            f"The solution blows up near {model.variable} = {place:.3g}: it or a derivative passes "
+            f"The solution blows up near {model.variable} = {place:g}: it or a derivative passes "
             f"{ball_string(sizes[-1], 2)} there, and grows with every refinement up to q = {q}. Choose an "
             "interval that ends before that point."
         )
+
+
+def _roundest(low: float, high: float) -> float:
+    roundings = (round((low + high) / 2, places) for places in range(-300, 300))
+    return next((x for x in roundings if low <= x <= high), low)
 
 
 def _resolved_blocks(model: Model, grid: Grid) -> tuple[int, arb]:

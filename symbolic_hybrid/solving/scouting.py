@@ -7,14 +7,15 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.grid import Grid, S, T
 from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.consistency import contradicted, contradiction
 from symbolic_hybrid.solving.grids import aligned_q, first_r, ladder
 from symbolic_hybrid.solving.newton import NewtonFailure, find_root
-from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.root import Root, ratio
 from symbolic_hybrid.solving.search import SEARCH_BITS, as_root, search, shortened
 
 _SETTLED = 1e-6
@@ -24,7 +25,7 @@ _WANDERING = 0.3
 
 class Candidate(NamedTuple):
     root: Root  # on the finest grid that it was followed to
-    doubt: float  # its last change, or its misfit if that is more
+    doubt: float  # the most of its last change, its misfit and its jumps
     contradicts: Derivative | None = None
 
     @property
@@ -45,7 +46,7 @@ def scout(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
             grid = Grid(first_r(model, 6), q * finer, model.a, model.b)
             starts = [shortened(model, as_root(model, grid, guess).start_on(grid))] if guess else []
             try:
-                roots = search(model, grid, starts, shapes=2 if finer < 16 else 1)
+                roots = search(model, grid, starts, shapes=2 if finer == 1 else 1)
             except RoughKernel:
                 continue
             candidates += filter(None, map(follow, roots))
@@ -72,13 +73,29 @@ def follow(root: Root) -> Candidate | None:
         except NewtonFailure:
             return None
         earlier_change, change = change, finer.relative_distance(root)
-        doubt = max(change, finer.misfit())
+        doubt = max(change, finer.misfit(), _jump(finer))
         if start := contradicted(root, finer):
             return Candidate(finer, doubt, start)
         root = finer
         if doubt < _SETTLED or min(change, earlier_change) > _WANDERING:
             break
     return None if doubt is None else Candidate(root, doubt)
+
+
+def _jump(root: Root) -> float:
+    """The largest jump at a block edge where the data have none.
+
+    Each block of y'^2 = f can take either sign, but only a root that keeps one stands for a solution.
+    """
+    model, grid = root.model, root.grid
+    broken = {place_on(grid, point)[0] for variable in (T, S) for point in model.breaks(variable)}
+    edges = [k for k in range(1, grid.q) if not broken & {k, k - 1}]
+    jumps, scales = [0.0], {derivative: root.scale_of(derivative) for derivative in root.expansions}
+    for derivative, Ys in root.expansions.items():
+        for k in edges:
+            end, beginning = sum(Ys[k - 1].entries()), sum(x * (-1) ** m for m, x in enumerate(Ys[k].entries()))
+            jumps.append(ratio(abs(end - beginning).mid(), scales[derivative]))
+    return max(jumps)
 
 
 def _differ(one: Candidate, other: Candidate) -> bool:
