@@ -10,11 +10,13 @@ from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, Solve
 
 if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
+    from symbolic_hybrid.paper.reproduction import reproduce
     from symbolic_hybrid.problem import Problem, load_problem
-    from symbolic_hybrid.rendering import export, latex, plot
+    from symbolic_hybrid.rendering import derive, export, latex, plot
     from symbolic_hybrid.scheme.polynomial_system import polynomial_system
     from symbolic_hybrid.solving.all_roots import solve_all
     from symbolic_hybrid.solving.convergence import convergence
+    from symbolic_hybrid.solving.error_bound import error_bound
     from symbolic_hybrid.solving.solution import Solution
     from symbolic_hybrid.solving.solve import solve
     from symbolic_hybrid.validation import Validation, assert_valid, validate
@@ -28,9 +30,12 @@ _HOMES = {
     "solve_all": "solving.all_roots",
     "Solution": "solving.solution",
     "convergence": "solving.convergence",
+    "error_bound": "solving.error_bound",
+    "reproduce": "paper.reproduction",
     "HybridBasis": "basis",
     "Validation": "validation",
     "assert_valid": "validation",
+    "derive": "rendering",
     "export": "rendering",
     "latex": "rendering",
     "plot": "rendering",
@@ -51,11 +56,14 @@ __all__ = [
     "Validation",
     "assert_valid",
     "convergence",
+    "derive",
+    "error_bound",
     "export",
     "latex",
     "load_problem",
     "plot",
     "polynomial_system",
+    "reproduce",
     "s",
     "solve",
     "solve_all",

@@ -11,8 +11,11 @@ from collections.abc import Sequence
 
 import typer
 
+from symbolic_hybrid.cli.bound import bound_command
 from symbolic_hybrid.cli.convergence import convergence_command
+from symbolic_hybrid.cli.derive import derive
 from symbolic_hybrid.cli.matrix import matrix
+from symbolic_hybrid.cli.reproduce import reproduce_command
 from symbolic_hybrid.cli.solve import solve_command
 from symbolic_hybrid.cli.validate import validate_command
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
@@ -42,9 +45,12 @@ def _overview() -> None:
     """
 
 
+app.command("reproduce")(reproduce_command)
 app.command()(matrix)
 app.command("solve")(solve_command)
 app.command("convergence")(convergence_command)
+app.command()(derive)
+app.command("bound")(bound_command)
 app.command("validate")(validate_command)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from symbolic_hybrid.cli import terminal
+from symbolic_hybrid.cli import options, terminal
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
 
@@ -34,9 +34,7 @@ def matrix(
         "0",
         "1",
     ),
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="The value of a parameter.")
-    ] = None,
+    settings: options.Settings = None,
     digits: Annotated[
         int | None, typer.Option(metavar="N", help="Decimals with N significant digits.")
     ] = None,
@@ -122,12 +120,9 @@ def _parameters(settings: list[str], variables: tuple[str, ...], texts: list[str
     from symbolic_hybrid.basis.arguments import expression
 
     values: dict[str, Any] = {}
-    for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not (name and equals and value):
-            raise InputError(f"--set takes NAME=VALUE, such as k=2, not {setting!r}.")
-        if name in variables or name in values:
-            raise InputError(f"--set {name}: that is {'set twice' if name in values else 'the variable'}.")
+    for name, value in options.assignments("--set", settings).items():
+        if name in variables:
+            raise InputError(f"--set {name}: that is the variable, not a parameter.")
         values[name] = expression(value, variables, values)
     for name in values:
         mark = sympy.Dummy()

@@ -7,10 +7,11 @@ if TYPE_CHECKING:
     from symbolic_hybrid.rendering.exports import export
     from symbolic_hybrid.rendering.fragments import latex
     from symbolic_hybrid.rendering.plots import plot
+    from symbolic_hybrid.rendering.worked.document import derive
 
-_HOMES = {"export": "exports", "latex": "fragments", "plot": "plots"}
+_HOMES = {"derive": "worked.document", "export": "exports", "latex": "fragments", "plot": "plots"}
 
-__all__ = ["export", "latex", "plot"]
+__all__ = ["derive", "export", "latex", "plot"]
 
 
 def __getattr__(name: str) -> Any:

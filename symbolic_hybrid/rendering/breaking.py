@@ -145,9 +145,9 @@ def kept_together(parts: Sequence[Piece], room: float) -> list[Piece]:
     return [Piece(joined)] if width(joined) <= room - _MARGIN else list(parts)
 
 
-def equation_pieces(equation: sp.Eq, room: float) -> list[Piece]:
+def equation_pieces(equation: sp.Eq, room: float, variable: sp.Symbol | None = None) -> list[Piece]:
     """A long equation breaks at its sign, unless that would leave a short left side alone."""
-    left, right = (pieces(side, room) for side in equation.args)
+    left, right = (pieces(formulas.oriented(side, variable), room) for side in equation.args)
     if width(formula(equation.lhs)) > room / 3:
         right = kept_together(right, room)
     return [*left, *enclosed(" = ", right, "")]
@@ -198,7 +198,18 @@ def statement_rows(parts: Sequence[Piece], room: float = STATEMENT_ROOM) -> list
 
 
 def statement(parts: Sequence[Piece], end: str = "") -> str:
-    return display(statement_rows(enclosed("", parts, end)))
+    return statements([parts], end)
+
+
+def closed_rows(lines: Sequence[Sequence[Piece]], room: float, end: str) -> list[str]:
+    """The rows of several statements, with commas between them."""
+    ends = [","] * (len(lines) - 1) + [end]
+    closed = (enclosed("", line, mark) for line, mark in zip(lines, ends, strict=True))
+    return [row for line in closed for row in statement_rows(line, room)]
+
+
+def statements(lines: Sequence[Sequence[Piece]], end: str = "") -> str:
+    return display(closed_rows(lines, STATEMENT_ROOM, end))
 
 
 def display(rows: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ _OPERATORS |= {
     name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 }
 _VARIABLES = ("t", "x")
+_PARITIES = {sp.sin: -1, sp.sinh: -1, sp.tan: -1, sp.cos: 1, sp.cosh: 1, sp.Abs: 1}
 _TALL = (r"\frac", r"\int", r"\begin")
 
 
@@ -44,6 +45,17 @@ def operator_name(call: sp.Function) -> str:
 def is_negative(term: sp.Expr) -> bool:
     """Whether it is written with a minus sign in front."""
     return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def oriented(value: sp.Basic, variable: sp.Symbol | None = None) -> sp.Basic:
+    """With sin(t - s) and |t - s|, which SymPy turns into -sin(s - t) and |s - t|."""
+    names = [variable.name] if variable else _VARIABLES
+    turned = {}
+    for call in value.atoms(*_PARITIES):
+        signs = {is_negative(term) for term in call.args[0].args if str(term.as_coeff_Mul()[1]) in names}
+        if call.args[0].is_Add and signs == {True}:
+            turned[call] = _PARITIES[call.func] * call.func(-call.args[0], evaluate=False)
+    return value.xreplace(turned)
 
 
 def ordered_terms(total: sp.Expr) -> list[sp.Expr]:

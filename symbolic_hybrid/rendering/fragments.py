@@ -8,6 +8,7 @@ from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering import breaking
+from symbolic_hybrid.rendering.formulas import oriented
 from symbolic_hybrid.rendering.letters import name_latex
 from symbolic_hybrid.rendering.named import NamedMatrix, checked_digits
 from symbolic_hybrid.rendering.named_latex import named_latex
@@ -44,6 +45,7 @@ def latex(
         return breaking.statement(breaking.equation_pieces(subject, breaking.STATEMENT_ROOM), end)
     if not isinstance(subject, sp.Expr):
         return _from_the_solver(subject, digits, exact, points, end)
+    subject = oriented(subject)
     if name:
         return breaking.definitions([(name_latex(name), subject)], digits, end)
     return breaking.statement(breaking.pieces(subject, breaking.STATEMENT_ROOM, digits), end)

@@ -12,7 +12,7 @@ from symbolic_hybrid.basis.separation import separate
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering import breaking
 from symbolic_hybrid.rendering.breaking import Piece
-from symbolic_hybrid.rendering.formulas import bracketed, formula
+from symbolic_hybrid.rendering.formulas import bracketed, formula, oriented
 from symbolic_hybrid.rendering.letters import name_latex
 from symbolic_hybrid.rendering.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
 from symbolic_hybrid.rendering.measure import PAGE, width
@@ -147,7 +147,7 @@ def product_latex(vector: str, basis: HybridBasis, matrix: sp.Matrix, digits: in
 
 def outer_products(kernel: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, int, int]]] | None:
     """Functions f of T and terms (c, i, j) with kernel = sum c f_i(t) f_j(s), if a few suffice."""
-    pairs = separate(kernel)
+    pairs = separate(oriented(kernel, T))
     if not pairs or len(pairs) > _MOST_OUTER_PRODUCTS:
         return None
     places: dict[sp.Expr, int] = {}
@@ -161,7 +161,7 @@ def outer_products(kernel: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, 
 def outer_sum(left: str, terms: list[tuple[sp.Expr, str, str]], end: str) -> str:
     """left = sum c A B^T, for terms (c, A, B)."""
     room = breaking.room_beside(left)
-    products = [breaking.scaled(c, [Piece(f"{a} {b}^T")], room) for c, a, b in terms]
+    products = [breaking.scaled(c, [Piece(rf"{a} \, {b}^T")], room) for c, a, b in terms]
     return breaking.equations([(left, breaking.summed(products))], end)
 
 

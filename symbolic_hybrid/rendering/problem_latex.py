@@ -19,12 +19,12 @@ _MOST_BRACED_ROWS = 10
 def problem_latex(problem: Problem, end: str = "") -> str:
     """The equations and conditions behind one brace."""
     room = STATEMENT_ROOM - 1.5
-    lines = [breaking.equation_pieces(equation, room) for equation in problem.equations]
+    lines = [breaking.equation_pieces(equation, room, problem.variable) for equation in problem.equations]
     a, b = (formula(point, True) for point in problem.interval)
     last = [breaking.kept_together(breaking.equation_pieces(c, room), room) for c in problem.conditions]
     last.append([Piece(rf"{a} \le {formula(problem.variable)} \le {b}")])
     lines.append(breaking.listed(last, r", \quad "))
-    rows = _rows(lines, room, end)
+    rows = breaking.closed_rows(lines, room, end)
     if len(rows) > _MOST_BRACED_ROWS:
         return breaking.display(rows)
     return "\\[\n\\left\\{\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\\right.\n\\]"
@@ -35,13 +35,7 @@ def system_latex(system: PolynomialSystem, digits: int | None = None, end: str =
     for equation in system.equations:
         left = equation.lhs if digits is None else _in_decimals(equation.lhs, digits)
         lines.append(breaking.enclosed("", breaking.pieces(left, STATEMENT_ROOM - 2), " = 0"))
-    return breaking.display(_rows(lines, STATEMENT_ROOM, end))
-
-
-def _rows(lines: list[list[Piece]], room: float, end: str) -> list[str]:
-    ends = [","] * (len(lines) - 1) + [end]
-    closed = (breaking.enclosed("", line, mark) for line, mark in zip(lines, ends, strict=True))
-    return [row for line in closed for row in breaking.statement_rows(line, room)]
+    return breaking.statements(lines, end)
 
 
 def _in_decimals(polynomial: sp.Expr, digits: int) -> sp.Expr:

@@ -12,7 +12,7 @@ from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering import breaking
 from symbolic_hybrid.rendering.breaking import Piece
-from symbolic_hybrid.rendering.formulas import bracketed, formula
+from symbolic_hybrid.rendering.formulas import formula
 from symbolic_hybrid.rendering.letters import decimal_latex, name_latex
 from symbolic_hybrid.rendering.matrices import TALLEST
 from symbolic_hybrid.rendering.measure import PAGE, width
@@ -45,9 +45,9 @@ def roots_latex(roots: Sequence[Solution], digits: int | None, known: Any, point
     return "\n".join(parts)
 
 
-def trusted(value: sp.Rational, solution: Solution, digits: int | None) -> str:
-    """A decimal that stops where the solution's digits stop, which count from its largest coefficient."""
-    places = int(abs(value) / (_GUARD * solution._quantum) + sp.S.Half)
+def trusted(value: sp.Rational, quantum: sp.Rational, digits: int | None) -> str:
+    """A decimal that stops where the right digits stop. `quantum` is the last place that was kept."""
+    places = int(abs(value) / (_GUARD * quantum) + sp.S.Half)
     if not places:
         return "0"
     return decimal_string(value, min(digits or SHOWN_DIGITS, Decimal(places).adjusted() + 1))
@@ -55,7 +55,10 @@ def trusted(value: sp.Rational, solution: Solution, digits: int | None) -> str:
 
 def rounded_coefficients(solution: Solution, digits: int | None) -> list[sp.Matrix]:
     """Each unknown's Y, in rationals that are the decimals to be shown."""
-    return [sp.Matrix([exact(Decimal(trusted(x, solution, digits))) for x in Y]) for Y in solution._decimals]
+    return [
+        sp.Matrix([exact(Decimal(trusted(x, solution._quantum, digits))) for x in Y])
+        for Y in solution._decimals
+    ]
 
 
 def function_latex(solution: Solution, digits: int | None) -> str:
@@ -163,14 +166,16 @@ def _series(
 ) -> list[Piece]:
     """The sum of c_m p_m(x)."""
     terms = [breaking.pieces(block[0], room, digits)] if block[0] != 0 else []
+    argument = [Piece(formula(x, True))]
+    if width(argument[0].latex) > room / 2:
+        argument = breaking.pieces(x, room - 3)
     for m, c in enumerate(block):
         if m and c != 0:
-            p = (
-                bracketed(formula(legendre_polynomial(m, x)))
-                if multiplied_out
-                else f"p_{{{m}}}({formula(x, True)})"
-            )
-            terms.append(breaking.scaled(c, [Piece(p)], room, digits))
+            if multiplied_out:
+                p = breaking.enclosed("(", breaking.pieces(legendre_polynomial(m, x), room - 1), ")")
+            else:
+                p = breaking.enclosed(f"p_{{{m}}}(", argument, ")")
+            terms.append(breaking.scaled(c, p, room, digits))
     return breaking.summed(terms) if terms else [Piece("0")]
 
 
@@ -190,7 +195,7 @@ def values_latex(solution: Solution, digits: int | None, known: Any, points: Any
         row = [_point(point)]
         errors = None if known is None else _listed(solution.error(known, point))
         for u, value in enumerate(solution._decimal_values(point)):
-            row.append(decimal_latex(trusted(value, solution, digits)))
+            row.append(decimal_latex(trusted(value, solution._quantum, digits)))
             row += [_error(errors[u], solution)] if errors else []
         rows.append(row)
     return table(header, rows, "l" * len(header))

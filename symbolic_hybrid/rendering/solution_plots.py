@@ -93,7 +93,7 @@ def _draw_errors(panel: Any, solution: Solution, functions: Sequence[sp.Expr], b
         blocks.draw(
             panel, [[float(error / sp.Integer(10) ** power) for error in block] for block in curve], u
         )
-    panel.set_ylabel(f"Absolute error / $10^{{{power}}}$" if power else "Absolute error")
+    panel.set_ylabel(f"Error / $10^{{{power}}}$" if power else "Error")
     panel.set_ylim(bottom=0)
 
 

@@ -18,7 +18,8 @@ def scientific(value: Any, digits: int = 2) -> str:
     """An error, as 2.2 \\times 10^{-5}."""
     if value == 0:
         return "0"
-    return decimal_latex(f"{Decimal(decimal_string(value, digits)):.{digits - 1}e}".removesuffix("e+0"))
+    text = f"{Decimal(decimal_string(value, digits)):.{digits - 1}e}"
+    return decimal_latex(text.removesuffix("e+0")).removeprefix(r"1 \times ")
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> str:

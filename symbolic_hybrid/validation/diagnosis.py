@@ -199,4 +199,4 @@ def _unchecked(comparison: Comparison) -> Iterator[str]:
     hidden = sum(0 < abs(cell.true) <= cell.allowance and bool(cell.error) for cell in comparison.cells)
     if hidden and not _is_coarse(comparison):
         entries = "entry is" if hidden == 1 else "entries are"
-        yield f"{hidden} true {entries} not 0 but below the tolerance, which is too coarse to check them."
+        yield f"{hidden} true {entries} not 0 but below the tolerance, and so not checked."

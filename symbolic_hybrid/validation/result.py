@@ -76,7 +76,8 @@ class Validation:
             return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
         subject = ", ".join([f"{self.name} for r={self.r}, q={self.q}", *self._departures()])
         if self.verdict != "mismatch":
-            return f"{'Match' if self else 'Other convention'}: this is {subject}."
+            claim = "the tolerance is too coarse to be sure, but this fits" if self.warnings else "this is"
+            return f"{'Match' if self else 'Other convention'}: {claim} {subject}."
         count = len(self.wrong_entries)
         return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
 

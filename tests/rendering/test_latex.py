@@ -91,7 +91,7 @@ def test_b_has_characteristic_functions():
 
 def test_a_separable_kernel_is_a_sum_of_outer_products():
     text = latex(EXAMPLE, name="G", of="sin(x - y)")
-    assert "G = A_{1} A_{2}^T - A_{2} A_{1}^T" in text
+    assert "G=A_{1}A_{2}^T-A_{2}A_{1}^T" in squeezed(text)
     assert r"$A_{1}$ is the projection of $\sin(x)$" in text
 
 

@@ -72,6 +72,6 @@ def array_grid(array: Any) -> Grid:
 
 def _list_grid(items: Any) -> Grid:
     def cells(row: Any) -> list[Any]:
-        return list(row) if isinstance(row, list | tuple) or getattr(row, "shape", ()) else [row]
+        return list(row) if isinstance(row, list | tuple) or len(getattr(row, "shape", ())) > 0 else [row]
 
     return Grid([cells(row) for row in items])

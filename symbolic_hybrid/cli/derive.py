@@ -1,0 +1,60 @@
+"""`symbolic-hybrid derive`: a worked solution as a document."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from symbolic_hybrid.cli import options
+from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.errors import InputError
+
+
+def derive(
+    source: options.Source,
+    given: options.Given = None,
+    r: Annotated[
+        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
+    ] = None,
+    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Write .tex or .pdf; else the LaTeX is printed."),
+    ] = None,
+    interval: options.Interval = None,
+    settings: options.Settings = None,
+    digits: Annotated[int, typer.Option(metavar="N", help="Significant digits of each decimal shown.")] = 6,
+    guess: options.Guess = None,
+    known: options.Known = None,
+    factor_order: options.Order = options.FactorOrder.descending,
+) -> None:
+    """Write a whole worked solution as a LaTeX document.
+
+    It runs from the basis and the projections to the algebraic system, its root and the errors. A PDF needs
+    pdflatex.
+
+    \b
+    Examples:
+      symbolic-hybrid derive example-1 -r 2 -q 1 -o example.tex
+      symbolic-hybrid derive "y' = t*y" --given "y(0) = 1" -r 3 -q 2 -o ode.tex
+    """
+    from symbolic_hybrid import rendering
+
+    with showing_progress():
+        file = options.loaded(source, given, interval, settings, guess, known)
+        r, q = file.r if r is None else r, file.q if q is None else q
+        if r is None or q is None:
+            raise InputError("A worked solution needs its basis. Add -r and -q, such as -r 3 -q 4.")
+        document = rendering.derive(
+            file.problem,
+            r,
+            q,
+            output,
+            digits=digits,
+            exact=file.exact,
+            guess=file.guess,
+            factor_order=factor_order.value,
+        )
+    if output is None:
+        sys.stdout.write(document)

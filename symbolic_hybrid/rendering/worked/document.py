@@ -1,0 +1,119 @@
+"""`derive`: a problem solved step by step, as a document that a student can follow."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.rendering import breaking
+from symbolic_hybrid.rendering.pdf import check_document_path, write_document
+from symbolic_hybrid.rendering.problem_latex import problem_latex
+from symbolic_hybrid.rendering.solution_latex import SHOWN_DIGITS
+from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
+from symbolic_hybrid.rendering.worked.method import Method
+from symbolic_hybrid.rendering.worked.outcome import Outcome
+from symbolic_hybrid.rendering.worked.projections import Projections
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
+
+_MOST_DEGREES, _MOST_FUNCTIONS = 24, 256
+_SPARE_DIGITS = 24  # so that small coefficients have all the digits shown too
+_PREAMBLE = r"""\documentclass[11pt]{article}
+\usepackage{amsmath,amssymb,booktabs}
+\setlength{\emergencystretch}{3em}
+\title{A worked solution by hybrid functions}
+\author{}
+\date{}
+\begin{document}
+\maketitle"""
+_METHOD = (
+    r"The method is that of A.~Hosry, R.~Nakad and S.~Bhalekar, \emph{Hybrid functions approach to solve a "
+    "class of Fredholm and Volterra integro-differential equations}. Every function is replaced by a vector "
+    "of coefficients, which turns the problem into a system of algebraic equations."
+)
+
+
+@isolated
+def derive(
+    problem: Problem,
+    r: int,
+    q: int,
+    path: Path | str | None = None,
+    *,
+    digits: int = SHOWN_DIGITS,
+    exact: Any = None,
+    guess: Any = None,
+    factor_order: str = "descending",
+) -> str:
+    """The worked solution as a whole LaTeX document, which is also written to `path` (.tex or .pdf) if given.
+
+    `digits` is how many significant digits each decimal shows, and `exact` a known solution to compare with.
+    `guess` and `factor_order` are those of `solve`.
+    """
+    r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
+    digits = whole_number("digits", digits, MAX_DIGITS - _SPARE_DIGITS)
+    if r > _MOST_DEGREES or r * q > _MOST_FUNCTIONS:
+        raise InputError(
+            f"A worked solution prints every coefficient, so it takes r up to {_MOST_DEGREES} and r q up to "
+            f"{_MOST_FUNCTIONS}. Lower them, or use solve."
+        )
+    if path is not None:
+        check_document_path(Path(path))
+    solution = solve(
+        problem,
+        r,
+        q,
+        digits=max(DEFAULT_DIGITS, digits + _SPARE_DIGITS),
+        guess=guess,
+        factor_order=factor_order,
+    )
+    report("writing the document")
+    form = MatrixForm(problem, solution._root.model)
+    method, outcome = Method(form, solution.basis), Outcome(form, solution, digits)
+    rounding = f"Decimals are rounded to ${digits}$ significant digit{'s' * (digits > 1)}."
+    steps = {
+        "The problem": [f"{_stated(problem, form)}\n{_METHOD} {rounding}"],
+        "The basis": method.functions(),
+        "Projections": Projections(form, solution.basis, digits).paragraphs(),
+        "Operational matrices": method.operational(),
+        "Derivatives": method.lemma(),
+        "Products": method.products(),
+        "The algebraic system": outcome.system(factor_order),
+        "Its root": outcome.root(),
+        "The solution and its error": outcome.errors(exact),
+    }
+    # A step that this problem does not need has no paragraphs, and is left out.
+    bodies = {title: "\n\n".join(paragraphs) for title, paragraphs in steps.items()}
+    sections = [f"\\section{{{title}}}\n{body}" for title, body in bodies.items() if body]
+    source = _wrapped("\n\n".join([_PREAMBLE, *sections, r"\end{document}"]))
+    if path is not None:
+        write_document(source, Path(path))
+    return source
+
+
+def _stated(problem: Problem, form: MatrixForm) -> str:
+    """The problem, and its equations in the form that the later steps follow, if that is another."""
+    typed, rearranged = (
+        breaking.statements(
+            [breaking.equation_pieces(e, breaking.STATEMENT_ROOM, form.t) for e in equations], "."
+        )
+        for equations in (problem.equations, form.rearranged)
+    )
+    text = f"We solve\n{problem_latex(problem, '.')}"
+    if typed == rearranged:
+        return text
+    if any(integral.fredholm != 0 and integral.volterra != 0 for integral in form.model.integrals):
+        text += "\nA kernel with a different formula on each side of the diagonal gives two integrals."
+    return f"{text}\nWith the unknown terms on the left, this reads\n{rearranged}"
+
+
+def _wrapped(source: str) -> str:
+    """Lines short enough to edit. To TeX, a line break is a space."""
+    lines = (
+        textwrap.fill(line, 110, break_long_words=False, break_on_hyphens=False)
+        for line in source.split("\n")
+    )
+    return "\n".join(lines) + "\n"

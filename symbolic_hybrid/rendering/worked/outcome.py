@@ -1,0 +1,157 @@
+"""The sections on the algebraic system, its root, and the solution that it stands for."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.arithmetic.balls import fraction, log2
+from symbolic_hybrid.arithmetic.numbers import exact
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.separation import separate
+from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.rendering import breaking, solution_latex
+from symbolic_hybrid.rendering.breaking import STATEMENT_ROOM
+from symbolic_hybrid.rendering.formulas import formula
+from symbolic_hybrid.rendering.letters import name_latex
+from symbolic_hybrid.rendering.matrices import matrix_latex
+from symbolic_hybrid.rendering.problem_latex import system_latex
+from symbolic_hybrid.rendering.tables import scientific
+from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
+from symbolic_hybrid.rendering.worked.projections import has_quick_closed_form
+from symbolic_hybrid.scheme.polynomial_system import polynomial_system
+from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solve import add_closed_form
+
+_MOST_UNKNOWNS_WRITTEN_OUT = 4
+_LONGEST_CLOSED_FORM = 1200  # characters
+_CLOSED_FORM_SECONDS = 5.0
+
+
+class Outcome:
+    def __init__(self, form: MatrixForm, solution: Solution, digits: int) -> None:
+        self._form, self._model, self._solution, self._digits = form, form.model, solution, digits
+        self._count = len(form.unknowns) * solution.r * solution.q + len(form.conditions)
+
+    def system(self, factor_order: str) -> Iterator[str]:
+        form, sentences = self._form, []
+        if form.named["S"]:
+            sentences.append(f"Put\n{breaking.equations(form.definitions('S'), '.')}")
+        if form.terms:
+            lines = [
+                [*breaking.pieces(term, STATEMENT_ROOM), *breaking.enclosed(r" \simeq ", expansion, "")]
+                for term, expansion in form.terms.items()
+            ]
+            sentences.append(f"The rules above give\n{breaking.statements(lines, '.')}")
+        if any(len(set(integral.factors)) > 1 for integral in self._model.integrals):
+            first = "higher" if factor_order == "descending" else "lower"
+            sentences.append(f"Product matrices need not commute; we put the {first} derivative first.")
+        sentences.append(f"Comparing the coefficients of $B({formula(form.t)})$ on both sides, we get")
+        sentences.append(breaking.statements(form.equations, "," if form.named["V"] else "."))
+        if form.named["V"]:
+            sentences.append(f"where\n{breaking.equations(form.definitions('V'), '.')}")
+        if form.conditions:
+            sentences.append(f"The remaining conditions add\n{breaking.statements(form.conditions, '.')}")
+        yield "\n".join([*sentences, self._written_out(factor_order)])
+
+    def _written_out(self, factor_order: str) -> str:
+        solution, kind = self._solution, "linear" if self._model.is_linear else "polynomial"
+        text = f"This is a {kind} system in ${self._count}$ unknown{'s' * (self._count > 1)}"
+        if self._is_small():
+            with suppress(SolveError):
+                system = polynomial_system(
+                    solution.problem, solution.r, solution.q, factor_order=factor_order
+                )
+                digits = self._digits if len(str(system)) > _LONGEST_CLOSED_FORM else None
+                names = ", ".join(f"${formula(unknown)}$" for unknown in system.unknowns)
+                equations = system_latex(system, digits, ".")
+                return f"{text}, which we call {names}. Written out, it reads\n{equations}"
+        return f"{text}."
+
+    def _is_small(self) -> bool:
+        """Whether exact work on the system is quick, and its result short enough to read."""
+        if self._count > _MOST_UNKNOWNS_WRITTEN_OUT or not self._model.is_separable:
+            return False
+        functions = (f for part in self._model.known_parts() for pair in separate(part) or () for f in pair)
+        return all(has_quick_closed_form(f, self._solution.basis) for f in functions)
+
+    def root(self) -> Iterator[str]:
+        form, solution, root = self._form, self._solution, self._solution._root
+        opening = "Solving it gives"
+        if not self._model.is_linear:
+            opening = "A polynomial system can have several roots. Newton's method finds"
+        columns = solution_latex.rounded_coefficients(solution, self._digits)
+        sentences = [opening, self._vectors(dict(zip(form.unknowns, columns, strict=True)))]
+        if root.free_starts:
+            values = [
+                (form.value(d, self._model.a), self._rounded(d, x)) for d, x in root.free_starts.items()
+            ]
+            sentences += ["The missing starting values are", breaking.definitions(values, self._digits, ".")]
+        if derivatives := [Derivative(u, i + 1) for u, i in self._model.starts]:
+            entries = {d: sp.Matrix([self._rounded(d, x) for x in root.entries(*d)]) for d in derivatives}
+            sentences += ["The lemma then gives", self._vectors(entries)]
+        if (radius := solution.certified_radius) is not None:
+            sentences.append(
+                f"Interval arithmetic proves that exactly one root lies within ${scientific(radius, 1)}$ of "
+                "the computed coefficients, before they are rounded for print."
+            )
+        yield "\n".join(sentences)
+
+    def _vectors(self, columns: dict[Derivative, sp.Matrix]) -> str:
+        return "\n".join(
+            matrix_latex(
+                self._form.vector(d), Y, self._digits, self._solution.r, "," if i < len(columns) else "."
+            )
+            for i, (d, Y) in enumerate(columns.items(), 1)
+        )
+
+    def _rounded(self, derivative: Derivative, entry: arb) -> sp.Rational:
+        """The right digits of a derivative count from its own size."""
+        root = self._solution._root
+        with working_precision(root.bits):
+            scale = root.scale_of(derivative)
+            leading = math.floor(log2(scale) * math.log10(2)) if scale > 0 else 0
+        quantum = sp.Integer(10) ** (leading - self._solution.digits)
+        return exact(Decimal(solution_latex.trusted(exact(fraction(entry)), quantum, self._digits)))
+
+    def errors(self, known: Any) -> Iterator[str]:
+        solution, form, digits = self._solution, self._form, self._digits
+        self._seek_closed_form()
+        sentences = [
+            f"Multiplying by $B({formula(form.t)})$, we have",
+            solution_latex.function_latex(solution, digits),
+        ]
+        if known is None:
+            sentences.append("The table gives some values.")
+        else:
+            functions = solution.problem._functions(known, "known solution")
+            sides = [
+                (f"{name_latex(name)}^*({formula(form.t)})", form.in_user_terms(f))
+                for name, f in zip(self._model.unknowns, functions, strict=True)
+            ]
+            sentences += ["The table gives some values, and their distance from the known solution"]
+            sentences += [breaking.definitions(sides, end=".")]
+        sentences.append(solution_latex.values_latex(solution, digits, known))
+        yield "\n".join(sentences)
+        yield (
+            r"\noindent The defect is the most by which the solution misses the equation or a condition. "
+            "It is measured by quadrature, without the operational matrices. "
+            f"{solution_latex.quality(solution, known)} {solution_latex.ROUNDING}"
+        )
+
+    def _seek_closed_form(self) -> None:
+        if self._is_small():
+            with suppress(SolveError):
+                add_closed_form(self._solution, seconds=_CLOSED_FORM_SECONDS)
+        found = self._solution._closed_form
+        if (
+            found
+            and len(str((found.template, found.value) if found.template else found.entries))
+            > _LONGEST_CLOSED_FORM
+        ):
+            self._solution._closed_form = None

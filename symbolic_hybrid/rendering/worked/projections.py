@@ -1,0 +1,151 @@
+"""The section that projects the known functions and kernels."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.arithmetic.numbers import ball_string, exact
+from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
+from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.grid import T
+from symbolic_hybrid.basis.pieces import smooth_pieces
+from symbolic_hybrid.basis.waves import as_waves
+from symbolic_hybrid.rendering import breaking
+from symbolic_hybrid.rendering.formulas import formula
+from symbolic_hybrid.rendering.matrices import matrix_latex, whole
+from symbolic_hybrid.rendering.measure import PAGE, width
+from symbolic_hybrid.rendering.named_latex import inline, outer_products, outer_sum
+from symbolic_hybrid.rendering.worked.matrix_form import ONE, Kernel, MatrixForm, multiple_of_one
+from symbolic_hybrid.scheme.ball_blocks import BallBlocks
+
+_MOST_CLOSED_FORMS = 16  # in one vector
+_LARGEST_KERNEL_SHOWN = 20
+_SPARE_BITS = 96
+
+
+def has_quick_closed_form(f: sp.Expr, basis: HybridBasis) -> bool:
+    """Whether its moments come from a formula. SymPy's integrator can take seconds and still fail."""
+    pieces = smooth_pieces(f, *basis.interval)
+    return not f.has(sp.Integral) and all(as_waves(piece) is not None for _, _, piece in pieces)
+
+
+class Projections:
+    def __init__(self, form: MatrixForm, basis: HybridBasis, digits: int) -> None:
+        self._form, self._basis, self._digits = form, basis, digits
+        self._vectors: dict[sp.Expr, str] = {sp.S.One: ONE}
+
+    def paragraphs(self) -> Iterator[str]:
+        named, t, s = self._form.named, formula(self._form.t), formula(self._form.s)
+        yield (
+            rf"A known function is replaced by its orthogonal projection, $f({t}) \simeq B^T({t}) F$. The "
+            r"entry of $F$ for $b_{km}$ is $\langle f, b_{km} \rangle / \langle b_{km}, b_{km} \rangle$. We "
+            f"write ${ONE}$ for the projection of the constant $1$, which has $1$ for each $b_{{k0}}$ and "
+            "$0$ elsewhere."
+        )
+        for letter, role in (("F", "right side"), ("C", "coefficient"), ("W", "weight")):
+            for f, name in named[letter].items():
+                yield self._function(f, name, f"The {role}")
+        if named["K"] or named["G"]:
+            yield (
+                rf"A kernel is projected in both variables, $k({t}, {s}) \simeq B^T({t}) K B({s})$. We "
+                f"write $K$ if the integral has fixed limits, and $G$ if it runs up to ${t}$."
+            )
+        for kernel, name in (*named["K"].items(), *named["G"].items()):
+            yield self._kernel(kernel, name)
+
+    def _function(self, f: sp.Expr, name: str, subject: str) -> str:
+        basis, opening = self._basis, f"{subject} {self._shown(f)} has the projection"
+        if self._vectors.setdefault(f, name) != name:
+            return f"{opening} ${name} = {self._vectors[f]}$."
+        if f.is_number:
+            return f"{opening}\n{breaking.equations([(name, multiple_of_one(f))], '.')}"
+        decimals = matrix_latex(
+            name, basis.project(f, variable=T, digits=self._digits), self._digits, basis.r, "."
+        )
+        if basis.r * basis.q <= _MOST_CLOSED_FORMS and has_quick_closed_form(f, basis):
+            closed = basis.project(f, variable=T)
+            if max(width(formula(entry)) for entry in closed) < 2 * PAGE:
+                if all(entry.is_Rational for entry in closed):
+                    return f"{opening}\n{matrix_latex(name, closed, None, basis.r, '.')}"
+                return (
+                    f"{opening}\n{matrix_latex(name, closed, None, basis.r, ',')}\nor in decimals\n{decimals}"
+                )
+        return f"{opening}, in decimals,\n{decimals}"
+
+    def _kernel(self, kernel: Kernel, name: str) -> str:
+        basis, found = self._basis, outer_products(kernel.formula)
+        if kernel.above is not None:
+            return self._joint_kernel(kernel, name)
+        opening = f"The kernel {self._shown(kernel.formula)}"
+        if found is None:
+            unused = " Its blocks above the diagonal play no part, and are shown as $0$." * kernel.up_to_t
+            return f"{opening} is projected by quadrature.{unused} {self._by_quadrature(kernel, name)}"
+        functions, terms = found
+        if basis.r * basis.q <= 4 and all(has_quick_closed_form(f, basis) for f in functions):
+            vectors = [basis.project(f, variable=T) for f in functions]
+            K = sum(
+                (c * vectors[i] * vectors[j].T for c, i, j in terms), sp.zeros(basis.r * basis.q)
+            ).expand()
+            if latex := whole(name, K, None):
+                return f"{opening} has the projection\n\\[\n{latex}.\n\\]"
+        factors = []
+        for f in functions:
+            if f not in self._vectors:
+                count = sum(vector.startswith("A") for vector in self._vectors.values())
+                factors.append(self._function(f, f"A_{{{count + 1}}}", "The factor"))
+        names = [self._vectors[f] for f in functions]
+        t, s = formula(self._form.t), formula(self._form.s)
+        kind = "a product" if len(terms) == 1 else "a sum of products"
+        products = outer_sum(name, [(c, names[i], names[j]) for c, i, j in terms], ".")
+        sentence = f"{opening} is {kind} of a function of ${t}$ and a function of ${s}$, so that"
+        return "\n".join([sentence, products, *factors])
+
+    def _joint_kernel(self, kernel: Kernel, name: str) -> str:
+        """Each of the two formulas is projected only on the blocks that its own triangle meets."""
+        assert kernel.above is not None
+        t, s = formula(self._form.t), formula(self._form.s)
+        if kernel.up_to_t:
+            text = (
+                f"For ${s} < {t}$ it is {self._shown(kernel.formula + kernel.above, '.')} The blocks of "
+                f"${name}$ below the diagonal are those of this formula, and its diagonal blocks are those "
+                "of this formula minus the first."
+            )
+        else:
+            text = (
+                f"One kernel has two formulas. For ${s} > {t}$ it is {self._shown(kernel.above, ',')} and "
+                f"${name}$ holds the blocks of this formula on and above the diagonal."
+            )
+        return f"{text} {self._by_quadrature(kernel, name)}"
+
+    def _by_quadrature(self, kernel: Kernel, name: str) -> str:
+        r, q = self._basis.r, self._basis.q
+        if r * q > _LARGEST_KERNEL_SHOWN:
+            return f"We leave out the ${(r * q) ** 2}$ entries of ${name}$."
+        with working_precision(bits_for(self._digits) + _SPARE_BITS):
+            blocks = BallBlocks(self._basis._grid)
+            rows = [[_block(kernel, blocks, k, l).tolist() for l in range(q)] for k in range(q)]
+            entries = [self._decimal(x) for row in rows for i in range(r) for block in row for x in block[i]]
+        return "In decimals,\n" + matrix_latex(name, sp.Matrix(r * q, r * q, entries), self._digits, r, ".")
+
+    def _decimal(self, entry: arb) -> sp.Rational:
+        """With no more digits than the quadrature settled."""
+        digits = (
+            0 if entry.contains(0) else min(self._digits, int(entry.rel_accuracy_bits() * math.log10(2)) - 1)
+        )
+        return exact(Decimal(ball_string(entry, digits))) if digits > 0 else sp.S.Zero
+
+    def _shown(self, known: sp.Expr, end: str = "") -> str:
+        return inline(self._form.in_user_terms(known), end)
+
+
+def _block(kernel: Kernel, blocks: BallBlocks, k: int, l: int) -> arb_mat:
+    is_unused = l > k if kernel.up_to_t else l < k and kernel.above is not None
+    if is_unused:
+        return arb_mat(blocks.grid.r, blocks.grid.r)
+    if kernel.above is None or not kernel.up_to_t:
+        return blocks.kernel_blocks(kernel.formula)(k, l)
+    below = blocks.kernel_blocks(kernel.formula + kernel.above)(k, l)
+    return below - blocks.kernel_blocks(kernel.above)(k, k) if k == l else below
