@@ -53,10 +53,11 @@ def latex(
 
 def _from_the_solver(subject: Any, digits: int | None, known: Any, points: Any, end: str) -> str:
     # Imported here, so that the LaTeX of a matrix does not wait for the solver.
-    from symbolic_hybrid import Problem, Solution
+    from symbolic_hybrid.problem import Problem
     from symbolic_hybrid.rendering import problem_latex, solution_latex
     from symbolic_hybrid.scheme.polynomial_system import PolynomialSystem
     from symbolic_hybrid.solving.convergence import ConvergenceStudy
+    from symbolic_hybrid.solving.solution import Solution
 
     if isinstance(subject, Problem):
         return problem_latex.problem_latex(subject, end)
