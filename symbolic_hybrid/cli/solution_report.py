@@ -126,10 +126,11 @@ class SolutionReport:
         return terminal.table(list(zip(*columns.values(), strict=True)), list(columns))
 
     def _quality(self, solution: Solution) -> str:
+        digits = solution.digits
         root = (
-            f"not proven, as {solution.certificate_failure}. {solution.digits} digits agree at two precisions."
+            f"not proven, as {solution.certificate_failure}. {digits} digits agree at two precisions."
             if solution.certificate_failure
-            else f"{solution.digits} digits. Exactly one root of the algebraic system lies within the certified "
+            else f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
             f"radius {decimal_string(solution._quantum, 1)} of the computed coefficients."
         )
         estimate = solution.error_estimate

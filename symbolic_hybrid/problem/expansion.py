@@ -96,9 +96,9 @@ class Expansion:
             return {(_Integrand(derivative) if point == self.dummy else derivative,): sp.S.One}
         if point.has(AppliedUndef) or point.free_symbols & {self.variable, self.dummy}:
             raise InputError(
-                f"{_shown(f)} has a delayed or changed argument. Delays are not supported: an unknown is taken "
-                "at the variable itself or at a fixed point. In a convolution, substitute to move the shift "
-                "into the kernel."
+                f"{_shown(f)} has a delayed or changed argument. Delays are not supported: an unknown is "
+                "taken at the variable itself or at a fixed point. In a convolution, substitute to move the "
+                "shift into the kernel."
             )
         return {(Value(*derivative, self._placed(point, f)),): sp.S.One}
 
@@ -135,8 +135,8 @@ class Expansion:
             raise InputError(f"{_shown(f)} has no limits. Give both.")
         if moving:
             raise InputError(
-                f"The limits of an integral are {_shown(limits[0])} and {_shown(limits[1])}. Moving limits are "
-                f"not supported: each limit is a constant or {self.variable} itself."
+                f"The limits of an integral are {_shown(limits[0])} and {_shown(limits[1])}. Moving limits "
+                f"are not supported: each limit is a constant or {self.variable} itself."
             )
         # int_lower^upper = int_a^upper - int_a^lower, of which each runs to t or has a fixed window.
         running = (limits[1] == self.variable) - (limits[0] == self.variable)

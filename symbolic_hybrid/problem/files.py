@@ -109,7 +109,8 @@ def _entries(source: str | os.PathLike[str]) -> dict[str, Any]:
             return {"equation": source}
         if not os.path.exists(source):
             raise InputError(
-                f"{source[:200]!r} is neither a file, nor example-1 or example-2, nor an equation with an = sign."
+                f"{source[:200]!r} is neither a file, nor example-1 or example-2, nor an equation with "
+                "an = sign."
             )
     path = Path(source)
     content = read_bytes(path, MAX_PROBLEM_FILE_BYTES)

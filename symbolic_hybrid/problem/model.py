@@ -24,6 +24,7 @@ class Model:
     equations: tuple[Sum, ...]
     conditions: tuple[Sum, ...] = ()
     initial: tuple[tuple[Derivative, sp.Expr], ...] = ()
+    has_proven_breaks: bool = True  # or else a search showed where the kernels are smooth
 
     def terms(self) -> Iterator[Term]:
         return (term for relation in (*self.equations, *self.conditions) for term in relation)

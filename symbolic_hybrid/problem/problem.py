@@ -61,7 +61,7 @@ class Problem(Typeset):
         factor: Any = 1,
         interval: Any = (0, 1),
     ) -> "Problem":
-        """y(t) + factor int_a^b kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), with y(a), y'(a), ... given."""
+        """y(t) + factor int_a^b kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), given y(a), y'(a), ..."""
         return cls._of_the_paper(False, kernel, forcing, m, n, initial, factor, interval)
 
     @classmethod
@@ -75,7 +75,7 @@ class Problem(Typeset):
         factor: Any = 1,
         interval: Any = (0, 1),
     ) -> "Problem":
-        """y(t) + factor int_a^t kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), with y(a), y'(a), ... given."""
+        """y(t) + factor int_a^t kernel(t, s) y^(m)(s) y^(n)(s) ds = forcing(t), given y(a), y'(a), ..."""
         return cls._of_the_paper(True, kernel, forcing, m, n, initial, factor, interval)
 
     @classmethod

@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.basis.pieces import breaks_are_proven
 from symbolic_hybrid.basis.singularities import check_function, check_kernel
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
@@ -36,7 +37,12 @@ def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -
         model = _with_condition(model, expansion.terms(condition), condition)
     _check_data(model, _dummy_name(statement))
     _check_conditions(model)
-    return model
+    integrands = (
+        integral.function.xreplace({statement.variable: T, integral.variables[0]: S})
+        for relation in relations
+        for integral in relation.atoms(sp.Integral)
+    )
+    return replace(model, has_proven_breaks=all(map(breaks_are_proven, integrands)))
 
 
 def _implied_interval(relations: Sequence[sp.Eq]) -> tuple[sp.Expr, sp.Expr]:
@@ -66,8 +72,8 @@ def _dummy_name(statement: Statement) -> str:
 def _check_kind(model: Model) -> None:
     if len(model.equations) != len(model.unknowns):
         raise InputError(
-            f"There are {len(model.equations)} equation(s) for the unknowns {', '.join(model.unknowns)}. Give "
-            "one for each, and write known functions out."
+            f"There are {len(model.equations)} equation(s) for the unknowns {', '.join(model.unknowns)}. "
+            "Give one for each, and write known functions out."
         )
     terms = [term for equation in model.equations for term in equation]
     for u, name in enumerate(model.unknowns):
@@ -86,8 +92,8 @@ def _check_kind(model: Model) -> None:
             raise InputError(f"An equation holds no unknown function of {model.variable}.")
         if any(integral.fredholm != 0 and integral.below != 0 for integral in integrals):
             raise InputError(
-                "This is a Fredholm equation of the first kind: the unknown stands only under an integral with "
-                "fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
+                "This is a Fredholm equation of the first kind: the unknown stands only under an integral "
+                "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
             )
 
 
@@ -146,6 +152,6 @@ def _check_conditions(model: Model) -> None:
         if derivative.order > (order := model.orders[derivative.unknown]):
             highest = model.name(Derivative(derivative.unknown, order))
             raise InputError(
-                f"{model.name(derivative)} is used at a point or in a condition, but the highest derivative in "
-                f"the equation is {highest}. State it with derivatives up to that one."
+                f"{model.name(derivative)} is used at a point or in a condition, but the highest derivative "
+                f"in the equation is {highest}. State it with derivatives up to that one."
             )

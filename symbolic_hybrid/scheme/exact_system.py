@@ -56,7 +56,7 @@ class _ExactBlocks(Blocks):
 
 
 class ExactSystem:
-    """The ring's variables are the entries of each Y, the free starting values, the links, and one to spare."""
+    """The ring's variables are the entries of each Y, the free starting values, the links and a spare."""
 
     def __init__(self, model: Model, grid: Grid, is_symbolic: bool = True) -> None:
         self.model, self.grid = model, grid

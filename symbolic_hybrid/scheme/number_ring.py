@@ -1,7 +1,7 @@
 """Exact numbers such as e^(1/4), sin(1/2) and 1/(1 + pi^2) as polynomials in a few generators.
 
-FLINT multiplies those a thousand times faster than SymPy multiplies expressions. A relation between generators
-that goes unnoticed costs only simplicity: whatever is divided by is first shown to be nonzero in balls.
+FLINT multiplies those far faster than SymPy multiplies expressions. A relation between generators that
+goes unnoticed costs only simplicity: whatever is divided by is first shown to be nonzero in balls.
 """
 
 import math

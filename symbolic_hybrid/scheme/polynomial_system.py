@@ -20,9 +20,9 @@ from symbolic_hybrid.scheme.polynomials import TooLarge
 class PolynomialSystem(Typeset):
     """Equations with exact coefficients, each with 0 on the right.
 
-    The unknowns are y_1, ..., y_rq, the entries of Y, for each unknown function y. Any starting value y^(i)(a)
-    that no condition gives follows as y_a0, y_a1, .... There are rq equations for each of the problem's, in the
-    order of Y, and then one for each condition that is not a plain initial one.
+    The unknowns are y_1, ..., y_rq, the entries of Y, for each unknown function y. Any starting value
+    y^(i)(a) that no condition gives follows as y_a0, y_a1, .... There are rq equations for each of the
+    problem's, in the order of Y, and then one for each condition but the plain initial ones.
     """
 
     equations: tuple[sp.Eq, ...]
@@ -55,8 +55,8 @@ def polynomial_system(
         return PolynomialSystem(within_budget(EXACT_SECONDS, build), symbols)
     except (OutOfTime, TooLarge):
         raise SolveError(
-            f"At r = {r}, q = {q} the system is too large to write out within {EXACT_SECONDS:g} seconds. Lower r "
-            "or q; solving does not need it written out."
+            f"At r = {r}, q = {q} the system is too large to write out within {EXACT_SECONDS:g} seconds. "
+            "Lower r or q; solving does not need it written out."
         ) from None
 
 

@@ -1,8 +1,8 @@
 """The algebraic system of the paper's Section 3, term by term and block by block.
 
-Its unknowns are the coefficients of each function's highest derivative, and the *border*: starting values that
-no condition gives, values at fixed points, and the moments of Fredholm integrals. Given the border, a block
-depends on earlier ones only through a small *state*, which holds the current starting values and running sums.
+Its unknowns are the coefficients of each function's highest derivative, and the *border*: starting values
+that no condition gives, values at fixed points, and the moments of Fredholm integrals. Given the border, a
+block depends on earlier ones only through a small *state*: the current starting values and running sums.
 """
 
 import operator
@@ -60,7 +60,7 @@ class Scheme:
         return Y
 
     def differentiate(self, Ys: Sequence[Sequence[Matrix]], border: Known) -> list[list[Matrix]]:
-        """The lemma, Y^(i+1) = J (Y^(i) - Y_0^(i)): the highest derivatives by block, from each unknown's Y."""
+        """The lemma, Y^(i+1) = J (Y^(i) - Y_0^(i)): the highest derivatives by block, from each Y."""
         by_unknown, starts = [list(Y) for Y in Ys], self.start(border)
         for start in self.model.starts:
             Y, current = by_unknown[start.unknown], starts[start].value

@@ -53,12 +53,15 @@ def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: 
     """Raise r while that pays, then halve the blocks. Whichever of r and q is given stays as it is."""
     model, trials = branch.model, _Trials(branch, tolerance, digits)
     wanted_digits = -log2(tolerance) * math.log10(2)
-    highest_r = r or (MAX_R if q else min(MAX_R, round(0.4 * wanted_digits) + 14))
+    highest_r = r or (MAX_R if q else _economical_r(wanted_digits))
     degrees, blocks = r or first_r(model, _likely_r(wanted_digits)), q or aligned_q(model)
     while not trials.are_over(degrees, blocks):
         latest, best = trials.attempt(degrees, blocks), trials.best
         if latest and latest.is_met:
             return latest
+        if latest and latest.is_resolved and not r:
+            leading_digits = max(log2(latest.found.root.size), 0) * math.log10(2)
+            highest_r = max(highest_r, _economical_r(wanted_digits + leading_digits))
         if latest and best and not (r or q) and best.is_resolved and latest.estimate > 8 * best.estimate:
             # Narrower blocks do harm where the recurrence from block to block is unstable, as for some
             # equations of the first kind.
@@ -121,11 +124,15 @@ def _likely_r(wanted_digits: float) -> int:
     return next((r for r in range(8, 17, 2) if math.log10(4**r * math.factorial(r)) > wanted_digits), 16)
 
 
+def _economical_r(wanted_digits: float) -> int:
+    """Beyond this, more blocks are the cheaper way to more digits."""
+    return min(MAX_R, round(0.4 * wanted_digits) + 14)
+
+
 def _is_affordable(model: Model, r: int, q: int) -> bool:
     """Whether a basis is solved in some seconds."""
     size = r * len(model.unknowns)
     if not model.is_separable:
         return r * q <= (600 if model.is_causal else 400)
-    return q <= MAX_Q and q * max(size, 12) ** 2 <= (300_000 if model.is_linear else 150_000) * (
-        1 + (size > 60) * 2
-    )
+    budget = (300_000 if model.is_linear else 150_000) * (3 if size > 60 else 1)
+    return q <= MAX_Q and q * max(size, 12) ** 2 <= budget

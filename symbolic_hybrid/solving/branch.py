@@ -11,7 +11,7 @@ from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.notation import nearest_name
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.consistency import check_start, contradiction
+from symbolic_hybrid.solving.consistency import check_start, contradiction, takes_any_start
 from symbolic_hybrid.solving.grids import aligned_q, first_r
 from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
 from symbolic_hybrid.solving.posedness import check_bounded, check_unique, has_variable_coefficient
@@ -29,7 +29,7 @@ class NoRoot(SolveError):
 
 
 class Branch:
-    """Making one runs the checks that do not depend on r and q. `rivals` are other solutions that were seen."""
+    """Making one runs the checks that do not depend on r and q. `rivals` are other solutions seen."""
 
     def __init__(self, model: Model, guess: tuple[sp.Expr, ...] | None = None) -> None:
         check_values(model)
@@ -68,13 +68,13 @@ class Branch:
         basis = f"at r = {grid.r}, q = {grid.q}" if grid else "on every basis that was tried"
         if self.model.is_linear:
             return NoRoot(
-                f"The algebraic system is singular {basis}, or too ill-conditioned to solve. Try another r or q; "
-                "if that fails too, the equations do not determine the solution."
+                f"The algebraic system is singular {basis}, or too ill-conditioned to solve. Try another r "
+                "or q; if that fails too, the equations do not determine the solution."
             )
         if self.guide is not None:
             cure = "A finer basis has one, so raise r or q."
         elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
-            cure = "Where the highest derivative stands only under an integral, give the conditions at the left end."
+            cure = "The highest derivative stands only under an integral; give conditions at the left end."
         elif self._guess:
             cure = "The equation may have no real solution; otherwise try another guess."
         else:
@@ -114,7 +114,7 @@ class Branch:
 
     def _check_linear_conditions(self) -> None:
         model = self.model
-        if model.is_explicit or not model.starts:
+        if not model.starts or takes_any_start(model):
             return
         grid = Grid(first_r(model, 6), aligned_q(model, 16), model.a, model.b)
         with working_precision(SEARCH_BITS), suppress(NewtonFailure, RoughKernel):

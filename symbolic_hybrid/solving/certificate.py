@@ -7,6 +7,7 @@ Uniqueness is the regularity of J on a wide box, which holds every point within 
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import sympy as sp
 from flint import arb, arb_mat
 
 from symbolic_hybrid.arithmetic.balls import column, log2, widened
@@ -40,8 +41,8 @@ class NoCertificate(Exception):
 
 
 class Answer(NamedTuple):
-    coefficients: Sequence[Sequence[object]]  # exact SymPy numbers, by unknown
-    radius: object
+    coefficients: Sequence[Sequence[sp.Expr]]  # by unknown
+    radius: sp.Expr
 
 
 class _Unproven(Exception):
@@ -55,7 +56,9 @@ def certify(root: Root, answer: Answer) -> None:
         raise NoCertificate(
             "a kernel does not separate, so it was projected by quadrature with no error bound"
         )
-    # A ball passed from block to block can triple its radius each time, though the number itself does not grow.
+    if not model.has_proven_breaks:
+        raise NoCertificate("the kinks of a kernel were located by a search, which proves nothing")
+    # A ball passed from block to block can triple its radius each time, though its number does not grow.
     wrapping = 0 if model.is_explicit else 4 * root.grid.q * max(*model.orders, 1)
     extra = 64
     for _ in range(_ATTEMPTS):
@@ -76,7 +79,9 @@ def _prove(root: Root, answer: Answer) -> None:
     blocks = BallBlocks(root.grid)
     scheme = Scheme(root.model, blocks)
     if blocks.unproven:
-        raise NoCertificate(f"{shown(blocks.unproven[0])} was projected by quadrature with no error bound")
+        f = blocks.unproven[0]
+        f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
+        raise NoCertificate(f"{shown(f)} was projected by quadrature with no error bound")
     x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
     enclosure = residual(scheme, _box_with_root(scheme, x)).sweep.expansions
     radius = ball(answer.radius)

@@ -6,6 +6,7 @@ algebraic system uses the given ones merely to form Y', and has roots whether th
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import sympy as sp
 from flint import arb
@@ -22,6 +23,8 @@ from symbolic_hybrid.problem.terms import Derivative, Integral, Sum, Term, Value
 from symbolic_hybrid.solving.root import Root, ratio
 
 _ROUNDING = 1e-13  # a value that was given as a double is no contradiction
+_SETTLED = 0.1
+_PLACES = 16  # at which a leading coefficient is looked at
 _BEYOND_ORDER = 4  # derivatives of a first-kind equation that are looked at
 
 
@@ -102,8 +105,31 @@ def _contradiction_at_start(model: Model, equation: Sum, times: int, miss: arb) 
     return f"The equation contradicts the condition {conditions}: {fault}. Correct the condition."
 
 
+@lru_cache(maxsize=32)
+def takes_any_start(model: Model) -> bool:
+    """Whether the equations can be solved for the highest derivatives all along the interval.
+
+    No condition is then contradicted, though a layer that the basis cannot resolve looks just the same.
+    """
+    leading = sp.zeros(len(model.unknowns))
+    for i, equation in enumerate(model.equations):
+        for term in (term for term in equation if any(map(model.is_highest, term.local))):
+            if len(term.factors) > 1:
+                return False
+            leading[i, term.local[0].unknown] += term.coefficient
+    determinant, length = leading.det(method="berkowitz"), model.b - model.a
+    with working_precision(128):
+        values = [
+            value_or_limit(determinant, T, model.a + length * k / _PLACES, -1 if k else 1)
+            for k in range(_PLACES + 1)
+        ]
+    return all(x > 0 for x in values) or all(x < 0 for x in values)
+
+
 def contradicted(root: Root, finer: Root) -> Derivative | None:
-    """A starting value whose gap stays while its function is well resolved. Truncation would shrink with it."""
+    """A starting value whose gap stays while its function has settled. Truncation would shrink with it."""
+    if takes_any_start(root.model) or finer.relative_distance(root) > _SETTLED:
+        return None
     for start in root.model.starts:
         gaps = [each.gap(start) for each in (root, finer)]
         if (

@@ -1,7 +1,7 @@
 """How far a root misses the original equation and conditions, by quadrature with the true kernels and data.
 
-No operational matrix and no projection is used. The derivatives are the expansions Y', Y'', ... that the lemma
-gives, so it is part of the defect how far each is from being the integral of the next.
+No operational matrix and no projection is used. The derivatives are the expansions Y', Y'', ... that the
+lemma gives, so it is part of the defect how far each is from being the integral of the next.
 """
 
 import math

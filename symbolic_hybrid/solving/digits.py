@@ -35,8 +35,7 @@ def confirm(found: Converged, digits: int) -> Confirmed:
         if agrees and (is_regular or not model.is_linear):
             return Confirmed(found.root, not is_regular)
     if is_regular and log2(found.root.size) < log2(earlier.root.size) - CHECK_BITS:
+        # Data that cancel exactly have left only noise.
         zeros = {d: [0 * Y for Y in Ys] for d, Ys in found.root.expansions.items()}
-        return Confirmed(
-            replace(found.root, expansions=zeros), False
-        )  # data that cancel exactly left only noise
+        return Confirmed(replace(found.root, expansions=zeros), False)
     raise NewtonFailure(singular=True)

@@ -164,8 +164,8 @@ class Elimination:
         degrees = [max((int(sum(powers[: self.c])) for powers in p.monoms()), default=0) for p in self._open]
         if not ring.is_rational:
             raise OutOfReach(
-                f"{len(left)} unknowns remain in equations of degree up to {max(degrees)} whose coefficients are "
-                "not rational"
+                f"{len(left)} unknowns remain in equations of degree up to {max(degrees)} whose coefficients "
+                "are not rational"
             )
         if math.prod(degrees) > _MOST_COMPLEX_ROOTS:
             raise OutOfReach(f"{len(left)} unknowns remain in equations of degree up to {max(degrees)}")

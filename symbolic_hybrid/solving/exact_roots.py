@@ -139,7 +139,7 @@ class ExactRoot:
         return sp.Add(*(share * c**n for n, share in enumerate(shares)))
 
     def _algebraic_number(self, value: Quotient, enclosure: arb) -> sp.Expr:
-        """A rational polynomial in c, as a root of its own minimal polynomial: the resultant with that of c."""
+        """A rational polynomial in c, as a root of its own minimal polynomial: a resultant with c's."""
         c, x = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
         minimal, above = (
             sum(a * c**n for n, a in enumerate(as_rational(coefficients_in(p, self._elimination.c)).coeffs()))

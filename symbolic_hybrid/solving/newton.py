@@ -1,4 +1,4 @@
-"""Damped Newton iteration at one precision: block by block where the problem is causal, else on all at once."""
+"""Damped Newton iteration at one precision: block by block where the problem is causal, else all at once."""
 
 from collections.abc import Callable
 from typing import NamedTuple

@@ -50,9 +50,10 @@ def check_unique(model: Model) -> None:
     steps = list(pairwise(sizes))[-2:]
     if steps and all(after >= before + _RESONANCE_BITS for before, after in steps):
         raise SolveError(
-            "The problem is singular: its solution is not unique, or there is none. Its homogeneous form has a "
-            "nonzero solution, such as a constant, of which any multiple can be added; a factor at an eigenvalue "
-            "does this, and so do conditions that leave something free. Change the factor or a condition."
+            "The problem is singular: its solution is not unique, or there is none. Its homogeneous form "
+            "has a nonzero solution, such as a constant, of which any multiple can be added; a factor at an "
+            "eigenvalue does this, and so do conditions that leave something free. Change the factor or a "
+            "condition."
         )
 
 
@@ -103,7 +104,9 @@ def check_bounded(model: Model) -> None:
         if resolved == q or (len(sizes) == 3 and sizes[2] < 1.5 * sizes[0]):
             return
     if len(sizes) > 1 and sizes[-1] > 3 * sizes[0]:
-        place = _roundest(*(to_float(model.a + (model.b - model.a) * k / q) for k in (resolved, resolved + 5)))
+        place = _roundest(
+            *(to_float(model.a + (model.b - model.a) * k / q) for k in (resolved, resolved + 5))
+        )
         raise SolveError(
             f"The solution blows up near {model.variable} = {place:g}: it or a derivative passes "
             f"{ball_string(sizes[-1], 2)} there, and grows with every refinement up to q = {q}. Choose an "

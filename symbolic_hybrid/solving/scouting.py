@@ -1,4 +1,4 @@
-"""Which roots stand for true solutions: those that settle, and meet their conditions, as the basis is refined."""
+"""Which roots stand for true solutions: those that settle and meet their conditions on finer bases."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
 
 @lru_cache(maxsize=16)
 def scout(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
-    """What was found on coarse grids, the best first: true solutions, by nearness to the guess if there is one."""
+    """What was found on coarse grids, the best first: true solutions, by nearness to any guess."""
     candidates: list[Candidate] = []
     q = max(aligned_q(model, 16), 2)
     with working_precision(SEARCH_BITS):
@@ -93,7 +93,8 @@ def _jump(root: Root) -> float:
     jumps, scales = [0.0], {derivative: root.scale_of(derivative) for derivative in root.expansions}
     for derivative, Ys in root.expansions.items():
         for k in edges:
-            end, beginning = sum(Ys[k - 1].entries()), sum(x * (-1) ** m for m, x in enumerate(Ys[k].entries()))
+            end = sum(Ys[k - 1].entries())
+            beginning = sum(x * (-1) ** m for m, x in enumerate(Ys[k].entries()))
             jumps.append(ratio(abs(end - beginning).mid(), scales[derivative]))
     return max(jumps)
 

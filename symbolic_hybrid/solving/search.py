@@ -85,7 +85,7 @@ def _continued(scheme: Scheme) -> Root | None:
 
 
 def _scattered(scheme: Scheme, size: arb, shapes: int) -> Iterator[Start]:
-    """Constants and random parabolas of several sizes, each with both signs. They are the same in every run."""
+    """Constants and random parabolas of several sizes, each with both signs. Every run has the same."""
     model, grid, chance = scheme.model, scheme.grid, random.Random(0)
     size, length = largest([size, *(ball(value) for _, value in model.initial)]), ball(grid.b - grid.a)
     size = size if size > 0 else arb(1)

@@ -135,7 +135,7 @@ class Solution(Typeset):
     @cached_property
     @isolated
     def error_estimate(self) -> mpf | None:
-        """The largest error against the true solution, judged from a root with larger r; None if none is near."""
+        """The largest error against the true solution, judged by a root with larger r if one is near."""
         estimate = estimate_error(self._root)
         return None if estimate is None else self._with_rounding(estimate)
 

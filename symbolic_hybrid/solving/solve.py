@@ -130,14 +130,14 @@ def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) ->
     reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
     inside = [x for x in model.breaks(T) if sign(place_on(solution._root.grid, x)[1] + 1)]
     if inside:
-        cure = f"The data break at {shown(inside[0])}, inside a block; only a q that puts an edge there cures that."
+        cure = f"The data break at {shown(inside[0])}, inside a block. Choose a q with an edge there."
     elif is_chosen:
         cure = "The solution may not be smooth. Ask for less, or give a larger r and q yourself."
     else:
         cure = "Raise r or q, or leave them out."
     raise ToleranceError(
-        f"The tolerance {decimal_string(tolerance, 2)} was not met: at r = {solution.r}, q = {solution.q} the "
-        f"error is {reached}. {cure}",
+        f"The tolerance {decimal_string(tolerance, 2)} was not met: at r = {solution.r}, q = {solution.q} "
+        f"the error is {reached}. {cure}",
         solution,
     )
 
@@ -199,7 +199,7 @@ def add_closed_form(
         reason = "the search ran out of time"
     raise SolveError(
         f"No closed form of the root is in reach at r = {solution.r}, q = {solution.q} (the budget is "
-        f"{EXACT_SECONDS:g} seconds): {reason}. Use its digits, which come with a certificate where one can be "
-        "proven, or a smaller r and q.",
+        f"{EXACT_SECONDS:g} seconds): {reason}. Use its digits, which come with a certificate where one "
+        "can be proven, or a smaller r and q.",
         solution,
     )
