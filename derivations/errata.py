@@ -57,7 +57,7 @@ def projection_and_root(printed: dict[str, str]) -> list[str]:
     ]
     return [
         r"""
-        \section{Example 1 at $r = 2$, $q = 1$: the printed $Y$ is not a root}
+        \section{Example 1 at $r = 2$: the printed $Y$ is no root}
         The paper gives $Y = V$, where $V = (e - 1, -3e + 9)^T$, and $y_1(t) = 4e - 10 + (18 - 6e)t$. This is
         the projection of the exact solution $e^t$. The algebraic system is $R(Y) = 0$ with
         $R(Y) = Y + K \widetilde{Y} L J (Y - Y_0) - F$, and $V$ does not solve it:
@@ -69,18 +69,18 @@ def projection_and_root(printed: dict[str, str]) -> list[str]:
         \[
         R(cV) = \frac{1}{e} \bigl(12 (e - 3)(e^2 - 8e + 13) c^2 + e c - e^2\bigr) V.
         \]
-        The quadratic has the roots
+        One root of the quadratic is
         """,
         latex(sp.Eq(sp.Symbol("c_1"), c1), end=","),
         rf"""
-        which is ${fixed(c1, 30)}$, and $c_2 = {fixed(c2)}$. Table~1 holds the errors of $c_1 V$, so the
+        or ${fixed(c1, 30)}$; the other is $c_2 = {fixed(c2)}$. Table~1 holds the errors of $c_1 V$, so the
         table is right and the closed form is not:
         """,
         table(["Error at", *(f"$t = {float(x):g}$" for x in points)], rows),
         rf"""
-        The root $c_2 V$ has $y(0) = {fixed(other(0))}$. It approximates $-e^{{t+1}}/(e - 1)$, which solves the
-        equation too but misses the condition $y(0) = 1$. The algebraic system uses that condition to form $Y'$
-        and does not impose it.
+        The root $c_2 V$ has $y(0) = {fixed(other(0))}$. It approximates $-e^{{t+1}}/(e - 1)$, which solves
+        the equation too but misses the condition $y(0) = 1$. The algebraic system uses that condition to form
+        $Y'$ and does not impose it.
         """,
     ]
 
@@ -113,8 +113,8 @@ def order_of_factors(printed: dict[str, str]) -> list[str]:
         """,
         latex(U * V - V * U, end="."),
         r"""
-        The two orders therefore give two algebraic systems. The printed $Y$ and Table~3 belong to the one that
-        the text does not state:
+        The two orders therefore give two algebraic systems. The printed $Y$ and Table~3 belong to the one
+        that the text does not state:
         """,
         table(["$S$", "$Y_2$", "$Y_{12}$", "Error at $0$", "Error at $0.5$"], rows),
     ]
@@ -138,11 +138,11 @@ def error_theorem(printed: dict[str, str]) -> list[str]:
     )
     return [
         r"""
-        \section{The error theorem, and the bound for Example 2}
+        \section{The error theorem and its bounds}
         Let $M$ be the maximum of $|y^{(r)}|$ on $[0, 1]$; the paper writes $\mu + 1$ for $r$. On a block of
-        width $1/q$, the polynomial of degree below $r$ that interpolates $y$ at the Chebyshev points misses it
-        by at most $M q^{-r} / (2^{2r-1} r!)$. These polynomials make up one function in the span of the basis,
-        and the projection $F^T B(t)$ of $y$ is at least as near to $y$ in $L^2$. Hence
+        width $1/q$, the polynomial of degree below $r$ that interpolates $y$ at the Chebyshev points misses
+        it by at most $M q^{-r} / (2^{2r-1} r!)$. These polynomials make up one function in the span of the
+        basis, and the projection $F^T B(t)$ of $y$ is at least as near to $y$ in $L^2$. Hence
         \[
         \|y - F^T B\|_2 \le \frac{M}{2^{2r-1} \, r!} \, q^{-r}.
         \]
@@ -214,8 +214,9 @@ def document() -> str:
         return article(
             "Errata",
             rf"""
-            The command \texttt{{symbolic-hybrid reproduce}} compares {len(printed)} printed values with computed
-            ones. All but {wrong} agree, and the sections below account for those. Indices count from 1.
+            The command \texttt{{symbolic-hybrid reproduce}} compares {len(printed)} printed values with
+            computed ones. All but {wrong} agree, and the sections below account for those. Indices count
+            from 1.
             """,
             *projection_and_root(printed),
             *order_of_factors(printed),

@@ -2,6 +2,7 @@
 
 import enum
 import json
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -38,7 +39,9 @@ def bound_command(
         str | None, typer.Option(metavar="PROBLEM", help="Also solve this, and compare with FUNCTION.")
     ] = None,
     given: options.Given = None,
-    digits: options.Digits = None,
+    digits: Annotated[
+        int | None, typer.Option(metavar="N", help="Right digits of the algebraic root.  [default: enough]")
+    ] = None,
     factor_order: options.Order = options.FactorOrder.descending,
     format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
 ) -> None:
@@ -57,12 +60,12 @@ def bound_command(
       symbolic-hybrid bound "exp(t)" -r 4 -q 2 --solves "y' = y" --given "y(0) = 1"
     """
     with showing_progress():
-        if solves is not None:
-            file = options.loaded(solves, given, interval, settings, known=[function], digits=digits)
-            found = _of_problem(file, r, q, factor_order)
-        elif _names_problem(function):
-            file = options.loaded(function, given, interval, settings, digits=digits)
-            found = _of_problem(file, r, q, factor_order)
+        if solves is not None or _names_problem(function):
+            source, known = (function, None) if solves is None else (solves, [function])
+            file = options.loaded(source, given, interval, settings, known=known)
+            found = _of_problem(file, r, q, digits, factor_order)
+        elif re.match(r"[^<>,]*=", function):
+            raise InputError("Give the true solution as FUNCTION, and the equation by --solves.")
         elif given or digits is not None:
             raise InputError("--given and --digits belong to an equation. Name that with --solves.")
         else:
@@ -84,15 +87,17 @@ def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings:
     return error_bound(f, r, q, ends)
 
 
-def _of_problem(file: "ProblemFile", r: int, q: int, factor_order: str) -> "ErrorBound":
-    from symbolic_hybrid.solving.error_bound import error_bound
+def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_order: str) -> "ErrorBound":
+    from symbolic_hybrid.solving.error_bound import digits_to_measure, error_bound
     from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
 
     if file.exact is None:
         raise InputError(
             "The theorem needs the true solution. Give that as FUNCTION, and the problem by --solves."
         )
-    digits = file.digits or DEFAULT_DIGITS
+    if digits is None:  # enough that rounding does not pass for the error of the method
+        f = file.problem._functions(file.exact, "known solution")[0]
+        digits = max(file.digits or DEFAULT_DIGITS, digits_to_measure(f, r, q, file.problem.interval))
     solution = solve(file.problem, r, q, digits=digits, guess=file.guess, factor_order=str(factor_order))
     return error_bound(file.exact, solution=solution)
 
@@ -115,7 +120,7 @@ def _as_dict(found: "ErrorBound") -> dict[str, Any]:
 
 
 def _text(found: "ErrorBound") -> str:
-    from symbolic_hybrid.arithmetic.numbers import decimal_string, exact, sign
+    from symbolic_hybrid.arithmetic.numbers import decimal_string
     from symbolic_hybrid.notation import format_expression
 
     def shown(x: Any) -> str:
@@ -135,7 +140,5 @@ def _text(found: "ErrorBound") -> str:
         notes.append(f"The paper works on [0, 1]; here its bound has the factor (b - a)^({found.r} + 1/2).")
     if found.solution_error is not None:
         rows.append(("L2 error, computed solution", decimal_string(found.solution_error, 6)))
-        if sign(exact(found.solution_error) - exact(found.sharpened_bound)) > 0:
-            notes.append("Here the error of the computed solution is above the sharpened bound.")
     title = f"f = {f} on [{a}, {b}], with r = {found.r} and q = {found.q}"
     return "\n\n".join([terminal.prose(title), terminal.fields(rows), terminal.prose(" ".join(notes))])

@@ -91,11 +91,11 @@ def _latex(block: Block) -> str:
             body = " \\\\\n".join(f"{left} &= {right}" for left, right in lines)
             return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
         case Table(header, rows, align):
-            marks = align.replace("p", r"p{0.33\linewidth}")
-            head, *body = (
+            marks = align.replace("p", r"p{0.31\linewidth}")
+            head, *others = (
                 " & ".join(rf"\raggedright {x}" if m == "p" else x for x, m in zip(row, align, strict=True))
                 + r" \tabularnewline"
                 for row in (header, *rows)
             )
             top = [r"\begin{center}\small", rf"\begin{{tabular}}{{@{{}}{marks}@{{}}}}", r"\toprule", head]
-            return "\n".join([*top, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", r"\end{center}"])
+            return "\n".join([*top, r"\midrule", *others, r"\bottomrule", r"\end{tabular}", r"\end{center}"])

@@ -34,11 +34,13 @@ class Check:
     explanation: str | None = None
 
 
+def last_place(text: str, decimals: int = 0) -> sp.Rational:
+    """One unit in the last digit of the text, or in place `decimals` if it shows fewer."""
+    return sp.Integer(10) ** min(int(Decimal(text).as_tuple().exponent), -decimals)
+
+
 def verdict_on(text: str, value: sp.Expr, decimals: int = 0) -> Verdict:
-    """At the precision of the text, or at `decimals` places if it shows fewer."""
-    number = Decimal(text)
-    unit = sp.Integer(10) ** min(int(number.as_tuple().exponent), -decimals)
-    miss = (exact(number) - exact(value)) / unit
+    miss = (exact(Decimal(text)) - exact(value)) / last_place(text, decimals)
     miss *= sign(miss)
     return "agrees" if sign(2 * miss - 1) <= 0 else "last-digit" if sign(2 * miss - 3) < 0 else "differs"
 
@@ -48,21 +50,24 @@ def is_equal(u: sp.Expr, v: sp.Expr) -> bool:
 
 
 def all_checks(work: Recomputed) -> list[Check]:
-    S_hat = HybridBasis(3, 4).quadratic_form()
-    checks = list(_entries("Section 2", "S-hat", printed.S_HAT, S_hat))
+    checks = list(_of_section_2())
     for case, worked in work.cases.items():
         checks += _of_case(case, worked)
     return [*checks, _order_of_factors(work)]
+
+
+def _of_section_2() -> Iterator[Check]:
+    basis = HybridBasis(3, 4)
+    for letter, block in zip("EHD", (*basis.integration_blocks(), basis.gram_block()), strict=True):
+        yield from _matrix("Section 2", letter, printed.OPERATIONAL[letter].tolist(), block)
+    yield from _entries("Section 2", "S-hat", printed.S_HAT, basis.quadratic_form())
 
 
 def _of_case(case: Case, worked: Worked) -> Iterator[Check]:
     part, Y, table = case.name, worked.solution.coefficients, f"Table {case.number}"
     if case is not VOLTERRA:  # which refers to the B(t) of Example 1
         yield from _entries(part, "B", _printed_functions(case), worked.basis.functions())
-    letter = "G" if case.example.is_volterra else "K"
-    for i, (row, values) in enumerate(zip(case.K, worked.K.tolist(), strict=True), 1):
-        for j, pair in enumerate(zip(row, values, strict=True), 1):
-            yield _check(part, letter, f"{letter}({i},{j})", *pair, decimals=MATRIX_DECIMALS)
+    yield from _matrix(part, "G" if case.example.is_volterra else "K", case.K, worked.K)
     yield from _entries(part, "F", case.F, worked.F)
     yield from _entries(part, "Y0", map(sp.Integer, case.Y0), worked.Y0)
     yield from _entries(part, "Y", case.Y, Y)
@@ -113,6 +118,12 @@ def _order_of_factors(work: Recomputed) -> Check:
 def _entries(part: str, quantity: str, texts: Iterable[Any], values: Iterable[sp.Expr]) -> Iterator[Check]:
     for i, pair in enumerate(zip(texts, values, strict=True), 1):
         yield _check(part, quantity, f"{quantity}({i})", *pair)
+
+
+def _matrix(part: str, letter: str, rows: list[list[Any]], matrix: sp.Matrix) -> Iterator[Check]:
+    for i, (row, values) in enumerate(zip(rows, matrix.tolist(), strict=True), 1):
+        for j, pair in enumerate(zip(row, values, strict=True), 1):
+            yield _check(part, letter, f"{letter}({i},{j})", *pair, decimals=MATRIX_DECIMALS)
 
 
 def _check(part: str, quantity: str, entry: str, text: Any, value: sp.Expr, decimals: int = 0) -> Check:

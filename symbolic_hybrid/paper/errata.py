@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from symbolic_hybrid.arithmetic.numbers import exact
-from symbolic_hybrid.paper.checks import Check, in_powers, is_equal, verdict_on
+from symbolic_hybrid.paper.checks import Check, in_powers, is_equal, last_place, verdict_on
 from symbolic_hybrid.paper.printed import COARSE, FINE, VOLTERRA
 from symbolic_hybrid.paper.recomputed import Recomputed
 
@@ -36,10 +36,7 @@ def _is_the_projection(check: Check, work: Recomputed) -> bool:
 
 
 def _is_cut_off(check: Check, work: Recomputed) -> bool:
-    number = Decimal(check.printed)
-    return bool(
-        exact(number) < check.values[1] < exact(number + Decimal(1).scaleb(number.as_tuple().exponent))
-    )
+    return bool(0 < check.values[1] - exact(Decimal(check.printed)) < last_place(check.printed))
 
 
 def _is_another_cell(check: Check, work: Recomputed) -> bool:

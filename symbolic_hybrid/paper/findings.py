@@ -19,6 +19,7 @@ from symbolic_hybrid.rendering.formulas import formula
 from symbolic_hybrid.rendering.letters import decimal_latex
 from symbolic_hybrid.rendering.tables import scientific
 from symbolic_hybrid.scheme.polynomial_system import polynomial_system
+from symbolic_hybrid.solving.solution import Solution
 
 _MOST_ROWS = 30  # of a table of differences, which must fit a page
 _SYMBOLS = {"S-hat": r"\widehat{S}", "Y0": "Y_0", "y1": "y_1", "y2": "y_2"}
@@ -26,23 +27,27 @@ _SYMBOLS = {"S-hat": r"\widehat{S}", "Y0": "Y_0", "y1": "y_1", "y2": "y_2"}
 
 def summary(checks: Sequence[Check], faults: Sequence[Check]) -> list[Block]:
     """What agrees, what does not, and why."""
-    count = Counter(check.verdict for check in checks)
-    outcome = (
-        f"NOT EXPLAINED: {len(faults)} of the results below. Suspect this installation before the paper."
-        if faults
-        else "Every difference is explained."
-    )
     rows = [_row([c for c in checks if c.part == part]) for part in dict.fromkeys(c.part for c in checks)]
     used = sorted({number for check in checks if (number := _erratum(check))})
     return [
         Paragraph(f'{AUTHORS}, "{TITLE}", recomputed.'),
-        Paragraph(
-            f"Of {len(checks)} printed values, {count['agrees']} agree, {count['last-digit']} are off by one "
-            f"in the last digit and {count['differs']} differ. {outcome}"
-        ),
+        tally(checks, faults),
         Table(["Part", "Agrees", "Does not [note]"], rows, "lpp"),
         *(Paragraph(errata.ERRATA[number - 1].text, f"{number}.") for number in used),
     ]
+
+
+def tally(checks: Sequence[Check], faults: Sequence[Check]) -> Paragraph:
+    count = Counter(check.verdict for check in checks)
+    outcome = (
+        f"NOT EXPLAINED: {len(faults)} of the results. Suspect this installation before the paper."
+        if faults
+        else "Every difference is explained."
+    )
+    return Paragraph(
+        f"Of {len(checks)} printed values, {count['agrees']} agree, {count['last-digit']} are off by one "
+        f"in the last digit and {count['differs']} differ. {outcome}"
+    )
 
 
 def _row(checks: list[Check]) -> list[str]:
@@ -75,6 +80,10 @@ def details(checks: Sequence[Check], faults: Sequence[Check], work: Recomputed) 
         *(block for case in CASES for block in (Heading(caption(case)), error_table(case, checks))),
         Heading("The error theorem"),
         *_theorem(work),
+        Heading("A limit of the scheme"),
+        *_limit(work),
+        Heading("In all"),
+        tally(checks, faults),  # a terminal is left showing the end
     ]
 
 
@@ -139,16 +148,21 @@ def _projection_and_root(work: Recomputed) -> Iterator[Block]:
         )
     yield Formulas([(f"Y({i})", _decimal(y, DIGITS)) for i, y in enumerate(form.entries, 1)])
     yield Paragraph(
-        "The algebraic system uses $y(0) = 1$ only to form $Y'$, and does not impose it. Of its real roots, "
-        "the paper's tables take the one that comes nearest to that condition:"
+        "The equation has a second solution, $-e^{t+1}/(e - 1)$, with another $y(0)$. The algebraic system "
+        "uses $y(0) = 1$ only to form $Y'$, and does not impose it, so it has a root for each solution. The "
+        "paper's tables take the one that comes nearest to the condition. Each real root is $c$ times the "
+        "projection of $e^t$:"
     )
     rows = [
-        [str(case.r), str(case.q), *(f"${_decimal(root(0))}$" for root in work.roots[case])]
+        [str(case.r), str(case.q), f"${_decimal(_multiple(root), DIGITS)}$", f"${_decimal(root(0))}$"]
         for case in (COARSE, FINE)
+        for root in work.roots[case]
     ]
-    count = max(map(len, rows)) - 2
-    header = ["$r$", "$q$", *(f"$y(0)$ of root {i + 1}" for i in range(count))]
-    yield Table(header, [[*row, *[""] * (len(header) - len(row))] for row in rows], "r" * len(header))
+    yield Table(["$r$", "$q$", "$c$", "$y(0)$"], rows, "rrrr")
+
+
+def _multiple(root: Solution) -> sp.Expr:
+    return exact(root.coefficients[0]) / root.basis.project(COARSE.example.solution)[0]
 
 
 def _orders(work: Recomputed) -> Iterator[Block]:
@@ -169,7 +183,8 @@ def _theorem(work: Recomputed) -> Iterator[Block]:
     yield Paragraph(
         "The theorem bounds the $L^2$ error of the best approximation. It bounds neither the error of the "
         "computed solution nor an error at a point, which is what the tables hold. Its $M$ is the maximum of "
-        r"derivative $r = \mu + 1$. It makes no use of the blocks; with them it sharpens by $q^{-r}$."
+        r"derivative $r = \mu + 1$; the paper takes $y'$ in Example 1, which for $e^t$ gives the same. It "
+        "makes no use of the blocks; with them it sharpens by $q^{-r}$."
     )
     theorems = [work.cases[case].theorem for case in CASES]
     measures = {
@@ -188,13 +203,24 @@ def _theorem(work: Recomputed) -> Iterator[Block]:
     yield Table(["", *header], rows, "llll")
 
 
+def _limit(work: Recomputed) -> Iterator[Block]:
+    yield Paragraph(
+        "With $r$ small beside a derivative's order, more blocks may not help. Take the Fredholm system "
+        r"with the kernel $\sin(t - s)$, $m = 0$, $n = 3$ and the solution $e^t$, at $r = 2$. Each algebraic "
+        f"system is solved to {DIGITS} digits, and only the defect in the equation and its conditions shows "
+        "that the answer is poor:"
+    )
+    rows = [[str(q), *(f"${_decimal(x, 3)}$" for x in measures)] for q, *measures in work.stalled]
+    yield Table(["$q$", "Largest error", "Defect"], rows, "rrr")
+
+
 def _name(text: str) -> str:
     """An item's name, with its symbols set as formulas."""
 
     def as_formula(match: re.Match[str]) -> str:
         return f"${_SYMBOLS.get(match[1], match[1])}{match[2] or ''}$"
 
-    return re.sub(r"\b(S-hat|Y0|y[12]|[BFGKMSYqrt])\b(\([\dt,]+\)|=[\d.]+)?", as_formula, text)
+    return re.sub(r"\b(S-hat|Y0|y[12]|[BDEFGHKMSYqrt])\b(\([\dt,]+\)|=[\d.]+)?", as_formula, text)
 
 
 def _printed(check: Check) -> str:

@@ -4,6 +4,7 @@ import json
 import os
 import tempfile
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -66,8 +67,12 @@ def write(folder: Path, files: dict[str, bytes]) -> None:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"Cannot write into {folder}: {reason}. Choose another folder.") from None
-    for name, content in files.items():
-        write_whole(folder / name, content)
+    with ExitStack() as undo:  # after a failure, no part of a report is left to pass for the whole
+        for name, content in files.items():
+            if not (folder / name).exists():
+                write_whole(folder / name, content)
+                undo.callback((folder / name).unlink)
+        undo.pop_all()
 
 
 def _csv(cells: Sequence[Check]) -> str:

@@ -1,6 +1,7 @@
 """Every number that the paper prints, as it prints it. Decimals are text, so that their precision is kept."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import sympy as sp
 
@@ -13,7 +14,7 @@ TITLE = "Hybrid functions approach to solve a class of Fredholm and Volterra int
 POINTS = tuple(sp.Rational(i, 10) for i in range(10))  # of each table
 MATRIX_DECIMALS = 4  # so that 0.0 in K, and 0 in G, stand for 0.0000
 
-Value = str | sp.Expr
+Value: TypeAlias = str | sp.Expr
 e = sp.E
 
 
@@ -63,6 +64,13 @@ def _matrix(text: str) -> list[list[Value]]:
 def _s(i: int, j: int) -> sp.Symbol:
     return sp.Symbol(f"s_{i}_{j}")
 
+
+# The paper gives these for any r and q; here r = 3 and q = 4.
+OPERATIONAL = {
+    "E": sp.Matrix([[1, 1, 0], [-sp.Rational(1, 3), 0, sp.Rational(1, 3)], [0, -sp.Rational(1, 5), 0]]) / 8,
+    "H": sp.diag(1, 0, 0) / 4,
+    "D": sp.diag(1, sp.Rational(1, 3), sp.Rational(1, 5)) / 4,
+}
 
 S_HAT = [
     _s(1, 1) + _s(2, 2) / 3 + _s(3, 3) / 5,

@@ -2,15 +2,17 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
+from mpmath import mpf
 
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis import HybridBasis, s, t
 from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.paper.printed import CASES, COARSE, FINE, POINTS, VOLTERRA, Case
+from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.solving.all_roots import Roots, solve_all
 from symbolic_hybrid.solving.error_bound import ErrorBound, error_bound
 from symbolic_hybrid.solving.solution import Solution
@@ -33,26 +35,36 @@ class Worked:
     theorem: ErrorBound
 
 
+class Stalled(NamedTuple):
+    """One solve of an equation of the paper's class on which more blocks do not help."""
+
+    q: int
+    error: mpf
+    defect: mpf
+
+
 @dataclass(frozen=True)
 class Recomputed:
     cases: dict[Case, Worked]
     roots: dict[Case, Roots]  # all real ones, for Example 1
     projection: sp.Matrix  # of Example 1's solution, at r = 2 and q = 1
     ascending: Solution  # Example 2 with the paper's order of factors
+    stalled: list[Stalled]
 
 
 def recompute() -> Recomputed:
     with warnings.catch_warnings():
-        warnings.simplefilter(
-            "ignore", HybridWarning
-        )  # the paper's bases are coarse, and the report shows it
+        warnings.simplefilter("ignore", HybridWarning)  # the bases are coarse, and the report shows it
         cases = {case: _worked(case) for case in CASES}
         roots = {
-            case: solve_all(case.example.problem(), case.r, case.q, exact=case is COARSE)
+            case: solve_all(
+                case.example.problem(), case.r, case.q, digits=_WORKING_DIGITS, exact=case is COARSE
+            )
             for case in (COARSE, FINE)
         }
         ascending = _solved(VOLTERRA, factor_order="ascending")
-    return Recomputed(cases, roots, cases[COARSE].basis.project(COARSE.example.solution), ascending)
+        stalled = [_stalled(q) for q in (2, 4, 8)]
+    return Recomputed(cases, roots, cases[COARSE].basis.project(COARSE.example.solution), ascending, stalled)
 
 
 def errors_of(solution: Solution, case: Case) -> list[sp.Expr]:
@@ -61,6 +73,14 @@ def errors_of(solution: Solution, case: Case) -> list[sp.Expr]:
 
 def _solved(case: Case, **options: Any) -> Solution:
     return solve(case.example.problem(), case.r, case.q, digits=_WORKING_DIGITS, **options)
+
+
+def _stalled(q: int) -> Stalled:
+    """y + int sin(t - s) y y''' ds = f, where f is such that y = e^t."""
+    integral = (sp.E**2 * (2 * sp.sin(t - 1) + sp.cos(t - 1)) - 2 * sp.sin(t) - sp.cos(t)) / 5
+    problem = Problem.fredholm(sp.sin(t - s), sp.exp(t) + integral, m=0, n=3, initial=[1, 1, 1])
+    solution = solve(problem, 2, q)
+    return Stalled(q, solution.error(sp.exp(t)), solution.defect)
 
 
 def _worked(case: Case) -> Worked:

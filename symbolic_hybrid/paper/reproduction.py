@@ -48,7 +48,11 @@ class Reproduction:
 
     @isolated
     def as_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
+        """What `--format json` prints.
+
+        Beside `checks`: the `projection` and the `roots` of Example 1 at r = 2 and q = 1, and the root of
+        Example 2 with its factors in `ascending` order.
+        """
         keys = ("item", "printed", "computed", "verdict", "explanation")
         return {
             "checks": [{key: getattr(check, key) for key in keys} for check in self.checks],
@@ -61,6 +65,7 @@ class Reproduction:
                 }
                 for root in self._work.roots[COARSE]
             ],
+            "ascending": [decimal_string(y, DIGITS) for y in self._work.ascending.coefficients],
         }
 
     def latex(self) -> str:

@@ -1,12 +1,13 @@
 """The paper's error theorem, beside the errors that it does and does not bound."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 from flint import arb, arb_mat
-from mpmath import mpf
+from mpmath import log10, mpf
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.balls import column, power_of_two, settled, widened
@@ -19,7 +20,8 @@ from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.grid import Grid, T, t
 from symbolic_hybrid.basis.pieces import cells, shown
 from symbolic_hybrid.basis.singularities import check_function
-from symbolic_hybrid.errors import InputError, SolveError
+from symbolic_hybrid.errors import HybridWarning, InputError, SolveError
+from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.solving.largest_derivative import (
     DIGITS,
     EXTRA_TERMS,
@@ -88,12 +90,36 @@ def error_bound(
 
     Y = None if solution is None else solution._decimals[0]
     best_error, solution_error = _errors(f, grid, exact(M), sharpened_bound, Y)
-    bounds = [
-        sp.Float(to_mpf(x, DIGITS), DIGITS) if M.is_Float else x
-        for x in (exact(M), paper_bound, sharpened_bound)
-    ]
+    if solution is not None and solution_error and solution_error < 100 * _rounding_of(solution):
+        warnings.warn(
+            f"The error of the solution is as small as its rounding to {solution.digits} digits, and says "
+            "little of the method. Solve with more digits.",
+            HybridWarning,
+            stacklevel=3,
+        )
+    if M.is_Float:
+        M, paper_bound, sharpened_bound = (
+            sp.Float(to_mpf(x, DIGITS), DIGITS) for x in (exact(M), paper_bound, sharpened_bound)
+        )
     variable = t if solution is None else solution.problem.variable
-    return ErrorBound(f.xreplace({T: variable}), r, q, (grid.a, grid.b), *bounds, best_error, solution_error)
+    f = f.xreplace({T: variable})
+    return ErrorBound(f, r, q, (grid.a, grid.b), M, paper_bound, sharpened_bound, best_error, solution_error)
+
+
+@isolated
+def digits_to_measure(f: sp.Expr, r: int, q: int, interval: Any) -> int:
+    """How many a solution needs for its distance from f to have all its digits."""
+    least, basis = error_bound(f, r, q, interval).best_error, HybridBasis(r, q, interval)
+    if not least:
+        return DIGITS
+    size = max(abs(basis.project(f, digits=DIGITS))) * sp.sqrt(interval[1] - interval[0])
+    return min(DIGITS + 2 + int(log10(1 + to_mpf(size, DIGITS) / least)), MAX_DIGITS)
+
+
+def _rounding_of(solution: Solution) -> mpf:
+    """A bound on the L2 distance by which rounding its coefficients has moved a solution."""
+    a, b = solution.problem.interval
+    return to_mpf(solution._quantum * sp.sqrt(solution.r * (b - a)), DIGITS)
 
 
 def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None) -> Grid:
