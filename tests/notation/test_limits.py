@@ -1,11 +1,16 @@
 """Text that is too long, too deep or too large is refused before SymPy works on it."""
 
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 import sympy as sp
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING, MAX_NUMBER_DIGITS, MAX_POWER, MAX_TEXT_LENGTH
-from symbolic_hybrid.notation import parse_expression, parse_statement, statement
+from symbolic_hybrid.notation import grammar, parse_expression, parse_statement, statement
+from symbolic_hybrid.notation.scanner import scan
 
 t = sp.Symbol("t")
 DEEP = MAX_NESTING + 1
@@ -64,3 +69,22 @@ def test_an_evaluation_that_does_not_end_is_stopped(monkeypatch):
     monkeypatch.setattr(statement, "_SECONDS", 0.2)
     with pytest.raises(InputError, match="to evaluate"):
         parse_expression("piecewise(1 < 2^1e-300, 1, 0)")
+
+
+def test_threads_share_the_grammar():
+    def tree(n):
+        return grammar.parse_tokens(scan(f"{'(' * n}t + {n}{')' * n} * 2^-t"))
+
+    grammar._parser.cache_clear()
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(tree, range(1, 40))) == list(map(tree, range(1, 40)))
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["matrix", "P", "-r", "3", "-q", "4"]])
+def test_a_command_that_reads_no_formula_does_not_load_the_grammar(arguments):
+    script = f"""
+import sys
+from symbolic_hybrid.cli.main import run
+sys.exit(run({arguments}) or "lark" in sys.modules)
+"""
+    subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
