@@ -5,6 +5,11 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
+from symbolic_hybrid.notation.ordering import Ordering, is_negative
+
+# SymPy turns sin(t - s) into -sin(s - t), and |t - s| into |s - t|.
+_ODD = (sympy.sin, sympy.tan, sympy.sinh, sympy.tanh, sympy.asin, sympy.atan, sympy.erf, sympy.sign)
+_EVEN = (sympy.cos, sympy.cosh, sympy.sec, sympy.sech, sympy.Abs)
 _RENAMED = {"Abs": "abs", "Min": "min", "Max": "max", "sinc": "Sinc"}
 
 
@@ -15,7 +20,7 @@ def format_expression(expression: sympy.Basic) -> str:
     >>> format_expression(sympy.Eq(sympy.Function("y")(t).diff(t), t**2))
     "y'(t) = t^2"
     """
-    printer = _PlainPrinter()
+    printer = _PlainPrinter(Ordering(expression))
     if isinstance(expression, sympy.Eq):
         return f"{printer.doprint(expression.lhs)} = {printer.doprint(expression.rhs)}"
     return str(printer.doprint(expression))
@@ -27,7 +32,55 @@ def _is_plain_derivative(value: sympy.Basic) -> bool:
     return [variable for variable, _ in value.variable_count] == list(value.expr.args)
 
 
+def _is_power_of_e(value: sympy.Basic) -> bool:
+    return isinstance(value, sympy.exp) and bool(value.exp.is_Rational)
+
+
+def _reciprocal(factor: sympy.Expr) -> sympy.Expr | None:
+    """What stands below the line, if the factor is written there."""
+    if _is_power_of_e(factor) and factor.exp.is_Integer and factor.exp < 0:
+        return sympy.exp(-factor.exp)
+    if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+        return factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+    return None
+
+
 class _PlainPrinter(StrPrinter):  # type: ignore[misc]
+    def __init__(self, ordering: Ordering) -> None:
+        super().__init__()
+        self._ordering = ordering
+
+    def _operand(self, value: sympy.Expr, operator: str) -> str:
+        level = PRECEDENCE["Pow"] if _is_power_of_e(value) else precedence(value)
+        return f"({self._print(value)})" if level <= PRECEDENCE[operator] else str(self._print(value))
+
+    def _print_Add(self, value: sympy.Add, order: None = None) -> str:
+        first, *others = (self._print(term) for term in self._ordering.terms(value))
+        return " ".join([first, *(f"- {x[1:]}" if x.startswith("-") else f"+ {x}" for x in others)])
+
+    def _print_Mul(self, value: sympy.Expr) -> str:
+        number, rest = value.as_coeff_Mul()
+        negative, factors = is_negative(value), self._ordering.factors(list(sympy.Mul.make_args(rest)))
+        turned, signs = zip(*map(self._turned, factors), strict=True)
+        if negative or sum(signs) % 2 == 0:  # no minus sign is brought in
+            negative, factors = negative and sum(signs) % 2 == 0, list(turned)
+        top, bottom = abs(number).as_numer_denom()
+        above, below = ([x] * (x is not sympy.S.One) for x in (top, bottom))
+        for factor in factors:
+            divisor = _reciprocal(factor)
+            (above if divisor is None else below).append(factor if divisor is None else divisor)
+        text, under = ("*".join(self._operand(x, "Mul") for x in part) for part in (above, below))
+        text = "-" * negative + (text or "1")
+        return f"{text}/({under})" if len(below) > 1 else f"{text}/{under}" if below else text
+
+    def _turned(self, factor: sympy.Expr) -> tuple[sympy.Expr, int]:
+        """sin(s - t)^n as sin(t - s)^n, with the n changes of sign that this makes."""
+        base, n = factor.as_base_exp()
+        if not (isinstance(base, _ODD) and n.is_Integer and self._ordering.is_backward(base.args[0])):
+            return factor, 0
+        call = base.func(-base.args[0], evaluate=False)
+        return call if n == 1 else sympy.Pow(call, n, evaluate=False), int(n)
+
     def _call(self, name: str, *arguments: sympy.Basic) -> str:
         return f"{name}({', '.join(self._print(argument) for argument in arguments)})"
 
@@ -54,15 +107,23 @@ class _PlainPrinter(StrPrinter):  # type: ignore[misc]
     def _print_Pow(self, value: sympy.Pow, rational: bool = False) -> str:
         if value.exp is sympy.S.Half:
             return self._call("sqrt", value.base)
-        if value.exp.is_Rational and value.exp < 0:
-            below = value.base if value.exp == -1 else sympy.Pow(value.base, -value.exp, evaluate=False)
-            return f"1/{self.parenthesize(below, PRECEDENCE['Mul'], strict=False)}"
-        level = precedence(value)
-        return "^".join(self.parenthesize(part, level, strict=False) for part in value.args)
+        if _reciprocal(value) is not None:
+            return self._print_Mul(value)
+        turned, signs = self._turned(value)
+        return "^".join(self._operand(part, "Pow") for part in (value if signs % 2 else turned).args)
+
+    def _print_exp(self, value: sympy.exp) -> str:
+        if _reciprocal(value) is not None:
+            return self._print_Mul(value)
+        return (
+            f"e^{self._operand(value.exp, 'Pow')}" if _is_power_of_e(value) else self._call("exp", value.exp)
+        )
 
     def _print_Function(self, value: sympy.Function) -> str:
-        name = value.func.__name__
-        return self._call(_RENAMED.get(name, name), *value.args)
+        name, arguments = value.func.__name__, value.args
+        if isinstance(value, _EVEN) and self._ordering.is_backward(arguments[0]):
+            arguments = (-arguments[0],)
+        return self._call(_RENAMED.get(name, name), *arguments)
 
     def _print_LatticeOp(self, value: sympy.Function) -> str:
         name = value.func.__name__

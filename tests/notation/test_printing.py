@@ -30,6 +30,44 @@ def test_printed_form(expression, text):
     assert format_expression(expression) == text
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "e - 1",
+        "9 - 3*e",
+        "e - 2 + 1/e",
+        "4*e^(1/4) - 4",
+        "12*(e - 3)*(e^2 - 8*e + 13)*c^2 + e*c - e^2",
+        "(e*sqrt(48*e^3 - 1871) - e)/(24*pi*(e^2 + 1))",
+        "sqrt(2)*pi*a*t^2/3",
+        "2*t^3 + t^2 - 12*t + 12*sin(t)",
+        "t^2 - 2*t*s + s^2",
+        "a*t + b",
+        "c_2 + c_10",
+        "t*(1 - t)*exp(-t)",
+        "exp(t - s)",
+        "exp(s - t)",
+        "sin(t - s)",
+        "sin(s - t)",
+        "sin(t - s)^2",
+        "1/sin(t - s)",
+        "sin(t - s)*sinh(t - s)",
+        "cos(t - s)",
+        "abs(t - s)",
+        "t^(1/e)",
+        "y(t) + int(exp(t - s)*y(s)*y'(s), s, 0, 1) = exp(t + 1)",
+        "y(t) + int(sin(t - s)*y(s)*y'(s), s, 0, t) = t",
+        "u''(x) + x*u'(x) - u(x) = 1 - 2*int(sin(x - t)*u(t), t, 0, x)",
+        "y'(z) = -z + int((z - w)*y(w)^2*y''(w), w, 0, z)",
+        "-y''(t) + y(t) = t*y(t)*(1 - y(t))",
+        "y'(t) = y(0) - y(1) + t",
+    ],
+)
+def test_a_formula_is_printed_as_a_mathematician_typed_it(text):
+    value = parse_statement([text]).equations[0] if "=" in text else parse_expression(text)
+    assert format_expression(value) == text
+
+
 def expressions(*leaves):
     numbers = st.builds(sp.Rational, st.integers(-9, 9).filter(bool), st.integers(1, 4))
     functions = st.sampled_from([sp.sin, sp.cos, sp.exp, sp.atan])
@@ -48,7 +86,9 @@ def expressions(*leaves):
         )
 
     return st.recursive(
-        numbers | st.sampled_from([t, s, abs(t - s), sp.pi, sp.E, *leaves]), larger, max_leaves=6
+        numbers | st.sampled_from([t, s, abs(t - s), sp.sin(t - s), sp.pi, sp.E, 1 / sp.E, *leaves]),
+        larger,
+        max_leaves=6,
     )
 
 

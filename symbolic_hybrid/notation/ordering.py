@@ -1,0 +1,82 @@
+"""The order in which a mathematician writes the terms of a sum and the factors of a product."""
+
+import re
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
+
+
+def is_negative(term: sympy.Expr) -> bool:
+    """Whether it is written with a minus sign in front."""
+    return bool(term.as_coeff_Mul()[0].is_extended_negative)
+
+
+class Ordering:
+    """For the parts of one formula, which tells what the variables are."""
+
+    def __init__(self, formula: sympy.Basic) -> None:
+        dummies = {x.name for integral in formula.atoms(sympy.Integral) for x in integral.variables}
+        arguments = {x.name for call in formula.atoms(AppliedUndef) for x in call.args if x.is_Symbol}
+        outer = [name for name in (*sorted(arguments), "x", "t", "s") if name not in dummies]
+        self._variables = list(dict.fromkeys([*outer, *sorted(dummies)]))
+
+    def terms(self, total: sympy.Add) -> list[sympy.Expr]:
+        """Unknowns by falling order, known terms by falling degree, then integrals; but 1 - t, not -t + 1."""
+        first, *others = terms = sorted(total.args, key=self._term_rank)
+        if len(others) == 1 and is_negative(first) and not is_negative(others[0]):
+            leads = _order(first) > 0 and others[0].has(AppliedUndef)
+            if not leads and (first.has(sympy.Integral) or not others[0].has(sympy.Integral)):
+                terms.reverse()
+        return terms
+
+    def is_backward(self, total: sympy.Expr) -> bool:
+        """Whether it is like s - t, and not like t - s."""
+        return bool(total.is_Add and total.free_symbols) and is_negative(min(total.args, key=self._term_rank))
+
+    def factors(self, factors: list[sympy.Expr]) -> list[sympy.Expr]:
+        """Numbers, parameters, variables, known functions, unknowns by rising order, then integrals."""
+        return sorted(factors, key=self._factor_rank)
+
+    def _term_rank(self, term: sympy.Expr) -> tuple[Any, ...]:
+        rest = term.as_coeff_Mul()[1]
+        powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(rest)]
+        powers = [(base, n) for base, n in powers if n.is_Rational]
+        letters = sorted((self._place(base), -n) for base, n in powers if base.is_Symbol)
+        first = min(map(self._place, term.free_symbols), default=None)
+        return (
+            term.has(sympy.Integral),
+            not term.has(AppliedUndef),
+            -_order(term),
+            sorted((call.name, sympy.default_sort_key(call.args)) for call in term.atoms(AppliedUndef)),
+            first is None,
+            not any(x.name in self._variables for x in term.free_symbols),
+            -sum(n for base, n in powers if base.is_Symbol and base.name in self._variables),
+            -sum(n for base, n in powers if base.is_Symbol),
+            first,
+            letters,
+            -sum(n for base, n in powers if base.is_NumberSymbol),
+            rest == 1,
+            sympy.default_sort_key(rest),
+        )
+
+    def _factor_rank(self, factor: sympy.Expr) -> tuple[Any, ...]:
+        base, key = factor.as_base_exp()[0], sympy.default_sort_key(factor)
+        if factor.has(sympy.Integral):
+            return 5, key
+        if factor.has(AppliedUndef):
+            return 4, _order(factor), base.is_Add, key
+        if factor.is_number:
+            return 0, not base.is_Rational, not base.is_Atom, key
+        varies = any(x.name in self._variables for x in factor.free_symbols)
+        return 1 + varies, not base.is_Symbol, self._place(base) if base.is_Symbol else not base.is_Add, key
+
+    def _place(self, symbol: sympy.Symbol) -> tuple[int, list[str]]:
+        """The variables in their order, then the other names, with c_2 before c_10."""
+        place = [*self._variables, symbol.name].index(symbol.name)
+        return place, [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", symbol.name)]
+
+
+def _order(value: sympy.Expr) -> int:
+    counts = (derivative.derivative_count for derivative in value.atoms(sympy.Derivative))
+    return max((int(count) for count in counts if count.is_Integer), default=0)
