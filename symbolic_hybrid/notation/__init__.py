@@ -5,8 +5,39 @@ is), `grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `
 in the order that `ordering` gives.
 """
 
+import importlib
+import re
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import sympy
+
 from symbolic_hybrid.notation.printing import format_expression
-from symbolic_hybrid.notation.statement import Statement, parse_expression, parse_statement
 from symbolic_hybrid.notation.vocabulary import nearest_name
 
+if TYPE_CHECKING:
+    from symbolic_hybrid.notation.statement import Statement, parse_statement
+
 __all__ = ["Statement", "format_expression", "nearest_name", "parse_expression", "parse_statement"]
+
+
+def parse_expression(
+    text: str, *, variables: Sequence[str] = ("t",), parameters: Mapping[str, sympy.Expr] | None = None
+) -> sympy.Expr:
+    """A known function or a number. `variables` tells how to split words such as `ts`.
+
+    >>> parse_expression("2t e^(t-s) + 0.1")
+    2*t*exp(-s + t) + 1/10
+    """
+    if isinstance(text, str) and re.fullmatch("-?[0-9]{1,9}", text) and not parameters:
+        return sympy.Integer(int(text))  # the ends of most intervals need no grammar
+    from symbolic_hybrid.notation.statement import read_expression
+
+    return read_expression(text, variables, parameters)
+
+
+def __getattr__(name: str) -> Any:
+    """Lark is loaded only for those who parse, and not for those who print."""
+    if name not in ("Statement", "parse_statement"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.statement"), name)

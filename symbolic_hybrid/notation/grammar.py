@@ -8,7 +8,8 @@ from typing import Any
 import lark
 
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, Token, at
+from symbolic_hybrid.notation.names import arguments_of
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, Token, after_group, at
 
 # The table is built in every process, so the grammar is lean: operators are ranked afterwards, by _RANKS.
 # Where a call could end or go on, the parser shifts, so a function takes all that can belong to it.
@@ -72,9 +73,13 @@ class _Terminals(lark.lexer.Lexer):
 
 
 def _may_open_argument(tokens: Sequence[Token], index: int) -> bool:
-    """y(t), y[t] and LaTeX's y{(t)} have an argument; y|t| and y{t} are products."""
+    """y(t), y[t] and LaTeX's y{(t)} have an argument; y|t|, y{t} and y (1 - y) are products."""
     token = at(tokens, index + tokens[index].is_("OPEN", "{"))
-    return token.kind == "OPEN" and token.text in "(["
+    if token.kind != "OPEN" or token.text not in "([":
+        return False
+    is_apart = tokens[index].spaced and at(tokens, index - 1).kind in ("UNKNOWN", "PRIME")
+    inside = range(index, after_group(tokens, index)) if is_apart else ()
+    return not any(tokens[i].kind == "UNKNOWN" and arguments_of(tokens, i) is None for i in inside)
 
 
 def _built(rule: str, parts: list[Any]) -> Any:

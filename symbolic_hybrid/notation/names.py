@@ -108,7 +108,7 @@ def is_known_function(tokens: Sequence[Token], index: int) -> bool:
     return not is_letter and at(tokens, index + 1).kind == "OPEN"
 
 
-def _arguments(tokens: Sequence[Token], index: int) -> Sequence[Token] | None:
+def arguments_of(tokens: Sequence[Token], index: int) -> Sequence[Token] | None:
     """What stands in the brackets after the name at `index` and its primes or superscript."""
     index += 1 + (at(tokens, index + 1).kind == "PRIME")
     if at(tokens, index).kind == "CARET":
@@ -146,7 +146,7 @@ def used_as_functions(tokens: Sequence[Token], values: Collection[str]) -> Itera
             continue
         if _is_differentiated(tokens, index):
             yield token, True
-        elif (arguments := _arguments(tokens, index)) is not None:
+        elif (arguments := arguments_of(tokens, index)) is not None:
             is_lone = len(arguments) == 1
             if name not in _VALUES_BY_HABIT:
                 yield token, is_lone
@@ -163,7 +163,7 @@ def evident_variables(tokens: Sequence[Token]) -> set[str]:
         elif token.kind in ("PRIME", "OPERATOR"):
             found.update(token.text.split()[1:])
         elif token.kind == "NAME" and token.text not in SPELLINGS and token.text not in CONSTANTS:
-            arguments = _arguments(tokens, index)
+            arguments = arguments_of(tokens, index)
             if arguments is not None and len(arguments) == 1 and _LETTER.fullmatch(arguments[0].text):
                 found.add(arguments[0].text)
     return found - set(CONSTANTS)

@@ -63,13 +63,14 @@ class Ordering:
     def _factor_rank(self, factor: sympy.Expr) -> tuple[Any, ...]:
         base, key = factor.as_base_exp()[0], sympy.default_sort_key(factor)
         if factor.has(sympy.Integral):
-            return 5, key
+            return 4, key
         if factor.has(AppliedUndef):
-            return 4, _order(factor), base.is_Add, key
+            return 3, _order(factor), base.is_Add, key
         if factor.is_number:
             return 0, not base.is_Rational, not base.is_Atom, key
         varies = any(x.name in self._variables for x in factor.free_symbols)
-        return 1 + varies, not base.is_Symbol, self._place(base) if base.is_Symbol else not base.is_Add, key
+        first = sorted(map(self._place, factor.free_symbols))[:1]
+        return 1 + varies, not base.is_Symbol, first, not base.is_Add, key
 
     def _place(self, symbol: sympy.Symbol) -> tuple[int, list[str]]:
         """The variables in their order, then the other names, with c_2 before c_10."""

@@ -76,6 +76,7 @@ _PATTERN = re.compile(
     |(?P<newline>\n)
     |(?P<environment>\\(?:begin\s*\{(?:array|alignat\*?)\}\s*\{[^{}]*\}|(?:begin|end)\s*\{[A-Za-z]+\*?\}))
     |\\(?:mathrm|mathit|operatorname|text|textrm|mbox)\s*\{(?P<text>[A-Za-z0-9\s,]*)\}
+    |\{\s*\\(?:rm\s+|mathrm\s+|mathrm(?P<braced>\{))(?P<upright>d)(?(braced)\})\s*\}
     |(?P<sided>\\(?:left|right|[bB]ig[lr])\s*(?:\||\\vert(?![A-Za-z]))|\\right\s*\.)
     |(?P<size>\\(?:left|right|[bB]igg?[lr]?|mathrm)(?![A-Za-z]))
     |(?P<row>\\\\(?:\[[0-9.]+[a-z]{2}\])?)
@@ -117,7 +118,7 @@ def _tokens_of(group: str, typed: Token) -> list[Token]:
         case "number" | "fortran":
             digits = re.sub(r"`+[0-9.]*", "", text).replace("−", "-")
             return [typed.as_("NUMBER", re.sub(r"\*\^|[EdD]", "e", digits))]
-        case "word":
+        case "word" | "upright":
             word = unicodedata.normalize("NFKC", text)  # word processors have italic alphabets of their own
             return [typed.as_(*_WORDS.get(word, ("NAME", word)))]
         case "text":

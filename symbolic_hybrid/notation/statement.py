@@ -35,14 +35,9 @@ class Statement:
     unknowns: tuple[str, ...]
 
 
-def parse_expression(
-    text: str, *, variables: Sequence[str] = ("t",), parameters: Mapping[str, sympy.Expr] | None = None
+def read_expression(
+    text: str, variables: Sequence[str], parameters: Mapping[str, sympy.Expr] | None
 ) -> sympy.Expr:
-    """A known function or a number. `variables` tells how to split words such as `ts`.
-
-    >>> parse_expression("2t e^(t-s) + 0.1")
-    2*t*exp(-s + t) + 1/10
-    """
     values = _parameter_values(parameters)
     return _guarded([text], lambda: _expression(text, variables, values))
 

@@ -62,7 +62,7 @@ _ALIASES = {
     **{"Arc" + name.capitalize(): inverse for name, inverse in INVERSES.items()},
     **{"ar" + name: inverse for name, inverse in INVERSES.items() if name.endswith("h")},
     **{"Bessel" + kind.upper(): "bessel" + kind for kind in "jyik"},
-    **dict.fromkeys(("integrate", "Integrate", "integral", "Integral", "NIntegrate"), "int"),
+    **dict.fromkeys(("integrate", "Integrate", "integral", "Integral", "NIntegrate", "vpaintegral"), "int"),
     **dict.fromkeys(("D", "Derivative"), "diff"),
     "CubeRoot": "cbrt",
     "Surd": "nthroot",

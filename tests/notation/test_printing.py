@@ -53,6 +53,7 @@ def test_printed_form(expression, text):
         "1/sin(t - s)",
         "sin(t - s)*sinh(t - s)",
         "cos(t - s)",
+        "sin(t)*cos(s)",
         "abs(t - s)",
         "t^(1/e)",
         "y(t) + int(exp(t - s)*y(s)*y'(s), s, 0, 1) = exp(t + 1)",

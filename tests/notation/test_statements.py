@@ -193,3 +193,20 @@ def test_threads_do_not_share_state():
     with ThreadPoolExecutor(4) as pool:
         statements = list(pool.map(lambda n: parse_statement([f"y' = {n}y"]), range(20)))
     assert [statement.equations[0].rhs for statement in statements] == [n * y(t) for n in range(20)]
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        ("N' = 2 N (1 - N/3)", "N' = 2*N*(1 - N/3)"),
+        ("y'' = y' (1 - y^2) - y", "y'' = y'*(1 - y^2) - y"),
+        ("y' (t) = y (t - y(t))", "y'(t) = y(t - y(t))"),
+        (r"u(x) = {\rm e}^x + \int_0^x u(t) {\rm d}t", "u(x) = exp(x) + int(u(t), t, 0, x)"),
+        (r"\frac{{\rm d}u}{{\mathrm{d}}x} = \int_0^x u(t)\,{\mathrm d}t", "u'(x) = int(u(t), t, 0, x)"),
+        (r"\frac{\rm d}{{\rm d}x} u(x) = \frac{\mathrm{e}}{2}", "u'(x) = e/2"),
+        (r"\frac{\mathrm{d}}{\mathrm{d}x} u(x) = \sqrt{\mathrm{e}}x", "u'(x) = sqrt(e)*x"),
+        ("y(t) == vpaintegral(y(s), s, [0 t])", "y(t) = int(y(s), s, 0, t)"),
+    ],
+)
+def test_spaces_and_upright_letters(typed, plain):
+    assert parse_statement([typed]) == parse_statement([plain])
