@@ -4,12 +4,13 @@ import enum
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from symbolic_hybrid.cli import terminal
+from symbolic_hybrid.cli import options, terminal
 from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
@@ -41,8 +42,15 @@ def validate_command(
     ] = None,
     q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
     of: Annotated[
-        str | None, typer.Option(metavar="EXPR", help="The function or kernel; or a file with your C or S.")
+        str | None,
+        typer.Option(
+            "--of",
+            "--problem",
+            metavar="EXPR",
+            help="The function or kernel; a file with your C or S; for Y, the problem.",
+        ),
     ] = None,
+    settings: options.Settings = None,
     variable: Annotated[str | None, typer.Option(metavar="V", help="The variable or sheet in FILE.")] = None,
     of_variable: Annotated[
         str | None, typer.Option(metavar="V", help="The one in the file of C or S.")
@@ -60,6 +68,12 @@ def validate_command(
     extra_degree: Annotated[
         bool, typer.Option("--extra-degree", help="Yours keeps the row or column of degree r.")
     ] = False,
+    given: options.Given = None,
+    guess: options.Guess = None,
+    factor_order: options.Order = options.FactorOrder.descending,
+    unknown: Annotated[
+        str | None, typer.Option(metavar="U", help="The function of a system that Y belongs to.")
+    ] = None,
     format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the differences as .png, .svg or .pdf.")
@@ -67,13 +81,15 @@ def validate_command(
 ) -> None:
     """Check a matrix from another program, and say what is wrong with it.
 
-    NAME is P, E, H, L, D, J, F, K (or G), C-tilde or S-hat. FILE is .mat, .npy, .npz, .xlsx, CSV, JSON,
-    LaTeX, a literal or pasted console output, whatever its ending. r and q are inferred unless given.
+    NAME is P, E, H, L, D, J, F, K (or G), C-tilde, S-hat, or Y for a solution vector. FILE is .mat, .npy,
+    .npz, .xlsx, CSV, JSON, LaTeX, a literal or pasted console output, whatever its ending. r and q are
+    inferred unless given.
 
     \b
     Examples:
       symbolic-hybrid validate P "[1/2 1/2; -1/6 0]"
       symbolic-hybrid validate F "[1.7183 0.8452]" --of "exp(t)"
+      symbolic-hybrid validate Y "[1/3 1/2 1/6]" --of "y' = 2 t" --given "y(0) = 0"
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
       symbolic-hybrid validate P P.csv --format json
 
@@ -92,7 +108,7 @@ def validate_command(
             source,
             r=r,
             q=q,
-            of=of,
+            of=_subject(name, of, settings or [], given, guess, interval),
             variable=variable,
             of_variable=of_variable,
             tol=tol,
@@ -101,6 +117,8 @@ def validate_command(
             ordering=ordering.value,
             interval=interval,
             extra_degree=extra_degree,
+            factor_order=factor_order.value,
+            unknown=unknown,
         )
     print(json.dumps(result.as_dict(), indent=2) if format == Format.json else _text(result))
     if plot is not None and result.max_error is None:
@@ -109,6 +127,30 @@ def validate_command(
         plot_differences(result, plot)
     if not result:
         raise typer.Exit(1)
+
+
+def _subject(
+    name: str,
+    of: str | None,
+    settings: list[str],
+    given: list[str] | None,
+    guess: list[str] | None,
+    interval: tuple[str, str] | None,
+) -> Any:
+    """--of, with the options that complete it."""
+    from symbolic_hybrid.basis.arguments import expression
+    from symbolic_hybrid.validation.verdict import our_name
+
+    if our_name(name) == "Y":
+        return of and options.loaded(of, given, interval, settings, guess)
+    if given or guess:
+        raise InputError(f"--given and --guess go with Y, not with {name}. Leave them out.")
+    if not settings:
+        return of
+    if of is None:
+        raise InputError("--set gives a value to a parameter in --of. Add --of, or leave out --set.")
+    values = {key: expression(value) for key, value in options.assignments("--set", settings).items()}
+    return expression(of, ("t", "s"), values)
 
 
 def _text(result: "Validation") -> str:

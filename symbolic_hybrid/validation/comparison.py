@@ -1,6 +1,6 @@
 """Every entry against its true value, in rational arithmetic."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -50,6 +50,12 @@ def compare(table: Table, expected: Expected, precision: Precision) -> Compariso
     ]
     scale = max((abs(true) for *_, true in values), default=Fraction(0))
     errors = [_error(i, j, found, true, expected, precision) for i, j, found, true in values]
+    if precision.bits is not None:  # what lies below the digits of the true values is our own rounding
+        noise = scale / 10 ** (expected.subject.digits - 2)
+        errors = [
+            e if e > noise or value[2].is_exact else Fraction(0)
+            for e, value in zip(errors, values, strict=True)
+        ]
 
     def judged(precision: Precision) -> Comparison:
         allowed = {found: precision.allowance(found, scale) for found in table.distinct}
@@ -58,11 +64,10 @@ def compare(table: Table, expected: Expected, precision: Precision) -> Compariso
         return Comparison(expected, precision, cells, wrong, scale, max(allowed.values()))
 
     comparison = judged(precision)
-    # 0.125 beside 0.0417 may be four decimals or three digits. The finer is claimed if it changes nothing.
-    if precision.digits is not None and not any(found.style == "scientific" for found in table.distinct):
-        finer = judged(replace(precision, digits=None))
-        if len(finer.wrong) == len(comparison.wrong):
-            return finer
+    if not any(found.style == "scientific" for found in table.distinct):
+        for finer in map(judged, precision.finer()):
+            if len(finer.wrong) == len(comparison.wrong):  # it is claimed only if it changes nothing
+                return finer
     return comparison
 
 

@@ -9,6 +9,7 @@ Interval = tuple[sp.Expr, sp.Expr]
 
 NORMALISATIONS = ("legendre", "orthonormal")
 ORDERINGS = ("block", "degree")
+FACTOR_ORDERS = ("descending", "ascending")
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Convention:
     ordering: str = "block"
     interval: Interval = (sp.S.Zero, sp.S.One)
     extra_degree: bool = False  # the row or column of degree r is kept
+    factor_order: str = "descending"  # of the derivatives in a product, which only Y depends on
 
     @property
     def length(self) -> sp.Expr:

@@ -9,13 +9,13 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
-from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_R
 from symbolic_hybrid.validation.comparison import Cell, Comparison, compare
 from symbolic_hybrid.validation.patterns import patterns
 from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.request import Stated
 from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, short
-from symbolic_hybrid.validation.search import Fit, Search, Stated, layouts
+from symbolic_hybrid.validation.search import Fit, Search
+from symbolic_hybrid.validation.sizes import layouts, sizes_to_try
 from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject, operational
 from symbolic_hybrid.validation.tolerance import Precision
 
@@ -28,10 +28,10 @@ def diagnose(
     table: Table,
     precision: Precision,
     stated: Stated,
-    inherited: Callable[[Expected], Fraction] | None = None,
+    inherited: Callable[[Expected], tuple[Fraction, str]] | None = None,
 ) -> Validation:
-    """`inherited` gives the error that the rounding of the user's own C or S passes on."""
-    sizes = _sizes(subject.name, table.shape, stated)
+    """`inherited` gives the doubt in the true entries themselves, and its cause."""
+    sizes = sizes_to_try(subject.name, table, stated)
     plain = [size for size in sizes if stated.counting(*size) == ""]
     search = Search(subject, table, precision, stated)
     fits = search.fits(plain)
@@ -45,28 +45,9 @@ def diagnose(
     if best is None:
         return _without_reading(subject, table, precision, stated, plain, notes)
     if inherited is not None:
-        precision = replace(precision, inherited=inherited(best.expected))
+        doubt, cause = inherited(best.expected)
+        precision = replace(precision, inherited=doubt, inherited_from=cause)
     return _with_reading(table.shape, best, compare(table, best.expected, precision), stated, notes)
-
-
-def _sizes(name: str, shape: tuple[int, int], stated: Stated) -> list[tuple[int, int]]:
-    kind, sizes = KINDS[name], layouts(KINDS[name], shape)
-    if not kind.is_vector and min(shape) > MAX_MATRIX_SIZE:
-        raise InputError(
-            f"This matrix has more than the limit of {MAX_MATRIX_SIZE} rows. Try a smaller case."
-        )
-    if not sizes:
-        form = "a vector of r q entries" if kind.is_vector else "r x r" if kind.one_block else "rq x rq"
-        limit = f", with r at most {MAX_R}" * (max(shape) > MAX_R)
-        raise InputError(
-            f"This is {shape[0]} x {shape[1]}, but {name} is {form}{limit}. "
-            "Look for a lost row or column, or one of labels."
-        )
-    if not kind.one_block:
-        return sizes
-    r = sizes[0][0]
-    swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
-    return [(r, stated.q or 1), *swapped]
 
 
 def _without_reading(
@@ -132,8 +113,11 @@ def _wrong_entries(comparison: Comparison) -> tuple[WrongEntry, ...]:
     def described(cell: Cell) -> WrongEntry:
         formula = expected.formula(cell.row, cell.column)
         if formula.has(sp.Float) and formula.is_number:
+            # Enough digits to show where the two part.
+            agreeing = len(str(int(abs(cell.true) / cell.error)))
             digits = min(
-                max(cell.found.digits + 3, 9) if cell.found.style else 999, expected.subject.digits - 8
+                max(cell.found.digits + 3, agreeing + 3, 17 if not cell.found.style else 9),
+                expected.subject.digits - 8,
             )
             true = decimal_string(cell.true, digits)
         else:

@@ -15,7 +15,18 @@ _GROWTH = 1000
 
 def patterns(comparison: Comparison) -> list[str]:
     """The first pattern that holds for all wrong entries, else that of the signs among them."""
-    tests = (_missing_blocks, _signs, _factor, _truncated, _growth, _rounded, _by_degree, _small, _some_signs)
+    tests = (
+        _missing_blocks,
+        _signs,
+        _single,
+        _factor,
+        _truncated,
+        _growth,
+        _rounded,
+        _by_degree,
+        _small,
+        _some_signs,
+    )
     return next(([found] for test in tests if comparison.wrong and (found := test(comparison))), [])
 
 
@@ -139,6 +150,14 @@ def _growth(comparison: Comparison) -> str | None:
     )
 
 
+def _single(comparison: Comparison) -> str | None:
+    """Doubles that had been single-precision numbers."""
+    significands = (abs(cell.found.value.numerator) for cell in comparison.cells if cell.found.bits == 53)
+    if not 2**16 < max(significands, default=0) < 2**24 or comparison.max_error > _SMALL * comparison.scale:
+        return None
+    return f"The entries were computed or stored in single precision. {_accepting(comparison)}"
+
+
 def _rounded(comparison: Comparison) -> str | None:
     """Binary floats that had been rounded to a few decimals before they were saved."""
     if comparison.precision.place is not None or comparison.precision.bits is None:
@@ -180,11 +199,13 @@ def _listed_ratios(ratios: Sequence[tuple[tuple[int, ...], Fraction | None]]) ->
 
 
 def _small(comparison: Comparison) -> str | None:
-    error = comparison.max_error
-    if error > _SMALL * comparison.scale:
+    if comparison.max_error > _SMALL * comparison.scale:
         return None
-    enough = math.ceil(math.log10(error.numerator) - math.log10(error.denominator))
-    return (
-        "The differences are small, as from rounding, quadrature or an iteration that stopped early. "
-        f"A tolerance of 1e{enough} accepts them."
-    )
+    causes = "rounding, quadrature or an iteration that stopped early"
+    return f"The differences are small, as from {causes}. {_accepting(comparison)}"
+
+
+def _accepting(comparison: Comparison) -> str:
+    error = comparison.max_error
+    enough = math.floor(math.log10(error.numerator) - math.log10(error.denominator)) + 1
+    return f"A tolerance of 1e{enough} accepts them."

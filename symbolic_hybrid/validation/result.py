@@ -95,6 +95,8 @@ class Validation:
             yield f"on an interval of length {b}, as [{a}, {b}]" if inferred else f"on [{a}, {b}]"
         if convention.extra_degree:
             yield f"with the degree-r {'row' if self.shape[0] > self.shape[1] else 'column'} kept"
+        if convention.factor_order == "ascending":
+            yield "with the lowest derivative first in products"
         yield from (words for way, words in _COUNTINGS.items() if way in self.counting)
 
     def facts(self, options: str) -> list[tuple[str, str]]:

@@ -16,41 +16,20 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.basis.arguments import interval_ends
 from symbolic_hybrid.errors import HybridError, InputError
-from symbolic_hybrid.limits import MAX_Q, MAX_R
-from symbolic_hybrid.validation.conventions import NORMALISATIONS, ORDERINGS, Convention, Interval
+from symbolic_hybrid.limits import MAX_Q
+from symbolic_hybrid.validation.conventions import NORMALISATIONS, ORDERINGS, Convention
 from symbolic_hybrid.validation.reading import Table
-from symbolic_hybrid.validation.subjects import Expected, Kind, Subject
+from symbolic_hybrid.validation.request import Stated
+from symbolic_hybrid.validation.subjects import Expected, Subject
 from symbolic_hybrid.validation.tolerance import Precision
 
 _SAMPLE = 600
+_LONG = 32
 _CLOSE = 0.01  # relative: an entry so near the truth supports a reading, even if it is wrong
 _FLOAT_NOISE = 1e-13
 _DEPARTURE_COST = 0.3  # in distinct values explained
-_USUAL_INTERVALS = [interval_ends(ends) for ends in ((0, 1), (-1, 1), (0, 2), (0, sp.pi), (0, 2 * sp.pi))]
 _USUAL_DENOMINATORS = (1, 2, 3, 4, 5, 8, 10)
-
-
-class Stated(NamedTuple):
-    """What the user said."""
-
-    r: int | None = None
-    q: int | None = None
-    convention: Convention = Convention()
-    has_interval: bool = False
-
-    def counting(self, r: int, q: int) -> str | None:
-        """How the stated r and q can mean these: "" if plainly, None if in no usual way."""
-        ways = {
-            "": (r, q),
-            "top-degree": (r - 1, q),
-            "swapped": (q, r),
-            "swapped, top-degree": (q, r - 1),
-        }
-        return next(
-            (way for way, (a, b) in ways.items() if self.r in (None, a) and self.q in (None, b)), None
-        )
 
 
 @dataclass(frozen=True)
@@ -64,9 +43,15 @@ class Fit:
     ratio: float  # the usual one of found to expected
 
     @property
+    def is_plain(self) -> bool:
+        return abs(self.ratio - 1) < _CLOSE
+
+    @property
     def rank(self) -> tuple[bool, float, int, int]:
         """The best is the least. Of readings without a fault, the nearest to what was stated wins."""
-        support = self.explained - _DEPARTURE_COST * self.departures if self.wrong else 0
+        # A factor that is left unexplained weighs more than the interval that would explain it.
+        departures = self.departures + (0 if self.is_plain else 2)
+        support = self.explained - _DEPARTURE_COST * departures if self.wrong else 0
         return self.wrong > 0, -round(support, 6), self.wrong, self.departures
 
 
@@ -76,19 +61,6 @@ class _Cell(NamedTuple):
     value: float
     printing: float  # the part of the tolerance that does not depend on the scale
     weight: float
-
-
-def layouts(kind: Kind, shape: tuple[int, int]) -> list[tuple[int, int]]:
-    """Each (r, q) that gives this shape; q is 1 for a single block."""
-    short, long = sorted(shape)
-    if kind.is_vector:
-        size, counts = long, range(1, long + 1 if short == 1 else 0)
-    elif short == long:
-        size, counts = long, range(1, long + 1)
-    else:
-        size, counts = short, range(long - short, long - short + kind.truncated)
-    possible = [q for q in counts if size % q == 0 and (q == 1 or not kind.one_block)]
-    return [(size // q, q) for q in possible if size // q <= MAX_R and q <= MAX_Q]
 
 
 class Search:
@@ -102,40 +74,45 @@ class Search:
 
     def fits(self, sizes: Sequence[tuple[int, int]], may_fail: bool = False) -> list[Fit]:
         """The readings with these (r, q), best first."""
-        interval = self.stated.convention.interval
-        fits = self._on_interval(sizes, interval, may_fail)
-        explains_most = any(fit.explained > 0.75 * self._total and self._is_plain(fit) for fit in fits)
-        if self.subject.depends_on_interval and not explains_most:
-            for other in _USUAL_INTERVALS[: 1 if self.stated.has_interval else None]:
-                if other != interval and all(fit.wrong for fit in fits):
-                    fits += self._on_interval(sizes, other, may_fail=True)
+        stated = self.stated.convention
+        fits = self._variants(sizes, stated, may_fail)
+        explains_most = any(fit.explained > 0.75 * self._total and fit.is_plain for fit in fits)
+        for other in self.subject.alternatives(stated):
+            if other.interval != stated.interval and (
+                explains_most or (self.stated.has_interval and other.interval != (0, 1))
+            ):
+                continue
+            if all(fit.wrong for fit in fits):
+                fits += self._variants(sizes, other, may_fail=True)
         return sorted(fits, key=lambda fit: fit.rank)
 
-    def _is_plain(self, fit: Fit) -> bool:
-        return abs(fit.ratio - 1) < _CLOSE
-
-    def _on_interval(self, sizes: Sequence[tuple[int, int]], interval: Interval, may_fail: bool) -> list[Fit]:
+    def _variants(self, sizes: Sequence[tuple[int, int]], base: Convention, may_fail: bool) -> list[Fit]:
+        """The readings that only rearrange and rescale the entries of `base`."""
         fits: list[Fit] = []
         failure = None
         for r, q in sizes:
             report(f"Comparing with {self.subject.name} for r = {r}, q = {q}")
             try:
-                for convention in self._conventions(interval):
+                for convention in self._conventions(base):
                     fit = self._fit(r, q, convention)
                     fits += [fit, *self._rescaled(fit)]
             except HybridError as error:
                 failure = failure or error
+            if max(self.shape) > _LONG and any(
+                fit.credible and fit.wrong <= 1 and not fit.departures for fit in fits
+            ):
+                break  # each further size would cost a projection or a solve
         if failure and not fits and not may_fail:
             raise failure
         return fits
 
-    def _conventions(self, interval: Interval) -> Iterator[Convention]:
+    def _conventions(self, base: Convention) -> Iterator[Convention]:
         kind, stated = self.subject.kind, self.stated.convention
         extra = not kind.is_vector and self.shape[0] != self.shape[1]
         flips = [stated.transposed] if kind.is_vector else [False, True]
         orderings = [stated.ordering] if kind.one_block else ORDERINGS
         for transposed, normalisation, ordering in product(flips, NORMALISATIONS, orderings):
-            yield Convention(transposed, normalisation, ordering, interval, extra)
+            yield Convention(transposed, normalisation, ordering, base.interval, extra, base.factor_order)
 
     def _rescaled(self, fit: Fit) -> Iterator[Fit]:
         """A common factor may be another width of block: another q for one block, else another interval."""
@@ -153,7 +130,7 @@ class Search:
         for length in lengths:
             if (0, length) != convention.interval:
                 rescaled = self._fit(r, q, replace(convention, interval=(sp.S.Zero, length)), fitted=True)
-                if self._is_plain(rescaled) and rescaled.wrong < min(fit.wrong, len(self._cells) / 2):
+                if rescaled.is_plain and rescaled.wrong < min(fit.wrong, len(self._cells) / 2):
                     yield rescaled
 
     def _fit(self, r: int, q: int, convention: Convention, fitted: bool = False) -> Fit:

@@ -1,7 +1,7 @@
 """What a name stands for, and how it changes with the convention."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.arguments import interval_ends
 from symbolic_hybrid.basis.catalogue import named_matrix
 from symbolic_hybrid.validation.conventions import Convention, Index, indices, normaliser
 from symbolic_hybrid.validation.symbols import sampled
@@ -48,6 +49,9 @@ KINDS = {
     "Y": Kind(-1, None),
 }
 
+_ZERO, _FIRST = Fraction(0), Index(0, 0)
+_USUAL_INTERVALS = [interval_ends(ends) for ends in ((0, 1), (-1, 1), (0, 2), (0, sp.pi), (0, 2 * sp.pi))]
+
 Builder = Callable[[int, int, Convention], sp.Matrix]
 
 
@@ -58,8 +62,11 @@ class Subject:
     name: str
     build: Builder
     digits: int  # to which irrational entries are evaluated
-    depends_on_interval: bool = False
+    alternatives: Callable[[Convention], Iterable[Convention]] = lambda _: ()  # that need another `build`
     _values: dict[Any, Fraction] = field(default_factory=dict, compare=False)
+    _entries: dict[int, tuple[sp.Matrix, dict[tuple[int, int], sp.Expr]]] = field(
+        default_factory=dict, compare=False
+    )
 
     @property
     def kind(self) -> Kind:
@@ -69,6 +76,13 @@ class Subject:
         if formula not in self._values:
             self._values[formula] = sampled(formula, self.digits)
         return self._values[formula]
+
+    def entries(self, r: int, q: int, convention: Convention) -> dict[tuple[int, int], sp.Expr]:
+        """Those that are not 0. Indexing a SymPy matrix is too slow for the search."""
+        matrix = self.build(r, q, convention)
+        if id(matrix) not in self._entries:
+            self._entries[id(matrix)] = matrix, matrix.todok()
+        return self._entries[id(matrix)][1]
 
 
 def operational(name: str, digits: int) -> Subject:
@@ -84,7 +98,10 @@ def projection(name: str, of: sp.Expr, digits: int, exactly: bool) -> Subject:
     def matrix(r: int, q: int, interval: Any) -> sp.Matrix:
         return named_matrix(name, HybridBasis(r, q, interval), of, None if exactly else digits)
 
-    return Subject(name, lambda r, q, convention: matrix(r, q, convention.interval), digits, True)
+    def elsewhere(stated: Convention) -> list[Convention]:
+        return [replace(stated, interval=ends) for ends in _USUAL_INTERVALS if ends != stated.interval]
+
+    return Subject(name, lambda r, q, convention: matrix(r, q, convention.interval), digits, elsewhere)
 
 
 def product(name: str, given: list[list[sp.Expr]], digits: int) -> Subject:
@@ -118,31 +135,42 @@ class Expected:
             indices(count, blocks, convention.ordering) if count >= blocks else [] for count in shape
         ]
         self._degrees = r + convention.extra_degree
-        self._entries = subject.build(self._degrees, q, convention)
+        self._entries = subject.entries(self._degrees, q, convention)
         self._is_row = shape[0] == 1
-        self._factor = cache(self._factor_of_degrees)
+        self._is_vector = subject.kind.is_vector
+        self._width = convention.length / q
+        self._factor, self._value = cache(self._factor_of_degrees), cache(self._value_of_parts)
 
     def functions(self, i: int, j: int) -> tuple[Index, ...]:
         """The basis functions of row i and column j; for a vector, the one of that entry."""
-        if self.subject.kind.is_vector:
+        if self._is_vector:
             return (self._axes[self._is_row][i + j],)
         return self._axes[0][i], self._axes[1][j]
 
     def formula(self, i: int, j: int) -> sp.Expr:
-        entry, factor = self._parts(i, j)
-        return sp.expand_mul(entry * factor)
+        entry, degrees = self._parts(i, j)
+        return sp.S.Zero if entry is None else sp.expand_mul(entry * self._factor(*degrees))
 
     def value(self, i: int, j: int) -> Fraction:
-        entry, factor = self._parts(i, j)
-        return self.subject.value(entry) * self.subject.value(factor) if entry != 0 else Fraction(0)
+        entry, degrees = self._parts(i, j)
+        return _ZERO if entry is None else self._value(entry, degrees)
 
-    def _parts(self, i: int, j: int) -> tuple[sp.Expr, sp.Expr]:
-        functions = self.functions(i, j)[:: -1 if self.convention.transposed else 1]
-        row, column = (*(block * self._degrees + degree for block, degree in functions), 0)[:2]
-        return self._entries[row, column], self._factor(*(degree for _, degree in functions))
+    def _parts(self, i: int, j: int) -> tuple[sp.Expr | None, tuple[int, int]]:
+        """The paper's entry, and the degrees of its row and column."""
+        if self._is_vector:
+            row, column = self._axes[self._is_row][i + j], _FIRST
+        elif self.convention.transposed:
+            row, column = self._axes[1][j], self._axes[0][i]
+        else:
+            row, column = self._axes[0][i], self._axes[1][j]
+        place = (row.block * self._degrees + row.degree, column.block * self._degrees + column.degree)
+        return self._entries.get(place), (row.degree, column.degree)
 
-    def _factor_of_degrees(self, m: int, n: int = 0) -> sp.Expr:
-        kind, width = self.subject.kind, self.convention.length / self.q
+    def _value_of_parts(self, entry: sp.Expr, degrees: tuple[int, int]) -> Fraction:
+        return self.subject.value(entry) * self.subject.value(self._factor(*degrees))
+
+    def _factor_of_degrees(self, m: int, n: int) -> sp.Expr:
+        kind, width = self.subject.kind, self._width
         factor = width ** (kind.width or 0)
         if self.convention.normalisation == "orthonormal":
             factor *= normaliser(m, width) ** kind.row * normaliser(n, width) ** (kind.column or 0)

@@ -3,8 +3,8 @@
 import math
 import struct
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
@@ -27,17 +27,21 @@ class Precision:
     bits: int | None = None  # of the arithmetic
     place: int | None = None  # the power of ten of the last printed decimal
     digits: int | None = None  # if the matrix may be printed to so many significant digits instead
-    inherited: Fraction = Fraction(0)  # from the rounding of the user's own C or S
-
-    @property
-    def is_exact(self) -> bool:
-        return self == Precision()
+    inherited: Fraction = Fraction(0)  # the doubt in the true entries
+    inherited_from: str = ""
 
     @property
     def digits_needed(self) -> int:
         """For the true values to be far more precise than the user's."""
         from_given = -_magnitude(self.given) if self.given else 0
         return max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS) + 8
+
+    def finer(self) -> Iterator["Precision"]:
+        """Stricter readings of the same digits."""
+        if self.place is not None and self.bits == _SINGLE_BITS:
+            yield replace(self, bits=_DOUBLE_BITS)
+        if self.digits is not None:  # 0.125 beside 0.0417 may be four decimals or three digits
+            yield replace(self, digits=None)
 
     def allowance(self, found: Entry, scale: Fraction) -> Fraction:
         """The tolerance for one entry of a matrix whose largest true entry is `scale`."""
@@ -64,7 +68,7 @@ class Precision:
             return "as given"
         if self.bits is None:
             reason = "the entries are exact"
-        elif self.digits is not None and self.digits < _FULL_DIGITS:
+        elif self.digits is not None and self.digits < _FULL_DIGITS and self.bits > _SINGLE_BITS:
             reason = f"half a unit in the last of {self.digits} significant digits, at the largest entry"
         elif self.place is not None and _half(self.place) > _rounding(self.bits) and self.digits is None:
             reason = f"half a unit in the last of {-self.place} decimals" if self.place < 0 else "half a unit"
@@ -72,7 +76,7 @@ class Precision:
             kinds = {11: "half", _SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
             kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
             reason = f"{ROUNDING_ERRORS} rounding errors in {kind} precision, at the matrix's scale"
-        return reason + ", and what the rounding of your C or S passes on" * bool(self.inherited)
+        return f"{reason}, and {self.inherited_from}" if self.inherited else reason
 
 
 def precision_of(entries: Sequence[Entry]) -> Precision:
@@ -112,16 +116,23 @@ def _usual(lengths: Iterable[tuple[int, Entry]]) -> int:
 
 def _arithmetic(printed: Sequence[Entry], digits: int) -> int:
     """The bits of the floats that were printed, as far as the digits show them."""
-    if digits >= _FULL_DIGITS and all(_is_printed_float(found, "f") for found in printed):
-        # Short binary fractions such as 1/64 fit any precision, so they are no evidence.
-        numerators = (abs(float(found.value)).as_integer_ratio()[0] for found in printed)
-        if any(
-            found.digits >= _FULL_DIGITS and n > 2**16 for found, n in zip(printed, numerators, strict=True)
-        ):
-            return _SINGLE_BITS
+    if all(_is_printed_float(found, "f") for found in printed) and _chance_of_singles(printed) < 0.5:
+        return _SINGLE_BITS
     if digits <= _DOUBLE_DIGITS or all(_is_printed_float(found, "d") for found in printed):
         return _DOUBLE_BITS
     return math.ceil(digits * math.log2(10))
+
+
+def _chance_of_singles(printed: Sequence[Entry]) -> float:
+    """That other numbers, printed to as many digits, would all look like single-precision ones."""
+    chances = {}
+    for found in printed:
+        mantissa, exponent = math.frexp(abs(float(found.value)))
+        significand = round(mantissa * 2**_SINGLE_BITS)
+        if significand % 2**8:  # a short binary fraction such as 1/64 fits any precision
+            spacing = Fraction(2) ** (exponent - _SINGLE_BITS)
+            chances[significand] = float(min(2 * _half(found.place or 0) / spacing, 1))
+    return math.prod(chances.values())
 
 
 def _is_printed_float(found: Entry, code: str) -> bool:

@@ -1,5 +1,6 @@
 """Binary files, through the established readers. Nothing is unpickled, and sizes are checked first."""
 
+import gzip
 import io
 import struct
 import warnings
@@ -10,7 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_UNPACKED_BYTES
+from symbolic_hybrid.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from symbolic_hybrid.validation.reading.grids import MAX_CELLS, Grid, Variable, Wanted, attempted, faulty
 from symbolic_hybrid.validation.reading.labels import without_labels
 from symbolic_hybrid.validation.reading.objects import object_variables
@@ -28,6 +29,16 @@ _UNREAD = {
 }
 
 
+def unpacked(content: bytes) -> bytes:
+    """The content without gzip, which Octave's save -zip and NumPy's savetxt may add."""
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    with _reading("gzip"):
+        inner = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1)
+    _check_unpacked(len(inner), MAX_FILE_BYTES)
+    return inner
+
+
 def binary_variables(content: bytes, wanted: Wanted) -> list[Variable] | None:
     """None if the content is not that of a binary format."""
     for start, reason in _UNREAD.items():
@@ -38,8 +49,6 @@ def binary_variables(content: bytes, wanted: Wanted) -> list[Variable] | None:
         kind, read = ".npy", partial(_npy, content, "")
     elif content.startswith(b"PK\x03\x04"):
         kind, read = ".npz or .xlsx", partial(_archive, content, wanted)
-    elif content.startswith(b"\x1f\x8b"):
-        raise InputError("This file is compressed with gzip. Unpack it first.")
     elif _HDF5 in (content[:8], content[512:520]):
         kind, read = "HDF5 or v7.3 .mat", partial(_hdf5, content)
     elif content[124:128] in (b"\x00\x01IM", b"\x01\x00MI") or _is_mat4(content):
@@ -66,10 +75,10 @@ def _reading(kind: str) -> Iterator[None]:
         raise InputError(f"This {kind} file is damaged or cut short. Save it again.") from error
 
 
-def _check_unpacked(size: int) -> None:
-    if size > MAX_UNPACKED_BYTES:
+def _check_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
+    if size > limit:
         raise InputError(
-            f"Unpacked, this file is larger than the limit of {MAX_UNPACKED_BYTES // 2**20} MiB. "
+            f"Unpacked, this file is larger than the limit of {limit // 2**20} MiB. "
             "Save the one matrix by itself."
         )
 

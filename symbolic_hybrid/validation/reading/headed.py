@@ -23,6 +23,7 @@ def octave_variables(text: str) -> list[Variable]:
 
 
 def _octave(header: dict[str, str], lines: list[list[str]]) -> Grid:
+    lines = [[re.sub(r"^\((.*),-?0\)$", r"\1", cell) for cell in line] for line in lines]  # complex, but real
     kind, cells = header["type"], [cell for line in lines for cell in line]
     if kind.endswith("scalar"):
         return Grid([cells])

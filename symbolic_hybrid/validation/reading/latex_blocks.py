@@ -22,7 +22,7 @@ from symbolic_hybrid.validation.reading.literals import split_outside_brackets
 _TRANSPOSED = r"(?P<transposed>\^ ?\{? ?(?:T|t|\\top|\\intercal|\\math[a-z]+\{T\}) ?\}?)?"
 _MATRICES = re.compile(
     rf"(?P<factor>[^{MARK}]{{0,200}}?)(?:\\times|\\cdot)?[ (\[]*{MARK}[ ()\[\]{MARK}]*{_TRANSPOSED}"
-    r"(?:_\{[^{}]*\})? ?(?:\\text\{\( ?(?P<blocks>\d{1,4}) \\times \d+ blocks\)\})?"
+    r"(?:_\{[^{}]*\})? ?(?:\\text\{\( ?(?P<blocks>\d{1,4}) \\times \d+ +blocks\)\})?"
     r"[ ,.]*(?:\\text\{[^{}]*\})?"
 )
 _TUPLE = re.compile(rf"[(\[](?P<items>.*,.*)[)\]] ?{_TRANSPOSED}")

@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted, attempted, faulty
 
-_WRAPPERS = r"(?:\w+\.)?(?:(?:as)?array|[mM]atrix|\w+DenseMatrix|tensor|sym|str2sym|sparse|double|full)"
+_WRAPPERS = (
+    r"(?:\w+\.)?(?:(?:as)?array|[mM]atrix|\w+DenseMatrix|tensor|sym|str2sym|sparse|double|single|full)"
+)
 _OPENING = re.compile(
     r"(?:^|(?<=;))[ \t]*(?:>>+ *)?"
     r"(?:(?:Out\[\d+\](?://\w+)?[=:]|(?P<name>[A-Za-z][\w.]{0,63}) *(?::?=|<-))\s{0,99})?"

@@ -13,7 +13,7 @@ import sympy as sp
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.text_files import decode, read_bytes
-from symbolic_hybrid.validation.reading.binary import binary_variables
+from symbolic_hybrid.validation.reading.binary import binary_variables, unpacked
 from symbolic_hybrid.validation.reading.entries import Entry, entry
 from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted
 from symbolic_hybrid.validation.reading.objects import object_variables
@@ -28,6 +28,7 @@ class Table:
 
     rows: list[list[Entry]]
     remarks: list[str]
+    name: str = ""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -42,6 +43,11 @@ class Table:
         formulas = (found.formula for found in self.distinct if found.formula is not None)
         return frozenset(symbol for formula in formulas for symbol in formula.free_symbols)
 
+    def slice(self, start: int, end: int) -> "Table":
+        """Part of a vector."""
+        rows = self.rows[start:end] if self.shape[1] == 1 else [self.rows[0][start:end]]
+        return Table(rows, self.remarks, self.name)
+
 
 def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Table:
     variables = _told_apart(_variables(source, wanted))
@@ -49,7 +55,7 @@ def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Tabl
     grid = chosen.load()
     if len(variables) > 1 and variable is None and chosen.name:
         grid.remarks.append(f"The variable {chosen.name} was read; {wanted.option} chooses another.")
-    return Table(_entries(grid, wanted), grid.remarks)
+    return Table(_entries(grid, wanted), grid.remarks, chosen.name)
 
 
 def _variables(source: Any, wanted: Wanted) -> list[Variable]:
@@ -61,6 +67,7 @@ def _variables(source: Any, wanted: Wanted) -> list[Variable]:
         return object_variables(source)
     if len(source) > MAX_FILE_BYTES:
         raise InputError(f"The input is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB.")
+    source = unpacked(source)
     if (variables := binary_variables(source, wanted)) is not None:
         return variables
     # A doubtful code page does no harm: a character outside ASCII can only be part of a label or an error.

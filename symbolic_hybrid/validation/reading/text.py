@@ -21,6 +21,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("⎤⎥⎦", "]")
     | {"．": "."}
 )
+_ROOT = re.compile(r"solutions\.(\d+)\.coefficients\.(.+)")  # in the JSON of our own solve
 _FENCE = re.compile(r"^[ \t]*(```|~~~).*", re.MULTILINE)
 _COMMENTS = re.compile(
     r"^[ \t]*(?:%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])).*"  # a line, but not a spreadsheet's #DIV/0!
@@ -37,7 +38,9 @@ def text_variables(text: str, wanted: Wanted) -> list[Variable]:
         return [attempted("", matrix_market, text)]
     if re.search(r"^[#%] name: .*\n[#%] type: ", text, re.MULTILINE):
         return octave_variables(text)
-    if re.search(r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&.{0,999}\\\\", text):
+    if re.search(
+        r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&.{0,999}\\\\|^\\\[$|\\d?frac", text, re.MULTILINE
+    ):
         return latex_variables(text, wanted)
     text = _without_comments(text)
     if (variables := _json_variables(text)) is not None:
@@ -80,6 +83,8 @@ def _json_variables(text: str) -> list[Variable] | None:
         raise InputError("The brackets are nested too deeply. A matrix is a list of rows.") from None
     if not (variables := object_variables(loaded)):
         raise InputError("There is no list in this JSON. Write the matrix as a list of rows.")
+    if roots := [(found, place) for found in variables if (place := _ROOT.fullmatch(found.name))]:
+        return [found._replace(name=f"{place[1]}.{place[2]}".removeprefix("1.")) for found, place in roots]
     for key in ("entries", "data"):  # ours and pandas's, beside lists that only describe them
         if isinstance(loaded, dict) and (inner := [found for found in variables if found.name == key]):
             return inner if {"r", "columns"} & loaded.keys() else variables

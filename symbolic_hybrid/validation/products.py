@@ -1,0 +1,62 @@
+"""C-tilde of the user's own C, and S-hat of their own S."""
+
+from fractions import Fraction
+from typing import Any
+
+from symbolic_hybrid.arithmetic.numbers import exact
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.validation import subjects
+from symbolic_hybrid.validation.diagnosis import diagnose
+from symbolic_hybrid.validation.reading import Wanted, read_table
+from symbolic_hybrid.validation.reading.entries import as_formula
+from symbolic_hybrid.validation.request import Request
+from symbolic_hybrid.validation.result import Validation
+from symbolic_hybrid.validation.subjects import Expected
+from symbolic_hybrid.validation.symbols import general_matrix, general_vector
+from symbolic_hybrid.validation.tolerance import precision_of
+
+_FEWEST_ROUNDED_DIGITS = 4  # a C such as (0.5, 0.25) is meant exactly
+
+
+def of_symbols(request: Request) -> Validation:
+    """With no C or S given, they consist of the symbols in the matrix."""
+    name, letter = request.name, request.name[0]
+    table, precision = request.read(symbolic=True)
+    if not table.symbols:
+        raise InputError(f"{name} depends on {letter}. Give --of with a file of {letter}, or with a formula.")
+    size = max(table.shape)
+    if letter == "C":
+        given = [[c] for c in general_vector(table.symbols, size)]
+    else:
+        given = general_matrix(table.symbols, size)
+    return diagnose(subjects.product(name, given, precision.digits_needed), table, precision, request.stated)
+
+
+def of_table(request: Request, source: Any, variable: str | None) -> Validation:
+    name, letter, is_vector = request.name, request.name[0], request.name == "C-tilde"
+    try:
+        own = read_table(source, Wanted((letter,), is_vector, True, "--of-variable"), variable)
+    except InputError as error:
+        raise InputError(f"In {letter}: {error}") from None
+    table, precision = request.read(symbolic=bool(own.symbols))
+    size = max(table.shape)
+    rows = [[found] for row in own.rows for found in row] if is_vector and 1 in own.shape else own.rows
+    if (len(rows), len(rows[0])) != (size, 1 if is_vector else size):
+        sizes = (" x ".join(map(str, shape)) for shape in (own.shape, table.shape))
+        raise InputError(f"{letter} is {next(sizes)}, which does not go with a {name} of {next(sizes)}.")
+    subject = subjects.product(name, [list(map(as_formula, row)) for row in rows], precision.digits_needed)
+    own_precision, scale = precision_of(own.distinct), max(abs(found.value) for found in own.distinct)
+    is_rounded = any(found.bits or found.digits >= _FEWEST_ROUNDED_DIGITS for found in own.distinct)
+    if not is_rounded or own_precision.bits is None:
+        return diagnose(subject, table, precision, request.stated)
+    # The coefficients of the products are positive, so the same sums bound the error.
+    doubts = subjects.product(
+        name, [[exact(own_precision.allowance(x, scale)) for x in row] for row in rows], 20
+    )
+
+    def inherited(expected: Expected) -> tuple[Fraction, str]:
+        bound = Expected(doubts, table.shape, expected.r, expected.q, expected.convention)
+        largest = max(bound.value(i, j) for i in range(table.shape[0]) for j in range(table.shape[1]))
+        return largest, f"what the rounding of your {letter} passes on"
+
+    return diagnose(subject, table, precision, request.stated, inherited)

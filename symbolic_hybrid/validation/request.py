@@ -1,0 +1,45 @@
+"""What the user asked: which matrix, where it is, and what they stated about it."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from symbolic_hybrid.validation.conventions import Convention
+from symbolic_hybrid.validation.reading import Table, Wanted, read_table
+from symbolic_hybrid.validation.subjects import KINDS
+from symbolic_hybrid.validation.tolerance import Precision, precision_of
+
+
+class Stated(NamedTuple):
+    r: int | None = None
+    q: int | None = None
+    convention: Convention = Convention()
+    has_interval: bool = False
+
+    def counting(self, r: int, q: int) -> str | None:
+        """How the stated r and q can mean these: "" if plainly, None if in no usual way."""
+        ways = {
+            "": (r, q),
+            "top-degree": (r - 1, q),
+            "swapped": (q, r),
+            "swapped, top-degree": (q, r - 1),
+        }
+        return next(
+            (way for way, (a, b) in ways.items() if self.r in (None, a) and self.q in (None, b)), None
+        )
+
+
+@dataclass(frozen=True)
+class Request:
+    name: str
+    source: Any
+    stated: Stated
+    variable: str | None
+    usual_variables: tuple[str, ...]  # the names to look for if none was given
+    tolerance: Fraction | None
+
+    def read(self, symbolic: bool = False) -> tuple[Table, Precision]:
+        symbolic = symbolic or not all(end.is_number for end in self.stated.convention.interval)
+        wanted = Wanted(self.usual_variables, KINDS[self.name].is_vector, symbolic)
+        table = read_table(self.source, wanted, self.variable)
+        return table, replace(precision_of(table.distinct), given=self.tolerance)

@@ -1,0 +1,210 @@
+"""A solution vector Y against the root of a problem's algebraic system."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.basis import t
+from symbolic_hybrid.errors import HybridError, InputError, SolveError
+from symbolic_hybrid.limits import MAX_DIGITS
+from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
+from symbolic_hybrid.scheme.polynomial_system import model_of
+from symbolic_hybrid.solving.all_roots import solve_all
+from symbolic_hybrid.solving.branch import Branch
+from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solve import grid_of, on_grid
+from symbolic_hybrid.validation import subjects
+from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, Convention
+from symbolic_hybrid.validation.diagnosis import diagnose
+from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.request import Request, Stated
+from symbolic_hybrid.validation.result import Validation
+from symbolic_hybrid.validation.sizes import layouts, smoothest
+from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject
+from symbolic_hybrid.validation.tolerance import Precision
+
+_DIGITS_FOR_EXACT = 100  # a root seldom has a closed form to compare exact entries with
+_SPARE_DIGITS = 10
+_LARGEST_SEARCHED = 32  # for other roots
+
+
+@dataclass(frozen=True)
+class _Part:
+    """The coefficients of one unknown function."""
+
+    unknown: str
+    table: Table
+    precision: Precision
+    before: int = 0  # entries of other unknowns that stand before these in the same vector
+
+
+def of_problem(request: Request, of: Any, guess: Any, unknown: str | None) -> Validation:
+    """For a system, the verdict is that on the first unknown that is not right."""
+    file = _loaded(of, guess)
+    convention = request.stated.convention
+    if request.stated.has_interval and convention.interval != file.problem.interval:
+        raise InputError("The interval is not the problem's. State it in the problem alone.")
+    stated = request.stated._replace(convention=replace(convention, interval=file.problem.interval))
+    parts = _parts(request, file.problem.unknowns, unknown)
+    results = [_verdict(file, part, stated) for part in parts]
+    if len(parts) == 1:
+        return results[0]
+    part, result = min(
+        zip(parts, results, strict=True), key=lambda pair: (pair[1].verdict != "mismatch", bool(pair[1]))
+    )
+    if result and len({(each.r, each.q) for each in results}) > 1:
+        # An unknown that fits several r and q, as 0 does, takes those of the others.
+        common = (stated._replace(r=each.r, q=each.q) for each in results)
+        agreed = next((s for s in common if all(_verdict(file, p, s) for p in parts)), None)
+        if agreed is None:
+            raise InputError("The unknowns fit different r and q. Give -r and -q.")
+        result = replace(result, r=agreed.r, q=agreed.q)
+    verdicts = ", ".join(f"{p.unknown}: {each.verdict}" for p, each in zip(parts, results, strict=True))
+    stacked = 1 + (len(parts) - 1) * bool(parts[-1].before)
+    down, across = (1, 0) if part.table.shape[1] == 1 else (0, 1)
+    return replace(
+        result,
+        shape=(result.shape[0] * stacked**down, result.shape[1] * stacked**across),
+        wrong_entries=tuple(
+            entry._replace(row=entry.row + down * part.before, column=entry.column + across * part.before)
+            for entry in result.wrong_entries
+        ),
+        notes=(f"By unknown, {verdicts}. The figures are those of {part.unknown}.", *result.notes),
+    )
+
+
+def _loaded(of: Any, guess: Any) -> ProblemFile:
+    if of is None:
+        raise InputError("Y is the solution of a problem: add --of with an equation or a problem file.")
+    file = (
+        ProblemFile(of)
+        if isinstance(of, Problem)
+        else of
+        if isinstance(of, ProblemFile)
+        else load_problem(of)
+    )
+    return file if guess is None else replace(file, guess=guess)
+
+
+def _parts(request: Request, unknowns: tuple[str, ...], chosen: str | None) -> list[_Part]:
+    """A system's vectors are named after its unknowns, or stand one after the other in a single one."""
+
+    def part(unknown: str) -> _Part:
+        own = (unknown.upper(), unknown)
+        names = ("Y", *own) if len(unknowns) == 1 else own
+        return _Part(unknown, *replace(request, usual_variables=names).read())
+
+    def named(variable: str) -> str | None:
+        return next((u for u in unknowns if variable.rpartition(".")[2] in (u, u.upper())), None)
+
+    if chosen is not None and chosen not in unknowns:
+        raise InputError(f"The problem has no unknown {chosen}. Choose from {', '.join(unknowns)}.")
+    if chosen or len(unknowns) == 1:
+        return [part(chosen or unknowns[0])]
+    if request.variable is not None and (chosen := named(request.variable)):
+        return [part(chosen)]
+    first = part(unknowns[0])
+    if named(first.table.name):
+        return [first, *map(part, unknowns[1:])]
+    size, rest = divmod(max(first.table.shape), len(unknowns))
+    if rest or 1 not in first.table.shape:
+        raise InputError(
+            f"This is not one vector with the coefficients of {', '.join(unknowns)} in turn. "
+            "If it belongs to one of them, name that with --unknown."
+        )
+    return [
+        _Part(unknown, first.table.slice(n * size, (n + 1) * size), first.precision, n * size)
+        for n, unknown in enumerate(unknowns)
+    ]
+
+
+def _verdict(file: ProblemFile, part: _Part, stated: Stated) -> Validation:
+    result = _judged(_root(file, part, stated.convention.factor_order), part, stated)
+    if result.verdict != "mismatch" or (result.fits and 3 * len(result.wrong_entries) < max(result.shape)):
+        return result
+    return replace(result, notes=(*_other_meanings(file, part, stated), *result.notes))
+
+
+def _has_exact(part: _Part) -> bool:
+    return part.precision.bits is None or any(found.is_exact for found in part.table.distinct)
+
+
+def _digits(part: _Part) -> int:
+    wanted = max(part.precision.digits_needed, _DIGITS_FOR_EXACT * _has_exact(part))
+    return min(wanted + _SPARE_DIGITS, MAX_DIGITS)
+
+
+def _judged(subject: Subject, part: _Part, stated: Stated) -> Validation:
+    digits = subject.digits - _SPARE_DIGITS
+
+    def inherited(expected: Expected) -> tuple[Fraction, str]:
+        rows, columns = part.table.shape
+        largest = max(abs(expected.value(i, j)) for i in range(rows) for j in range(columns))
+        return largest / 10**digits, f"the root is known to {digits} digits"
+
+    return diagnose(subject, part.table, part.precision, stated, inherited if _has_exact(part) else None)
+
+
+def _vector(solution: Solution, unknown: str) -> sp.Matrix:
+    Y = solution.coefficients
+    return Y[unknown] if isinstance(Y, dict) else Y
+
+
+def _fixed(solution: Solution, unknown: str) -> Subject:
+    def build(r: int, q: int, _: Convention) -> sp.Matrix:
+        if (r, q) != (solution.r, solution.q):
+            raise SolveError("The root belongs to another basis.")
+        return vector
+
+    vector = _vector(solution, unknown)
+    return Subject("Y", build, solution.digits)
+
+
+def _root(file: ProblemFile, part: _Part, factor_order: str) -> Subject:
+    problem, digits = file.problem, _digits(part)
+    guess = None if file.guess is None else problem._functions(file.guess, "guess")
+    branch = cache(lambda order: Branch(model_of(problem, order), guess))
+
+    @cache
+    def vector(r: int, q: int, order: str) -> sp.Matrix:
+        grid = grid_of(branch(order).model, r, q)
+        return _vector(on_grid(problem, branch(order), grid, digits), part.unknown)
+
+    def alternatives(convention: Convention) -> Iterator[Convention]:
+        for order in FACTOR_ORDERS:
+            if model_of(problem, order) != branch(factor_order).model:
+                yield replace(convention, factor_order=order)
+
+    branch(factor_order)  # a fault in the problem is raised here, and is not taken for one of a grid
+    return Subject("Y", lambda r, q, convention: vector(r, q, convention.factor_order), digits, alternatives)
+
+
+def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[str]:
+    """What else a vector that is not the root may be."""
+    problem, digits = file.problem, _digits(part)
+    sizes = [size for size in layouts(KINDS["Y"], part.table.shape) if stated.counting(*size) == ""]
+    with suppress(HybridError):  # the verdict stands without the hint
+        if file.exact is not None:
+            known = problem._functions(file.exact, "known solution")[problem.unknowns.index(part.unknown)]
+            known = known.xreplace(dict.fromkeys(known.free_symbols, t))
+            if _judged(subjects.projection("F", known, digits, exactly=False), part, stated):
+                yield "It is the projection of the true solution, not the root of the algebraic system."
+                return
+        order = stated.convention.factor_order
+        if model_of(problem, order).is_linear or not sizes or max(part.table.shape) > _LARGEST_SEARCHED:
+            return
+        r, q = smoothest(sizes, part.table)[0]
+        for root in solve_all(problem, r, q, digits=digits, factor_order=order):
+            if _judged(_fixed(root, part.unknown), part, stated._replace(r=r, q=q)):
+                yield (
+                    f"It is another root of the algebraic system for r={r}, q={q}. That root misses the "
+                    f"equation or a condition by {decimal_string(root.defect, 2)}; if it is the solution that "
+                    "you mean, choose it with a guess."
+                )
+                return

@@ -1,0 +1,81 @@
+"""The r and q that a table of some shape can have."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_Q, MAX_R
+from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.request import Stated
+from symbolic_hybrid.validation.subjects import KINDS, Kind
+
+Size = tuple[int, int]
+
+_LONG_VECTOR = 256
+_SIZES_TRIED = 6  # for a long vector, since each costs a projection or a solve
+
+
+def layouts(kind: Kind, shape: tuple[int, int]) -> list[Size]:
+    """Each (r, q) that gives this shape; q is 1 for a single block."""
+    short, long = sorted(shape)
+    if kind.is_vector:
+        size, counts = long, range(1, long + 1 if short == 1 else 0)
+    elif short == long:
+        size, counts = long, range(1, long + 1)
+    else:
+        size, counts = short, range(long - short, long - short + kind.truncated)
+    possible = [q for q in counts if size % q == 0 and (q == 1 or not kind.one_block)]
+    return [(size // q, q) for q in possible if size // q <= MAX_R and q <= MAX_Q]
+
+
+def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
+    kind, shape = KINDS[name], table.shape
+    if not kind.is_vector and min(shape) > MAX_MATRIX_SIZE:
+        raise InputError(
+            f"This matrix has more than the limit of {MAX_MATRIX_SIZE} rows. Try a smaller case."
+        )
+    if not (sizes := layouts(kind, shape)):
+        form = "a vector of r q entries" if kind.is_vector else "r x r" if kind.one_block else "rq x rq"
+        limit = f", with r at most {MAX_R}" * (max(shape) > MAX_R)
+        raise InputError(
+            f"This is {shape[0]} x {shape[1]}, but {name} is {form}{limit}. "
+            "Look for a lost row or column, or one of labels."
+        )
+    if kind.one_block:
+        r = sizes[0][0]
+        swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
+        return [(r, stated.q or 1), *swapped]
+    if name in ("F", "Y"):
+        sizes = smoothest(sizes, table)
+        likely = sizes[:_SIZES_TRIED] if max(shape) > _LONG_VECTOR else sizes
+        is_stated = bool(stated.r or stated.q)
+        return [
+            size for size in sizes if size in likely or (is_stated and stated.counting(*size) is not None)
+        ]
+    return sizes
+
+
+def smoothest(sizes: Sequence[Size], vector: Table) -> list[Size]:
+    """The likeliest first. Under the right r and q, the function hardly jumps and its coefficients decay."""
+    values = [float(found.value) for row in vector.rows for found in row]
+
+    def roughness(blocks: list[list[float]]) -> float:
+        jumps = (sum(left) - sum(right[::2]) + sum(right[1::2]) for left, right in pairwise(blocks))
+        rises = (
+            abs(c) - max(map(abs, block[m - 2 : m])) for block in blocks for m, c in enumerate(block) if m > 1
+        )
+        return (
+            sum(map(abs, jumps))
+            + sum(rise for rise in rises if rise > 0)
+            + sum(abs(b[-1]) for b in blocks) / len(blocks)
+        )
+
+    def least(size: Size) -> float:
+        r, q = size
+        by_block, by_degree = (
+            [values[k * r : (k + 1) * r] for k in range(q)],
+            [values[k::q] for k in range(q)],
+        )
+        return min(roughness(by_block), roughness(by_degree))
+
+    return sorted(sizes, key=least)
