@@ -1,6 +1,6 @@
 """What a user passes (numbers, text, SymPy objects in any symbols) as exact expressions in T and S."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import Any
 
 import sympy as sp
@@ -33,13 +33,16 @@ def is_list(value: Any) -> bool:
     return hasattr(value, "__len__") and getattr(value, "ndim", 1) > 0 and not unordered_or_text
 
 
-def interval_ends(interval: Any) -> tuple[sp.Expr, sp.Expr]:
+def interval_ends(interval: Any, read: Callable[[Any], sp.Expr] = expression) -> tuple[sp.Expr, sp.Expr]:
     if isinstance(interval, sp.Interval):
         interval = (interval.start, interval.end)
     if not is_list(interval) or len(interval) != 2:
         raise InputError("The interval must be a pair of ends, such as (0, 1).")
-    a, b = (expression(end) for end in interval)
-    check_constants(sp.Tuple(a, b))
+    try:
+        a, b = map(read, interval)
+        check_constants(sp.Tuple(a, b))
+    except InputError as error:
+        raise InputError(f"The interval needs two finite real ends. {error}") from None
     if sign(b - a) <= 0 if (b - a).is_number else (b - a).is_nonpositive:
         raise InputError(f"The interval [{a}, {b}] is empty. Give its left end first.")
     return a, b

@@ -44,6 +44,7 @@ def convergence_command(
     from symbolic_hybrid.cli.solution_report import understood
 
     rs, qs = _numbers("-r", r), _numbers("-q", q)
+    options.check_plot(plot)
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known, digits)
         shared = {"digits": file.digits, "guess": file.guess, "factor_order": factor_order.value}

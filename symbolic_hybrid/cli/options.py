@@ -81,6 +81,13 @@ def loaded(
     return file
 
 
+def check_plot(path: str | None) -> None:
+    if path is not None:
+        from symbolic_hybrid.rendering.figures import check_picture
+
+        check_picture(path)
+
+
 def assignments(option: str, texts: list[str]) -> dict[str, str]:
     values = {}
     for text in texts:

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from symbolic_hybrid.arithmetic.progress import reporting_to
 
-_PATIENCE_SECONDS = 0.5
+_PATIENCE_SECONDS, _PAUSE_SECONDS = 0.5, 0.1
 
 
 @contextmanager
@@ -22,7 +22,9 @@ def showing_progress() -> Iterator[None]:
     status, due = Console(stderr=True).status(""), time.monotonic() + _PATIENCE_SECONDS
 
     def show(activity: str) -> None:
+        nonlocal due
         if time.monotonic() > due:
+            due = time.monotonic() + _PAUSE_SECONDS
             status.update(Text(activity))
             status.start()
 

@@ -49,6 +49,7 @@ def solve_command(
     from symbolic_hybrid.cli.solution_report import SolutionReport
     from symbolic_hybrid.solving.solution import point_inside
 
+    options.check_plot(plot)
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known, digits)
         problem, (a, b) = file.problem, file.problem.interval

@@ -206,4 +206,4 @@ def _merged(polynomial: Polynomial) -> Sum:
         for (others, inside), (fredholm, volterra) in kernels.items()
         if fredholm != 0 or volterra != 0
     ]
-    return (*plain, *with_integral)
+    return (*sorted(plain, key=lambda term: not term.factors), *with_integral)

@@ -46,7 +46,7 @@ class Problem(Typeset):
         }
         ends = None
         if interval is not None:
-            ends = arguments.interval_ends([self._filled(end) for end in _ends(interval)])
+            ends = arguments.interval_ends(interval, self._filled)
         self._statement = self._stated(_listed(equation), _listed(conditions), ends or ())
         self._model = read_model(self._statement, ends)
 
@@ -216,10 +216,6 @@ def _sympy_keys(conditions: Mapping[Any, Any]) -> list[tuple[sp.Expr, Any]]:
     if not all(isinstance(key, sp.Expr) for key in conditions):
         raise InputError('Give the conditions as a list, such as ["y(0) = 1"].')
     return list(conditions.items())
-
-
-def _ends(interval: Any) -> list[Any]:
-    return [interval.start, interval.end] if isinstance(interval, sp.Interval) else _listed(interval)
 
 
 def _renamed(relation: sp.Eq, by_name: dict[str, sp.Expr]) -> sp.Eq:

@@ -72,7 +72,8 @@ class Branch:
                 "or q; if that fails too, the equations do not determine the solution."
             )
         if self.guide is not None:
-            cure = "A finer basis has one, so raise r or q."
+            other = self.guide.grid
+            cure = f"There is one at r = {other.r}, q = {other.q}. Raise r, or leave r and q to the solver."
         elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
             cure = "The highest derivative stands only under an integral; give conditions at the left end."
         elif self._guess:

@@ -91,8 +91,7 @@ def correction(scheme: Scheme, point: Point, at: Residual, solve: Solver = on_mi
     first_column, border = selection(0, 1, 1 + size), border_of(scheme, point.border, varying=True)
     state, affine, jacobians = scheme.start(border), [], []
     for k, block in enumerate(point.highest):
-        if k % 32 == 31:
-            report(f"block {k + 1} of {scheme.grid.q}")
+        report(f"Newton's method at r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
         R = block_residual(scheme, k, block, state, border, 1 + size)
         jacobians.append(R.own)
         affine.append(M := -solve(R.own, plus(R.carried, at.blocks[k] * first_column)))

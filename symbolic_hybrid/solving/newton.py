@@ -1,6 +1,7 @@
 """Damped Newton iteration at one precision: block by block where the problem is causal, else all at once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, arb_mat
@@ -31,6 +32,7 @@ from symbolic_hybrid.solving.root import Root, Start
 _SETTLED = 0.45
 _MOST_HALVINGS = 10
 _PATIENCE = 40  # steps that may fail to shrink
+_CHEAP_BITS = 1000
 _MOST_BITS = 2**15
 
 
@@ -49,6 +51,11 @@ class Converged(NamedTuple):
 
 def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Converged:
     """Newton's method with at least `bits` bits; from 0 if there is no start."""
+    half = bits // 2 + 32
+    if not model.is_linear and bits > _CHEAP_BITS and (start is None or start.bits < half - 64):
+        # A step doubles the right bits, so only the last needs them all.
+        with suppress(NewtonFailure), working_precision(bits):
+            start = find_root(model, grid, start, half).root.start_on(grid)
     while True:
         with working_precision(bits):
             try:
@@ -84,7 +91,6 @@ def _all_at_once(scheme: Scheme, start: Start) -> Converged:
         at = residual(scheme, point(parts))
 
         def step() -> tuple[list[arb_mat], list[arb_mat]]:
-            report(f"Newton's method at r = {scheme.grid.r}, q = {scheme.grid.q}")
             found = correction(scheme, point(parts), at)
             return found.step.parts(), found.jacobians
 
@@ -104,8 +110,7 @@ def _marching(scheme: Scheme, start: Start) -> Converged:
     solved: list[Expansions] = []
     jacobians, size = [], _given_size(scheme)
     for k in range(scheme.grid.q):
-        if k % 32 == 0:
-            report(f"r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
+        report(f"r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
         try:
             block, jacobian = _solved_block(
                 scheme, k, start.highest[k] if k < len(start.highest) else block, state, size

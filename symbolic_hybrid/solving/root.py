@@ -22,6 +22,7 @@ class Start:
 
     highest: list[list[arb_mat]]  # by block and unknown
     free_starts: dict[Derivative, arb]
+    bits: int = 0  # to which it is a root already
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,8 @@ class Root:
 
     def start_on(self, grid: Grid) -> Start:
         by_unknown = [self.on(grid, Derivative(u, order)) for u, order in enumerate(self.model.orders)]
-        return Start([list(block) for block in zip(*by_unknown, strict=True)], self.free_starts)
+        highest = [list(block) for block in zip(*by_unknown, strict=True)]
+        return Start(highest, self.free_starts, self.bits if grid == self.grid else 0)
 
     def distance(self, other: "Root") -> arb:
         """A bound on the difference of the two roots' functions, on the finer grid; |p_m| <= 1."""

@@ -1,0 +1,87 @@
+import pytest
+import sympy as sp
+
+from symbolic_hybrid import InputError, Problem, s, solve, t
+
+y = sp.Function("y")
+EXAMPLE_1 = Problem("y(t) + int(exp(t-s)*y(s)*y'(s), s, 0, 1) = exp(t+1)", conditions=["y(0) = 1"])
+
+
+def test_text_sympy_and_the_papers_form_state_one_problem():
+    equation = sp.Eq(y(t) + sp.Integral(sp.exp(t - s) * y(s) * y(s).diff(s), (s, 0, 1)), sp.exp(t + 1))
+    assert Problem(equation, ["y(0) = 1"]) == EXAMPLE_1
+    assert Problem(equation, {y(0): 1}) == EXAMPLE_1
+    assert Problem(equation.lhs - equation.rhs, sp.Eq(y(0), 1)) == EXAMPLE_1
+    assert Problem.fredholm(kernel="exp(t-s)", forcing=sp.exp(t + 1), m=0, n=1, initial=[1]) == EXAMPLE_1
+
+
+def test_a_users_own_symbols_serve():
+    x, v, u = sp.Symbol("x", real=True), sp.Symbol("v", positive=True), sp.Function("u")
+    equation = sp.Eq(u(x).diff(x, 2), 0.1 * sp.Integral(u(v), (v, 0, x)) - x**3 / 30 + 2)
+    solution = solve(Problem(equation, [sp.Eq(u(0), 0), sp.Eq(u(x).diff(x).subs(x, 1), 2)]))
+    assert solution.error(x**2) < 1e-30
+    assert solution.expression.free_symbols == {x}
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "interval"),
+    [
+        ("y' = y", ["y(0) = 1"], (0, 1)),
+        ("y = t + int(y(s), s, -1, 2)", [], (-1, 2)),
+        ("y'' = y", ["y(0) = 1", "y(pi) = 0"], (0, sp.pi)),
+    ],
+)
+def test_the_interval_follows_from_limits_and_conditions(equation, conditions, interval):
+    assert Problem(equation, conditions).interval == interval
+
+
+def test_repr_states_the_problem_again():
+    equations, conditions, interval = (
+        [str(part) for part in parts] for parts in (EXAMPLE_1.equations, EXAMPLE_1.conditions, (0, 1))
+    )
+    assert Problem(equations, conditions, interval) == EXAMPLE_1
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "cause"),
+    [
+        ("y = t + int(sin(y(s)), s, 0, t)", [], "Non-polynomial"),
+        ("y' = 1/y", ["y(0) = 1"], "Non-polynomial.*multiply through"),
+        ("y' = |y|", ["y(0) = 1"], "Non-polynomial"),
+        ("y = 1 + int(y(s)/sqrt(t - s), s, 0, t)", [], "singular"),
+        ("y = 1 + int(log|t - s| y(s), s, 0, 1)", [], "singular"),
+        ("int(y(s)/(t + s), s, 0, t) = t", [], "singular"),
+        ("y = 1/(t - 1/2)", [], "singular"),
+        ("y' = I y", ["y(0) = 1"], "Complex"),
+        ("y = sqrt(t - 2)", [], "[Cc]omplex"),
+        ("y = 1 + int(y(s), s, 0, t^2)", [], "Moving limits"),
+        ("y = 1 + int(int(y(v), v, 0, s), s, 0, t)", [], "Nested"),
+        ("y' = y(t - 1)", ["y(0) = 1"], "Delays"),
+        ("y = 1 + int(y(t - s), s, 0, t)", [], "Delays"),
+        ("int(exp(t s) y(s), s, 0, 1) = t", [], "Fredholm equation of the first kind"),
+        ("y = int(exp(-s) y(s), s, 0, oo)", [], "finite"),
+        ("y'' = y", ["y(0) = 1"], "Too few conditions"),
+        ("y' = y", ["y(0) = 1", "y(1) = 2"], "Too many conditions"),
+        ("y'' = y", ["y(0) = 1", "y(0) = 2"], "Two conditions"),
+        ("y' = y", ["y(t) = 1"], "depends on t"),
+        ("y' = y", ["y''(0) = 1"], "highest derivative"),
+        ("y - y = t", [], "drops out|[Nn]o unknown"),
+        ("y = (y + t)^10000", [], "limit"),
+        ("y = 9^9^9^9", [], "limit"),
+        (["u' = u", "u' = t"], ["u(0) = 0"], "as many of each"),
+    ],
+)
+def test_what_lies_outside_the_class_is_refused_by_name(equation, conditions, cause):
+    with pytest.raises(InputError, match=cause):
+        Problem(equation, conditions)
+
+
+@pytest.mark.parametrize("interval", [(1, 0), (0, 0), (0, sp.oo), (0, 1, 2), "01", (0, sp.I)])
+def test_a_bad_interval_is_refused(interval):
+    with pytest.raises(InputError, match="interval"):
+        Problem("y = t", interval=interval)
+
+
+def test_pythons_equals_gets_a_hint():
+    with pytest.raises(InputError, match=r"Write Eq\(left, right\)"):
+        Problem(y(t) == t)

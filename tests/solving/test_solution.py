@@ -1,0 +1,116 @@
+import math
+import pickle
+import warnings
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import flint
+import mpmath
+import pytest
+import sympy as sp
+
+from symbolic_hybrid import HybridWarning, InputError, Problem, convergence, load_problem, solve, solve_all, t
+
+GROWTH = Problem("y' = y", ["y(0) = 1"])
+TWO_SOLUTIONS = Problem("y = 3/16 + int(y(s)^2, s, 0, 1)")  # 1/4 and 3/4
+
+
+@pytest.fixture(scope="module")
+def growth():
+    return solve(GROWTH, tol=1e-45)
+
+
+def test_values_keep_their_digits(growth):
+    values = [growth(1), growth("1/3"), growth(0.1), growth(1, derivative=1)]
+    with mpmath.workdps(60):
+        expected = [mpmath.exp(mpmath.mpf(1) / n) for n in (1, 3, 10, 1)]
+        assert all(abs(x - y) < 1e-42 for x, y in zip(values, expected, strict=True))
+
+
+def test_a_list_of_points_gives_a_list(growth):
+    assert list(map(float, growth([0, 1]))) == pytest.approx([1, math.e])
+
+
+def test_the_expression_has_the_same_digits(growth):
+    for point in (0, sp.Rational(2, 3), 1):
+        assert abs(growth.expression.subs(t, point) - sp.exp(point).evalf(60)) < 1e-44
+
+
+def test_a_point_outside_is_refused(growth):
+    with pytest.raises(InputError, match="outside the interval"):
+        growth(1.001)
+
+
+def test_the_defect_is_the_miss_of_the_original_equation():
+    # The best line for t^2 is t - 1/6, which misses by 1/6 at both ends.
+    with pytest.warns(HybridWarning, match="defect is large"):
+        solution = solve(Problem("y = t^2"), 2, 1)
+    assert float(solution.defect) == pytest.approx(1 / 6, rel=0.1)
+
+
+def test_a_guess_chooses_the_solution_in_silence():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert [solve(TWO_SOLUTIONS, guess=guess)(0) for guess in (0, "1")] == [0.25, 0.75]
+
+
+def test_another_solution_is_reported():
+    with pytest.warns(HybridWarning, match=r"Another solution was seen.*0\.75; this one has 0\.25"):
+        assert solve(TWO_SOLUTIONS)(0) == 0.25
+
+
+def test_a_study_without_a_known_solution_estimates():
+    known, estimated = (convergence(GROWTH, [2, 3], [4, 8], known=f) for f in ("exp(t)", None))
+    assert [row[:2] for row in known.rows] == [(2, 4), (2, 8), (3, 4), (3, 8)]
+    assert [row.order and round(row.order) for row in known.rows] == [None, 2, None, 3]
+    assert estimated.is_estimated
+    for true, guessed in zip(known.rows, estimated.rows, strict=True):
+        assert true.error < guessed.error < 10 * true.error
+
+
+def summary(digits):
+    solution = solve(load_problem("example-2").problem, 3, 4, digits=digits)
+    numbers = (solution(0.5), solution.defect, solution.error_estimate, solution.certified_radius)
+    return solution.coefficients, [x._mpf_ for x in numbers]
+
+
+@pytest.mark.parametrize("bits", [10, 2000])
+def test_the_callers_precision_neither_matters_nor_changes(bits, monkeypatch):
+    expected = summary(50)
+    monkeypatch.setattr(flint.ctx, "prec", bits)
+    with mpmath.workprec(bits):
+        assert summary(50) == expected
+        assert (mpmath.mp.prec, flint.ctx.prec) == (bits, bits)
+
+
+def test_threads_do_not_disturb_each_other():
+    digits = [20, 200, 35, 100, 60, 17]
+    with ThreadPoolExecutor(len(digits)) as pool:
+        together = list(pool.map(summary, digits))
+    assert together == list(map(summary, digits))
+
+
+@pytest.mark.filterwarnings("ignore::symbolic_hybrid.HybridWarning")
+def test_results_survive_pickling():
+    roots = solve_all(load_problem("example-1").problem, 2, 1, exact=True)
+    copy = pickle.loads(pickle.dumps(roots))
+    assert copy.is_complete
+    for before, after in zip(roots, copy, strict=True):
+        assert after.problem == before.problem
+        assert after.coefficients == before.coefficients
+        assert (after(1), after.defect, after.certified_radius) == (
+            before(1),
+            before.defect,
+            before.certified_radius,
+        )
+
+
+def test_a_sweep_runs_in_a_process_pool():
+    problems = [Problem("y' = k y", ["y(0) = 1"], parameters={"k": k}) for k in (1, 2)]
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        solutions = list(pool.map(solve, problems))
+        with pytest.raises(InputError, match="k is unknown"):
+            pool.submit(solve, Problem("y = k")).result()
+    assert solutions[0].error("exp(t)") < 1e-15
+    assert solutions[1].error("exp(2t)") < 1e-15
+    assert solutions[1].certified_radius < 1e-30
