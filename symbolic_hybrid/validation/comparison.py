@@ -49,7 +49,9 @@ def compare(table: Table, expected: Expected, precision: Precision) -> Compariso
         if (true := expected.value(i, j)) or found.value or found.formula is not None
     ]
     scale = max((abs(true) for *_, true in values), default=Fraction(0))
-    errors = [_error(i, j, found, true, expected, precision) for i, j, found, true in values]
+    places = {(found, true): (i, j) for i, j, found, true in values}  # most pairs recur in every block
+    known = {pair: _error(*place, *pair, expected, precision) for pair, place in places.items()}
+    errors = [known[found, true] for _, _, found, true in values]
     if precision.bits is not None:  # what lies below the digits of the true values is our own rounding
         noise = scale / 10 ** (expected.subject.digits - 2)
         errors = [

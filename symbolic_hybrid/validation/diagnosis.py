@@ -15,7 +15,7 @@ from symbolic_hybrid.validation.reading import Table
 from symbolic_hybrid.validation.request import Stated
 from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, short
 from symbolic_hybrid.validation.search import Fit, Search
-from symbolic_hybrid.validation.sizes import layouts, sizes_to_try
+from symbolic_hybrid.validation.sizes import layouts, misshapen, sizes_to_try
 from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject, operational
 from symbolic_hybrid.validation.tolerance import Precision
 
@@ -41,6 +41,8 @@ def diagnose(
     best = next((fit for fit in fits if fit.credible and fit.counting is not None), None)
     if best is None and (stated.r or stated.q):
         best = next((fit for fit in fits if not fit.departures and len(plain) == 1), None)
+    if best is None and not subject.kind.is_vector and table.shape[0] != table.shape[1]:
+        raise misshapen(subject.name, table)
     notes = [*_other_sizes(fits, best), *_other_names(subject, table, precision, best), *table.remarks]
     if best is None:
         return _without_reading(subject, table, precision, stated, plain, notes)

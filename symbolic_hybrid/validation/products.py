@@ -45,7 +45,7 @@ def of_table(request: Request, source: Any, variable: str | None) -> Validation:
         sizes = (" x ".join(map(str, shape)) for shape in (own.shape, table.shape))
         raise InputError(f"{letter} is {next(sizes)}, which does not go with a {name} of {next(sizes)}.")
     subject = subjects.product(name, [list(map(as_formula, row)) for row in rows], precision.digits_needed)
-    own_precision, scale = precision_of(own.distinct), max(abs(found.value) for found in own.distinct)
+    own_precision, scale = precision_of(own), max(abs(found.value) for found in own.distinct)
     is_rounded = any(found.bits or found.digits >= _FEWEST_ROUNDED_DIGITS for found in own.distinct)
     if not is_rounded or own_precision.bits is None:
         return diagnose(subject, table, precision, request.stated)

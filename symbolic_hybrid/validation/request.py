@@ -42,4 +42,4 @@ class Request:
         symbolic = symbolic or not all(end.is_number for end in self.stated.convention.interval)
         wanted = Wanted(self.usual_variables, KINDS[self.name].is_vector, symbolic)
         table = read_table(self.source, wanted, self.variable)
-        return table, replace(precision_of(table.distinct), given=self.tolerance)
+        return table, replace(precision_of(table), given=self.tolerance)

@@ -204,7 +204,7 @@ def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[
             if _judged(_fixed(root, part.unknown), part, stated._replace(r=r, q=q)):
                 yield (
                     f"It is another root of the algebraic system for r={r}, q={q}. That root misses the "
-                    f"equation or a condition by {decimal_string(root.defect, 2)}; if it is the solution that "
-                    "you mean, choose it with a guess."
+                    f"equation or a condition by {decimal_string(root.defect, 2)}; if it is the solution "
+                    "that you mean, choose it with a guess."
                 )
                 return

@@ -118,7 +118,7 @@ class Search:
         """A common factor may be another width of block: another q for one block, else another interval."""
         kind, r, q, convention = self.subject.kind, fit.expected.r, fit.expected.q, fit.expected.convention
         power = kind.width_power(convention)
-        if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9):
+        if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9) or fit.explained + 1 < self._total / 4:
             return
         stretch = fit.ratio**power  # the power is 1 or -1
         if kind.one_block and self.stated.q is None and 1 < (count := round(q / stretch)) <= MAX_Q:

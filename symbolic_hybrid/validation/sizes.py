@@ -35,12 +35,7 @@ def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
             f"This matrix has more than the limit of {MAX_MATRIX_SIZE} rows. Try a smaller case."
         )
     if not (sizes := layouts(kind, shape)):
-        form = "a vector of r q entries" if kind.is_vector else "r x r" if kind.one_block else "rq x rq"
-        limit = f", with r at most {MAX_R}" * (max(shape) > MAX_R)
-        raise InputError(
-            f"This is {shape[0]} x {shape[1]}, but {name} is {form}{limit}. "
-            "Look for a lost row or column, or one of labels."
-        )
+        raise misshapen(name, table)
     if kind.one_block:
         r = sizes[0][0]
         swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
@@ -53,6 +48,17 @@ def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
             size for size in sizes if size in likely or (is_stated and stated.counting(*size) is not None)
         ]
     return sizes
+
+
+def misshapen(name: str, table: Table) -> InputError:
+    kind, (rows, columns) = KINDS[name], table.shape
+    form = "a vector of r q entries" if kind.is_vector else "r x r" if kind.one_block else "rq x rq"
+    limit = f", with r at most {MAX_R}" * (max(rows, columns) > MAX_R)
+    commas = ", or for decimal commas" * (columns > 1.5 * rows and not kind.is_vector)
+    cure = f"Look for a row or column that is lost or holds labels{commas}."
+    return InputError(
+        " ".join([f"This is {rows} x {columns}, but {name} is {form}{limit}.", cure, *table.remarks])
+    )
 
 
 def smoothest(sizes: Sequence[Size], vector: Table) -> list[Size]:

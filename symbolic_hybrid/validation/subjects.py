@@ -1,5 +1,6 @@
 """What a name stands for, and how it changes with the convention."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -138,8 +139,10 @@ class Expected:
         self._entries = subject.entries(self._degrees, q, convention)
         self._is_row = shape[0] == 1
         self._is_vector = subject.kind.is_vector
-        self._width = convention.length / q
-        self._factor, self._value = cache(self._factor_of_degrees), cache(self._value_of_parts)
+        width = convention.length / q
+        self._stretch = width ** (subject.kind.width or 0)
+        self._normaliser = cache(lambda degree, power: normaliser(degree, width) ** power)
+        self._value = cache(self._value_of_parts)
 
     def functions(self, i: int, j: int) -> tuple[Index, ...]:
         """The basis functions of row i and column j; for a vector, the one of that entry."""
@@ -149,7 +152,7 @@ class Expected:
 
     def formula(self, i: int, j: int) -> sp.Expr:
         entry, degrees = self._parts(i, j)
-        return sp.S.Zero if entry is None else sp.expand_mul(entry * self._factor(*degrees))
+        return sp.S.Zero if entry is None else sp.expand_mul(sp.Mul(entry, *self._factors(degrees)))
 
     def value(self, i: int, j: int) -> Fraction:
         entry, degrees = self._parts(i, j)
@@ -167,11 +170,14 @@ class Expected:
         return self._entries.get(place), (row.degree, column.degree)
 
     def _value_of_parts(self, entry: sp.Expr, degrees: tuple[int, int]) -> Fraction:
-        return self.subject.value(entry) * self.subject.value(self._factor(*degrees))
+        return math.prod(map(self.subject.value, (entry, *self._factors(degrees))), start=Fraction(1))
 
-    def _factor_of_degrees(self, m: int, n: int) -> sp.Expr:
-        kind, width = self.subject.kind, self._width
-        factor = width ** (kind.width or 0)
-        if self.convention.normalisation == "orthonormal":
-            factor *= normaliser(m, width) ** kind.row * normaliser(n, width) ** (kind.column or 0)
-        return factor
+    def _factors(self, degrees: tuple[int, int]) -> tuple[sp.Expr, ...]:
+        """What the interval and the normalisation multiply the paper's entry by."""
+        if self.convention.normalisation == "legendre":
+            return (self._stretch,)
+        kind = self.subject.kind
+        row, column = (
+            self._normaliser(*pair) for pair in zip(degrees, (kind.row, kind.column or 0), strict=True)
+        )
+        return self._stretch, row, column

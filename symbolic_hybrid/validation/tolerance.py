@@ -8,14 +8,16 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
-from symbolic_hybrid.validation.reading import Entry
+from symbolic_hybrid.validation.reading import Entry, Table
+from symbolic_hybrid.validation.reading.grids import SINGLE_BITS
 
 ROUNDING_ERRORS = 16  # "a few": what sums, quadrature and an inverse leave in a sound computation
 
-_SINGLE_BITS, _DOUBLE_BITS = 24, 53
+_DOUBLE_BITS = 53
 _DOUBLE_DIGITS = 17
 _FULL_DIGITS = 15  # from here on, printing hides no more than arithmetic does
 _USUAL_SIGNIFICANT_DIGITS = 5  # the fewest that programs print by default
+_COLUMN_DIGITS = 7
 _OUTNUMBERED = 8
 
 
@@ -27,6 +29,7 @@ class Precision:
     bits: int | None = None  # of the arithmetic
     place: int | None = None  # the power of ten of the last printed decimal
     digits: int | None = None  # if the matrix may be printed to so many significant digits instead
+    scientific_digits: int | None = None  # if entries with an exponent have fewer
     inherited: Fraction = Fraction(0)  # the doubt in the true entries
     inherited_from: str = ""
 
@@ -38,7 +41,7 @@ class Precision:
 
     def finer(self) -> Iterator["Precision"]:
         """Stricter readings of the same digits."""
-        if self.place is not None and self.bits == _SINGLE_BITS:
+        if self.place is not None and self.bits == SINGLE_BITS:
             yield replace(self, bits=_DOUBLE_BITS)
         if self.digits is not None:  # 0.125 beside 0.0417 may be four decimals or three digits
             yield replace(self, digits=None)
@@ -58,7 +61,9 @@ class Precision:
         place = self.place
         if found.place is None:
             return _half(place)
-        if self.digits is not None and found.digits:
+        if self.scientific_digits is not None and found.style == "scientific" and found.digits:
+            place = found.place + found.digits - self.scientific_digits
+        elif self.digits is not None and found.digits:
             place = max(place, found.place + found.digits - self.digits)
         return _half(min(place, found.place) if found.digits else place) * found.factor
 
@@ -68,38 +73,71 @@ class Precision:
             return "as given"
         if self.bits is None:
             reason = "the entries are exact"
-        elif self.digits is not None and self.digits < _FULL_DIGITS and self.bits > _SINGLE_BITS:
+        elif self.digits is not None and self.digits < _FULL_DIGITS and self.bits > SINGLE_BITS:
             reason = f"half a unit in the last of {self.digits} significant digits, at the largest entry"
         elif self.place is not None and _half(self.place) > _rounding(self.bits) and self.digits is None:
             reason = f"half a unit in the last of {-self.place} decimals" if self.place < 0 else "half a unit"
         else:
-            kinds = {11: "half", _SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
+            kinds = {11: "half", SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
             kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
             reason = f"{ROUNDING_ERRORS} rounding errors in {kind} precision, at the matrix's scale"
         return f"{reason}, and {self.inherited_from}" if self.inherited else reason
 
 
-def precision_of(entries: Sequence[Entry]) -> Precision:
+def precision_of(table: Table) -> Precision:
+    entries = table.distinct
     printed = [found for found in entries if found.style in ("fixed", "scientific")]
-    bits = [found.bits for found in entries if found.bits is not None]
     if not printed:
         # Short numbers have the 53 bits of a double whatever the precision of the others.
-        return Precision(
-            bits=min(bits) if min(bits, default=0) < _DOUBLE_BITS and bits else max(bits, default=None)
-        )
+        known = [found.bits for found in entries if found.bits is not None]
+        is_narrow = min(known, default=_DOUBLE_BITS) < _DOUBLE_BITS
+        return Precision(bits=min(known) if is_narrow else max(known, default=None))
     telling = [found for found in printed if found.digits] or printed
-    decimals = _usual((-(found.place or 0), found) for found in telling)
-    digits = _usual((found.digits, found) for found in telling)
-    fullest = [found for found in telling if found.digits == digits]
+    decimals, digits = _usual_decimals(telling), _usual_digits(telling)
+    bits = SINGLE_BITS if table.is_single else _arithmetic(telling, digits)
+    if _is_set_by_column(table):
+        return Precision(
+            bits=bits, place=-min(decimals, _COLUMN_DIGITS - 1), digits=min(digits, _COLUMN_DIGITS)
+        )
+    scientific = [found for found in telling if found.style == "scientific"]
+    fixed = [found for found in telling if found.style == "fixed"]
+    if (
+        scientific
+        and fixed
+        and _USUAL_SIGNIFICANT_DIGITS <= _usual_digits(scientific) < _usual_digits(fixed) < _FULL_DIGITS
+    ):
+        # A spreadsheet fills a width, of which an exponent takes a part.
+        return Precision(
+            bits=bits,
+            place=-_usual_decimals(fixed),
+            digits=digits,
+            scientific_digits=_usual_digits(scientific),
+        )
     significant = (
         digits >= _USUAL_SIGNIFICANT_DIGITS
-        or any(found.style == "scientific" for found in telling)
-        or {found.place for found in fullest} != {-decimals}
+        or bool(scientific)
+        or {found.place for found in telling if found.digits == digits} != {-decimals}
     )
     whole = max((len(str(found.value).strip("-0")) for found in entries if found.style == "whole"), default=0)
-    return Precision(
-        bits=_arithmetic(telling, digits), place=-decimals, digits=max(digits, whole) if significant else None
-    )
+    return Precision(bits=bits, place=-decimals, digits=max(digits, whole) if significant else None)
+
+
+def _is_set_by_column(table: Table) -> bool:
+    """R and pandas pad each column to a length of its own."""
+
+    def length(found: Entry) -> tuple[str, int | None]:
+        return (found.style, None) if found.style == "scientific" else ("", found.place)
+
+    columns = [set(map(length, column)) for column in zip(*table.rows, strict=True)]
+    return len(table.rows) > 2 and all(len(c) == 1 for c in columns) and len(set().union(*columns)) > 1
+
+
+def _usual_decimals(printed: Sequence[Entry]) -> int:
+    return _usual((-(found.place or 0), found) for found in printed)
+
+
+def _usual_digits(printed: Sequence[Entry]) -> int:
+    return _usual((found.digits, found) for found in printed)
 
 
 def _usual(lengths: Iterable[tuple[int, Entry]]) -> int:
@@ -117,7 +155,7 @@ def _usual(lengths: Iterable[tuple[int, Entry]]) -> int:
 def _arithmetic(printed: Sequence[Entry], digits: int) -> int:
     """The bits of the floats that were printed, as far as the digits show them."""
     if all(_is_printed_float(found, "f") for found in printed) and _chance_of_singles(printed) < 0.5:
-        return _SINGLE_BITS
+        return SINGLE_BITS
     if digits <= _DOUBLE_DIGITS or all(_is_printed_float(found, "d") for found in printed):
         return _DOUBLE_BITS
     return math.ceil(digits * math.log2(10))
@@ -128,9 +166,9 @@ def _chance_of_singles(printed: Sequence[Entry]) -> float:
     chances = {}
     for found in printed:
         mantissa, exponent = math.frexp(abs(float(found.value)))
-        significand = round(mantissa * 2**_SINGLE_BITS)
+        significand = round(mantissa * 2**SINGLE_BITS)
         if significand % 2**8:  # a short binary fraction such as 1/64 fits any precision
-            spacing = Fraction(2) ** (exponent - _SINGLE_BITS)
+            spacing = Fraction(2) ** (exponent - SINGLE_BITS)
             chances[significand] = float(min(2 * _half(found.place or 0) / spacing, 1))
     return math.prod(chances.values())
 

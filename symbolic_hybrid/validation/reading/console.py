@@ -14,14 +14,23 @@ from symbolic_hybrid.validation.reading.grids import (
     side_by_side,
 )
 
-_NAME = re.compile(r"(?P<name>[A-Za-z][\w.]*) *=(?: *(?P<first>[-+.\d][-+.\deE]*(?: +[-+.\d][-+.\deE]*)+))?")
-_PROMPT = re.compile(r">>|octave:\d+>|julia>|In ?\[\d+\]")
+_NAME = re.compile(
+    r"(?P<name>[A-Za-z][\w.]*+) *+(?::|=(?: *+(?P<first>[-+.\d][-+.\deE]*+(?: ++[-+.\d][-+.\deE]*+)+))?)"
+)
+# Prompts, and the lines in which MATLAB, Julia and pandas announce a size or a type.
+_CHATTER = re.compile(
+    r">>|octave:\d+>|julia>|In ?\[\d+\]|\d+[x×]\d+ (?!sparse)[A-Za-z]|\d+-element "
+    r"|(?:Name: .*)?dtype: "
+)
 _GROUP = re.compile(r"Columns? (\d{1,9})(?: (?:through|and|to) (\d{1,9}))?:?")
 _R_GROUP = re.compile(r"\[,(\d{1,9})\](?:.* \[,(\d{1,9})\])?")
+_R_VECTOR = re.compile(r"\[(\d{1,9})\] +(.*)")
 _BY_PLACE = re.compile(
-    r"(?:[A-Za-z][-\w]*)?\((\d{1,9})(?:, ?(\d{1,9}))?\)(?: *= *| +-> +|[ \t]{2,}|\t)(\S.*)"
+    r"(?:[A-Za-z][-\w]*+)?[(\[](\d{1,9})(?:(?:, ?|\]\[)(\d{1,9}))?[)\]](?: *+= *| ++-> +|[ \t]{2,}|\t)(\S.*)"
 )
-_SIZE = re.compile(r"rows = (\d{1,9}), cols = (\d{1,9})|\b(\d{1,9}) ?[x×] ?(\d{1,9}) sparse")
+_SIZE = re.compile(
+    r"rows = (\d{1,9}), cols = (\d{1,9})|\b(\d{1,9}) ?[x×] ?(\d{1,9}) sparse|shape \((\d{1,9}), (\d{1,9})\)"
+)
 _ONLY_NUMBERS = re.compile(r"[-+\d\s.,;eEdD/]*\d[\s.,;]*")
 
 
@@ -31,7 +40,7 @@ def console_variables(text: str, wanted: Wanted, beside_literals: bool) -> list[
     for number, line in enumerate(text.split("\n"), 1):
         if named := _NAME.fullmatch(line.strip()):
             sections.append((named["name"], [(number, named["first"])] if named["first"] else []))
-        elif line.strip() and not _PROMPT.match(line.lstrip()):
+        elif line.strip() and not _CHATTER.match(line.lstrip()):
             sections[-1][1].append((number, line))
     tables = [s for s in sections if any(_ONLY_NUMBERS.fullmatch(line[-200:]) for _, line in s[1])]
     others = [s for s in sections[1:] or sections if s[1] and s not in tables and not beside_literals]
@@ -43,7 +52,13 @@ def _section(lines: Lines, wanted: Wanted) -> Grid:
     if len(factors) > 1:
         raise InputError(f"There is a second common factor on line {sorted(factors)[1]}. Keep one matrix.")
     lines = [(number, line) for number, line in lines if number not in factors]
-    grid = _by_place(lines) or _in_groups(lines, wanted) or delimited(lines, wanted)
+    grid = (
+        _r_vector(lines)
+        or _by_place(lines)
+        or _in_groups(lines, wanted)
+        or _wrapped_frame(lines)
+        or delimited(lines, wanted)
+    )
     return grid.scaled("".join(factors.values()))
 
 
@@ -72,6 +87,36 @@ def _in_groups(lines: Lines, wanted: Wanted) -> Grid | None:
     return side_by_side(parts) if parts else None
 
 
+def _r_vector(lines: Lines) -> Grid | None:
+    """Each line begins with the place of its first entry: [1], [7]."""
+    cells: list[str] = []
+    for number, line in lines:
+        if not (found := _R_VECTOR.fullmatch(line.strip())) or "=" in line:
+            continue
+        if int(found[1]) != len(cells) + 1:
+            raise InputError(f"Line {number} begins at entry {found[1]}, after {len(cells)}. Copy all of it.")
+        cells += found[2].split()
+    return Grid([cells]) if cells else None
+
+
+def _wrapped_frame(lines: Lines) -> Grid | None:
+    """pandas ends the header of each group of columns but the last with a backslash."""
+    lines = [
+        (number, line) for number, line in lines if not re.fullmatch(r"\[\d+ rows x \d+ columns\]", line)
+    ]
+    first = next((i for i, (_, line) in enumerate(lines) if line.endswith(" \\")), None)
+    if first is None:
+        return None
+    parts: list[Grid] = []
+    for _, line in lines[first:]:
+        cells = line.removesuffix("\\").split()
+        if line.startswith("  "):
+            parts.append(Grid([]))
+        elif parts:
+            parts[-1].rows.append(cells[1:])
+    return side_by_side(parts) if parts else None
+
+
 def _by_place(lines: Lines) -> Grid | None:
     """Lines such as `(2,1)  -0.0417`, as a sparse matrix is shown."""
     listed = [_BY_PLACE.fullmatch(line.strip()) for _, line in lines]
@@ -81,6 +126,8 @@ def _by_place(lines: Lines) -> Grid | None:
     if None in listed[first:]:
         raise InputError(f"Line {lines[listed.index(None, first)][0]} is not an entry like (2,1) = 0.5.")
     cells = [(int(found[1]), int(found[2] or 1), found[3]) for found in listed if found]
+    if any(0 in cell[:2] for cell in cells):  # Python counts from 0
+        cells = [(int(found[1]) + 1, int(found[2] or 0) + 1, found[3]) for found in listed if found]
     rows, columns = max(i for i, _, _ in cells), max(j for _, j, _ in cells)
     if size := _SIZE.search(" ".join(line for _, line in lines[:first])):
         rows, columns = (int(length) for length in size.groups() if length)

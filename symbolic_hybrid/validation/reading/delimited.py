@@ -15,6 +15,7 @@ _SEPARATORS = ("\t", ";", "|", "&", ",", " ", "  ", "\n")
 _RULE = re.compile(r"[-=_+|:\s]{3,}")
 _TWO_NUMBERS = re.compile(r"[\w.)]\s+[-+]\S|[\d.]\s+[\d.]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_GLUED = re.compile(r"(\.\d++(?:[eEdD][-+]\d++)?)(?=-\d*\.\d)")  # a minus sign has filled a Fortran field
 _LINES_TRIED = 40
 _CHARACTERS_TRIED = 2000
 
@@ -36,6 +37,7 @@ def delimited(lines: Lines, wanted: Wanted) -> Grid:
 def _split(line: str, separator: str) -> list[str]:
     if separator in (" ", "  ", "\n"):
         line = line.strip().removesuffix(";")
+        line = _GLUED.sub(r"\1 ", line) if separator == " " else line
         cells = (
             line.split() if separator == " " else re.split(r"\s\s+|\t" if separator == "  " else "\n", line)
         )

@@ -13,8 +13,9 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_NUMBER_DIGITS
-from symbolic_hybrid.validation.reading.grids import Scaled
+from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_TEXT_LENGTH
+from symbolic_hybrid.notation import parse_expression
+from symbolic_hybrid.validation.reading.grids import DOTS, Scaled
 from symbolic_hybrid.validation.symbols import canonical_subscripts, is_plain_symbol, sampled
 
 # 0.125, 0,125, 1.25e-1, Fortran's 1.25D-1 and 0.125_dp, Mathematica's 1.25`20*^-1, LaTeX's \times 10^{-1}.
@@ -27,12 +28,15 @@ MISSING = re.compile(
     r"[-+]?(nan|inf|infinity|∞|complexinfinity|indeterminate|n/?a|none|null|missing|true|false|#.*|\*+|-|\?)",
     re.IGNORECASE,
 )
-DOTS = re.compile(r"\.{2,}|[…⋮⋯⋱]|\\[cvld]?dots")
 
-_FRACTION = re.compile(r"([-+]?\d{1,99})//?([1-9]\d{0,99})")
+_FRACTION = re.compile(r"(Fraction\()?([-+]?\d{1,99})(?(1), ?| ?//? ?)([1-9]\d{0,99})(?(1)\))")
+_REAL_COMPLEX = re.compile(r"\(?(.*[\d.]) *[-+] *0\.?0*(?:e[-+]0+)?(?:[ij]|im)\)?")
+_FULL_DECIMAL = re.compile(r"\.\d{15}")
 # These would parse, but as something else than is meant: (0.5) for -0.5, a date, Fortran's 1.0-100.
 _MISLEADING = re.compile(r"\([\d.,]+([eE][-+]?\d+)?\)|\d+([-/.])\d+\2\d+|[-+]?[\d.]+([-+][\d.]+)+")
-_WRAPPED = re.compile(r"""(?:(?:np|numpy)\.float\d+|mpf|sym|vpa|Float|Decimal)?\(?(['"]?)([^()'"]+)\1\)?""")
+_WRAPPED = re.compile(
+    r"""(?:(?:np|numpy)\.float\d+|mpf|sym|vpa|Float|Integer|Decimal)?\(?(['"]?)([^()'"]+)\1\)?"""
+)
 _MODULES = re.compile(r"\b(?:numpy|np|math|sympy|sp|scipy\.special)\.|\b(?:sym|S)(?=\()")
 _LARGEST = 10**300
 
@@ -83,10 +87,16 @@ def _from_text(text: str) -> Entry | str:
     """The entry, or why there is none."""
     if not text:
         return "is empty. Write 0 if it is zero."
+    if len(text) > MAX_TEXT_LENGTH:
+        return f"is longer than the limit of {MAX_TEXT_LENGTH} characters. Look for a lost separator."
     if number := NUMBER.fullmatch(text):
         return _printed(number["mantissa"], number["exponent"])
     if fraction := _FRACTION.fullmatch(text):
-        return Entry(text, Fraction(int(fraction[1]), int(fraction[2])))
+        return Entry(text, Fraction(int(fraction[2]), int(fraction[3])))
+    if text == "⋅":  # Julia's zero in a sparse matrix
+        return _from_text("0")
+    if (real := _REAL_COMPLEX.fullmatch(text)) and NUMBER.fullmatch(real[1]):
+        return _from_text(real[1])
     if DOTS.search(text):
         return "has dots in place of entries. Print or save the matrix in full."
     if MISSING.fullmatch(text):
@@ -95,12 +105,10 @@ def _from_text(text: str) -> Entry | str:
         return f"holds {text[:40]!r}, which can be read in two ways. Write it as a plain number, like -0.5."
     if (wrapped := _WRAPPED.fullmatch(text)) and wrapped[2] != text and NUMBER.fullmatch(wrapped[2]):
         return _from_text(wrapped[2])
-    from symbolic_hybrid.notation import parse_expression  # the grammar is slow to import
-
     try:
         formula = parse_expression(canonical_subscripts(_MODULES.sub("", text)))
         if all(map(is_plain_symbol, formula.free_symbols)):
-            return _from_formula(formula, text)
+            return replace(_from_formula(formula, text), bits=53 if _FULL_DECIMAL.search(text) else None)
     except InputError:
         pass
     return _not_a_number(text)

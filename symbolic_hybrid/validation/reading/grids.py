@@ -1,5 +1,7 @@
 """What every reader hands back: named grids of raw cells."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,6 +11,8 @@ from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_UNKNOWNS
 
 # Twice a whole matrix, which leaves room for labels and for a kept degree r.
 MAX_CELLS = 2 * MAX_MATRIX_SIZE**2
+SINGLE_BITS = 24
+DOTS = re.compile(r"\.{2,}|[…⋮⋯⋱]|\\[cvld]?dots")
 
 
 class Wanted(NamedTuple):
@@ -45,8 +49,10 @@ class Grid:
         lengths = [len(row) for row in self.rows]
         if not any(lengths):
             raise InputError("There are no numbers in this. Check that it was saved whole.")
-        usual = max(set(lengths), key=lambda length: (lengths.count(length), length))
+        usual = max((count, length) for length, count in Counter(lengths).items())[1]
         for i, length in enumerate(lengths):
+            if length != usual and any(DOTS.fullmatch(str(cell)) for cell in self.rows[i]):
+                raise InputError(f"{self.place(i)} has dots in place of entries. Print or save it in full.")
             if length != usual:
                 raise InputError(
                     f"{self.place(i)} has {length} {'entry' if length == 1 else 'entries'}, where others "

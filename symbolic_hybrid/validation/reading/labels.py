@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.validation.reading.entries import DOTS, MISSING, is_value
-from symbolic_hybrid.validation.reading.grids import Grid, Wanted
+from symbolic_hybrid.validation.reading.entries import MISSING, is_value
+from symbolic_hybrid.validation.reading.grids import DOTS, Grid, Wanted
 
 _MOST_TITLE_LINES = 200
 _CELLS_TRIED = 12

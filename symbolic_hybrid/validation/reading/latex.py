@@ -17,6 +17,7 @@ _IGNORED = re.compile(
     r"|\\(?:left|right|[bB]igg?[lr]?)(?![a-z])\s*\.?|\\[ ,;:!]|~|(?<!\\)%.*"
     r"|\\(?:nonumber|notag|q?quad|hline|(?:top|mid|bottom)rule|displaystyle|(?:begin|end)group)(?![a-z])"
 )
+_STYLED_NUMBER = re.compile(r"\\(?:num|math(?:bf|rm|it)|textbf|text|boldsymbol|bm)\{([-+.,\deE]+)\}")
 _DISPLAY_EDGE = re.compile(r"\\[\[\]]|\$+|\\(?:begin|end)\s*\{[^{}]*\}")
 _SUBSCRIPT = r"(?:_\{[^{}]{0,40}\}|_\w)"
 NAME = rf"(?:\\[a-z]{{2,12}} ?\{{\w\}}|(?<![A-Za-z\\])[A-Za-z]){_SUBSCRIPT}?"
@@ -40,6 +41,9 @@ def plain_name(latex: str) -> str:
 
 def definitions(text: str) -> list[Definition]:
     text = re.sub(r"\\text\{[^{}]*\}", lambda found: found[0].replace("$", " "), text)
+    text = re.sub(
+        r"\\(?:approx|simeq|cong|equiv)(?![a-z])", "=", _STYLED_NUMBER.sub(r"\1", text.replace("{-}", "-"))
+    )
     text = _IGNORED.sub(lambda found: found[1] or " ", text.replace("\\cr", "\\\\"))
     if "\\begin" not in text and "&" in text and "=" not in text:  # bare rows
         text = f"\\begin{{matrix}}{text}\\end{{matrix}}"

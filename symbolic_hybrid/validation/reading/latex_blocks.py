@@ -5,8 +5,8 @@ from collections import defaultdict
 from functools import cache
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.validation.reading.entries import DOTS
 from symbolic_hybrid.validation.reading.grids import (
+    DOTS,
     Grid,
     Scaled,
     Variable,
@@ -114,7 +114,7 @@ class _Document:
         def block(cell: str) -> Grid:
             if name := self._block_name(cell):
                 return self.block(name).scaled("-1" if cell.startswith("-") else "")
-            if cell != "0":
+            if cell not in ("0", "O", r"\mathbf{O}"):
                 raise InputError(f"The block {str(cell)[:40]} is not defined. Write the matrix in full.")
             return Grid([["0"] * width] * height)
 

@@ -9,21 +9,29 @@ from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted, att
 _WRAPPERS = (
     r"(?:\w+\.)?(?:(?:as)?array|[mM]atrix|\w+DenseMatrix|tensor|sym|str2sym|sparse|double|single|full)"
 )
+_JULIA_TYPE = r"(?:Float\d\d|BigFloat|Rational\{\w+\})(?=\[)"
+_BRACKETED = r"\((?:[^()\n]|\([^()\n]{0,60}\)){0,60}\)"
+_ATOM = rf"(?:[\w.]|(?<=\d[eE])[-+]|\^-?|{_BRACKETED})"
 _OPENING = re.compile(
-    r"(?:^|(?<=;))[ \t]*(?:>>+ *)?"
-    r"(?:(?:Out\[\d+\](?://\w+)?[=:]|(?P<name>[A-Za-z][\w.]{0,63}) *(?::?=|<-))\s{0,99})?"
-    r"(?:@\([^()\n]*\) *|lambda [^:\n]*: *)?"
-    r"(?:(?P<factor>[-\w./^()+]{1,60}) *\.?\* *|(?P<minus>-) *)?"
-    rf"(?:{_WRAPPERS}\(\s*['\"]?|MatrixForm\[\s*){{0,3}}"
-    r"(?=[\[{](?!,\d+\]|\d+,\] ))",  # but not R's labels, [,1] and [1,]
+    r"(?:^|(?<=;))[ \t]*+(?:>>+ *+)?"
+    r"(?:(?:Out\[\d+\](?://\w+)?[=:]"
+    r"|(?:[A-Za-z]{1,20} ){0,6}(?P<name>[A-Za-z][\w.]{0,63})(?:\[\d{0,9}\]){0,2} *+(?::?=|<-|:))\s{0,99})?"
+    r"(?:@\([^()\n]{0,999}\) *|lambda [^:\n]{0,999}: *)?"
+    # A sum in front would not multiply the whole matrix, so only products are taken.
+    rf"(?:(?P<factor>-?{_ATOM}{{1,40}}(?: ?[*/] ?{_ATOM}{{1,40}}){{0,4}}?) *\.?\* *|(?P<minus>-) *)?"
+    rf"(?:{_WRAPPERS}\(\s*+(?:\d+, ?\d+, ?)?['\"]?|MatrixForm\[\s*+|{_JULIA_TYPE}|\(\s*+(?=\{{)){{0,3}}"
+    r"(?=[\[{](?!,\d+\]|\d+,?\] +[-\d])|\(\(-?\d[^()\n]{0,99}, )",  # but not R's labels: [,1], [1,] and [1]
     re.MULTILINE,
 )
 _CLOSING = re.compile(
-    r"(?:['\"](?=\)))?(?:,\s*dtype=[\w.'\"]+)?(?:\s*[)\]])*(?P<transposed>\.?'|\.T)?"
-    r"(?: *\.?(?P<operator>[*/]) *(?P<factor>[\w.]+|\([^()\n]*\)))?(?: *// *MatrixForm)? *(?:;|$)",
+    r"(?:['\"](?=\)))?(?:,\s*dtype=[\w.'\"]*(?:float|double|object|complex)[\w'\"]*)?(?:\s*+[)\]])*+"
+    rf"(?P<transposed>\.?'|\.T)?(?: *\.?(?P<operator>[*/]) *(?P<factor>{_ATOM}{{1,40}}))?"
+    r"(?: *// *MatrixForm)? *(?:;|$)",
     re.MULTILINE,
 )
-_NEXT_ROW = re.compile(r"[ \t]*\n\s*(?=\[)")
+_NEXT_ROW = re.compile(r"[ \t]*+\n\s*+(?=[\[{])")
+_ASSIGNED = re.compile(r"(?<![\w.])([\w.]++) *+(?:[(\[][^=\n]{0,99})?[-+*/]?=(?!=)")
+_CODE = re.compile(r"^([\w.]+) *=[^\[\n]{1,99}\[[^\]\n]{0,99}\d", re.MULTILINE)
 _MARKS = re.compile(r"[()\[\]{},;\n]")
 # In MATLAB's brackets a space parts two entries, unless it stands beside an operator: [1 -2] and [1 - 2].
 _SPACE_BETWEEN = re.compile(r"(?<=[^-+*/^,;\s])[ \t]+(?=[-+]?[^-+*/^,;\s])(?!\.[*/^])")
@@ -47,9 +55,9 @@ def take_literals(text: str, wanted: Wanted) -> tuple[list[Variable], str]:
         rest += [text[position : opening.start()], "\n" * text.count("\n", opening.start(), end)]
         position = end
     remainder = "".join(rest) + text[position:]
-    changed = set(
-        re.findall(r"(?:^|;)[ \t>]*([\w.]+) *(?:[(\[][^=\n]{0,99})?[-+*/]?=", remainder, re.MULTILINE)
-    )
+    if not variables and (code := _CODE.search(text)):
+        return [faulty(code[1], _computed(code[1]))], ""
+    changed = set(_ASSIGNED.findall(remainder))
     return [faulty(v.name, _computed(v.name)) if v.name in changed else v for v in variables], remainder
 
 
@@ -81,20 +89,20 @@ def split_outside_brackets(text: str, separators: str) -> Iterator[str]:
 def _grid(bodies: list[str], opening: re.Match[str], closing: re.Match[str], wanted: Wanted) -> Grid:
     if len(bodies) > 1 and any(body[1:].lstrip()[:1] in "[{" or ";" in body for body in bodies):
         raise InputError("Several matrices follow one another here, with no names. Keep one.")
-    grid = Grid([row for body in bodies for row in _rows(body, wanted)])
+    grid = Grid([row for body in bodies for row in _rows(body, wanted, len(bodies) > 1)])
     grid = grid.scaled(opening["factor"] or ("-1" if opening["minus"] else ""))
     if closing["factor"]:
         grid = grid.scaled(closing["factor"] if closing["operator"] == "*" else f"1/({closing['factor']})")
     return grid.transposed() if closing["transposed"] else grid
 
 
-def _rows(body: str, wanted: Wanted) -> list[list[str]]:
+def _rows(body: str, wanted: Wanted, is_row: bool) -> list[list[str]]:
     inside = re.sub(r"(?<=[ ,\d])\.\.\. *\n(?! *\[)", " ", body[1:-1].replace("\\\n", "")).strip()
-    if inside[:1] in ("[", "{") or re.fullmatch(r"(?s)\(.*\),\s*\(.*,.*\),?", inside):
+    if inside[:1] in ("[", "{") or re.match(r"\([^()]*,[^()]*\),\s*\(", inside):
         items = [item.strip() for item in split_outside_brackets(re.sub(r"\] +\[", "],[", inside), ",;\n")]
         return [_listed(item[1:-1] if _is_list(item) else item) for item in items if item]
     if body[0] == "{":
-        return [[cell] for cell in _listed(inside)]
+        return [_listed(inside)] if is_row else [[cell] for cell in _listed(inside)]
     rows = [_cells(line) for line in split_outside_brackets(inside, ";\n") if line.strip()]
     if wanted.vector and ";" not in inside and any(len(row) > 1 for row in rows):
         return [[cell for row in rows for cell in row]]  # NumPy wraps a long vector
@@ -108,8 +116,8 @@ def _is_list(item: str) -> bool:
 def _listed(row: str) -> list[str]:
     """Where there are commas, a space is a product or nothing."""
     cells = [cell.strip() for cell in split_outside_brackets(" ".join(row.split()), ",")]
-    if len(cells) == 1 and not re.search(r"[A-DF-Za-df-z]|\b[eE]\b", row):
-        return _cells(cells[0])
+    if len(cells) == 1 and not re.search(r"[A-DF-Za-df-ik-z]|\b[eEj]\b(?<!\.j)", row):
+        return _cells(re.sub(r" +(?=[-+]0\.0*j)", "", cells[0]))  # NumPy pads before an imaginary part
     return [_unquoted(cell) for cell in (cells if cells[-1] else cells[:-1])]
 
 

@@ -22,11 +22,11 @@ def _found_in(value: Any, name: str, depth: int) -> Iterator[Variable]:
     if depth > MAX_NESTING:
         raise InputError(f"The fields are nested deeper than the limit of {MAX_NESTING}.")
     fields: Any = None
-    if isinstance(value, Mapping):
+    if isinstance(value, Mapping) and not _is_array(value):  # SciPy's dok is both
         fields = value.items()
     elif _is_array(value) and not _holds_arrays(value):
         if not name or getattr(getattr(value, "dtype", None), "kind", "f") in "fiuc":
-            yield Variable(name, getattr(value, "shape", None), partial(array_grid, value))
+            yield Variable(name, _shape(value), partial(array_grid, value))
     elif _is_array(value) and value.dtype.names and value.size == 1:  # a MATLAB struct
         fields = ((field, value.flat[0][field]) for field in value.dtype.names)
     elif _is_array(value):  # a MATLAB cell array
@@ -39,8 +39,12 @@ def _found_in(value: Any, name: str, depth: int) -> Iterator[Variable]:
         yield from _found_in(item, f"{name}.{key}" if name else str(key), depth + 1)
 
 
+def _shape(array: Any) -> tuple[int, ...] | None:
+    return tuple(map(int, array.shape)) if hasattr(array, "shape") else None
+
+
 def _is_array(value: Any) -> bool:
-    return any(hasattr(value, method) for method in ("tolist", "toarray", "to_numpy"))
+    return any(hasattr(value, method) for method in ("tolist", "toarray", "to_numpy", "to_Matrix"))
 
 
 def _holds_arrays(array: Any) -> bool:
@@ -60,13 +64,13 @@ def check_shape(shape: tuple[int, ...]) -> tuple[int, int]:
 
 
 def array_grid(array: Any) -> Grid:
-    shape = check_shape(tuple(getattr(array, "shape", ())))
+    shape = check_shape(_shape(array) or ())
     if hasattr(array, "check_format"):
         array.check_format(full_check=True)  # toarray() trusts the indices
-    for dense in ("toarray", "to_numpy"):
+    for dense in ("toarray", "to_numpy", "to_Matrix"):
         array = getattr(array, dense)() if hasattr(array, dense) else array
     if not hasattr(array, "dtype"):
-        return _list_grid(array.tolist())
+        return _list_grid(listed if isinstance(listed := array.tolist(), list) else [listed])
     return Grid(array.reshape(shape).tolist(), bits=_SIGNIFICAND_BITS.get(array.dtype.name, 53))
 
 

@@ -1,5 +1,6 @@
 """A file, its bytes or a Python object as a table of entries."""
 
+import io
 import os
 import re
 from collections import Counter
@@ -15,7 +16,7 @@ from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.text_files import decode, read_bytes
 from symbolic_hybrid.validation.reading.binary import binary_variables, unpacked
 from symbolic_hybrid.validation.reading.entries import Entry, entry
-from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted
+from symbolic_hybrid.validation.reading.grids import SINGLE_BITS, Grid, Variable, Wanted
 from symbolic_hybrid.validation.reading.objects import object_variables
 from symbolic_hybrid.validation.reading.text import text_variables
 
@@ -29,6 +30,7 @@ class Table:
     rows: list[list[Entry]]
     remarks: list[str]
     name: str = ""
+    is_single: bool = False  # whether the file says that it is in single precision
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -46,7 +48,7 @@ class Table:
     def slice(self, start: int, end: int) -> "Table":
         """Part of a vector."""
         rows = self.rows[start:end] if self.shape[1] == 1 else [self.rows[0][start:end]]
-        return Table(rows, self.remarks, self.name)
+        return Table(rows, self.remarks, self.name, self.is_single)
 
 
 def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Table:
@@ -55,10 +57,13 @@ def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Tabl
     grid = chosen.load()
     if len(variables) > 1 and variable is None and chosen.name:
         grid.remarks.append(f"The variable {chosen.name} was read; {wanted.option} chooses another.")
-    return Table(_entries(grid, wanted), grid.remarks, chosen.name)
+    return Table(_entries(grid, wanted), grid.remarks, chosen.name, grid.bits == SINGLE_BITS)
 
 
 def _variables(source: Any, wanted: Wanted) -> list[Variable]:
+    if isinstance(source, io.IOBase):
+        content = source.read(MAX_FILE_BYTES + 1)
+        source = content.encode(errors="replace") if isinstance(content, str) else content
     if isinstance(source, str) and _is_pasted(source):
         source = source.encode(errors="replace")
     elif isinstance(source, str | os.PathLike):
@@ -76,7 +81,7 @@ def _variables(source: Any, wanted: Wanted) -> list[Variable]:
 
 def _is_pasted(text: str) -> bool:
     """Whether this is the matrix itself, and not the name of its file."""
-    return bool(re.search(r"\n|[\]}][\s);']*$", text)) and not os.path.isfile(text)
+    return bool(re.search(r"\n|[\]}][\s);']*$|^[^/\\]*\[.*[ ,;].*\]", text)) and not os.path.isfile(text)
 
 
 def _told_apart(variables: list[Variable]) -> list[Variable]:

@@ -2,12 +2,14 @@
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.console import console_variables
-from symbolic_hybrid.validation.reading.grids import Variable, Wanted, attempted
+from symbolic_hybrid.validation.reading.grids import SINGLE_BITS, Grid, Variable, Wanted, attempted
 from symbolic_hybrid.validation.reading.headed import matrix_market, octave_variables
+from symbolic_hybrid.validation.reading.labels import counts_up
 from symbolic_hybrid.validation.reading.latex_blocks import latex_variables
 from symbolic_hybrid.validation.reading.literals import take_literals
 from symbolic_hybrid.validation.reading.objects import object_variables
@@ -22,6 +24,7 @@ _PLAIN = str.maketrans(
     | {"．": "."}
 )
 _ROOT = re.compile(r"solutions\.(\d+)\.coefficients\.(.+)")  # in the JSON of our own solve
+_SINGLE = re.compile(r"\b[fF]loat32\b|\bsingle(?:\(| matrix| row vector| column vector)")
 _FENCE = re.compile(r"^[ \t]*(```|~~~).*", re.MULTILINE)
 _COMMENTS = re.compile(
     r"^[ \t]*(?:%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])).*"  # a line, but not a spreadsheet's #DIV/0!
@@ -46,7 +49,11 @@ def text_variables(text: str, wanted: Wanted) -> list[Variable]:
     if (variables := _json_variables(text)) is not None:
         return variables
     literals, rest = take_literals(text, wanted)
-    return literals + console_variables(rest, wanted, beside_literals=bool(literals))
+    variables = literals + console_variables(rest, wanted, beside_literals=bool(literals))
+    if len(variables) == 1 and _SINGLE.search(text):
+        only = variables[0]
+        return [only._replace(load=lambda: replace(only.load(), bits=SINGLE_BITS))]
+    return variables
 
 
 def _without_comments(text: str) -> str:
@@ -81,7 +88,7 @@ def _json_variables(text: str) -> list[Variable] | None:
         return None
     except RecursionError:
         raise InputError("The brackets are nested too deeply. A matrix is a list of rows.") from None
-    if not (variables := object_variables(loaded)):
+    if not (variables := _frame(loaded) or object_variables(loaded)):
         raise InputError("There is no list in this JSON. Write the matrix as a list of rows.")
     if roots := [(found, place) for found in variables if (place := _ROOT.fullmatch(found.name))]:
         return [found._replace(name=f"{place[1]}.{place[2]}".removeprefix("1.")) for found, place in roots]
@@ -89,6 +96,21 @@ def _json_variables(text: str) -> list[Variable] | None:
         if isinstance(loaded, dict) and (inner := [found for found in variables if found.name == key]):
             return inner if {"r", "columns"} & loaded.keys() else variables
     return variables
+
+
+def _frame(loaded: Any) -> list[Variable]:
+    """pandas writes {column: {row: entry}}, or a list of {column: entry}."""
+    groups = list(loaded.values()) if isinstance(loaded, dict) else loaded
+    if not groups or not all(isinstance(group, dict) and list(group) == list(groups[0]) for group in groups):
+        return []
+    if not counts_up(list(groups[0])) or not all(
+        isinstance(x, str | None) for g in groups for x in g.values()
+    ):
+        return []
+    grid = Grid([list(group.values()) for group in groups])
+    if isinstance(loaded, dict):
+        grid.remarks.append("The outer keys were read as columns, as pandas writes them.")
+    return [attempted("", grid.transposed if isinstance(loaded, dict) else lambda: grid)]
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
