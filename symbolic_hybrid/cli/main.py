@@ -92,7 +92,7 @@ def main() -> None:
 
 def _shielded(argument: str) -> str:
     """An equation such as -y'' + y = t would pass for a group of options, unless a space leads it."""
-    return f" {argument}" if re.match(r"-(?!-|[rqo]=?\w).+=", argument) else argument
+    return f" {argument}" if re.match(r"-(?!-|[rq]=?\d|o=?[^=]*$).*[=^(*]", argument) else argument
 
 
 def _say(message: str) -> None:

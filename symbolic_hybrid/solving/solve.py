@@ -130,7 +130,7 @@ def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) ->
     reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
     inside = [x for x in model.breaks(T) if sign(place_on(solution._root.grid, x)[1] + 1)]
     if inside:
-        cure = f"The data break at {shown(inside[0])}, inside a block. Choose a q with an edge there."
+        cure = f"The data break at {shown(inside[0])}, inside a block; a block must end there."
     elif is_chosen:
         cure = "The solution may not be smooth. Ask for less, or give a larger r and q yourself."
     else:

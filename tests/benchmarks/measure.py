@@ -1,0 +1,59 @@
+"""Time one piece of work in a new process, where every cache is cold."""
+
+import importlib
+import pkgutil
+import resource
+import statistics
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import Any, NamedTuple
+
+REPEATS = 5
+_LONG_SECONDS = 2  # work that takes longer is timed once
+_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
+
+
+class Timing(NamedTuple):
+    seconds: float
+    megabytes: float  # by which the work raised the process's peak
+    answer: Any
+
+
+def cold(work, *arguments):
+    """The run with the median time. Imports are done before the clock starts, for both sides alike."""
+    runs = []
+    while len(runs) < REPEATS and not (runs and runs[0].seconds > _LONG_SECONDS):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            runs.append(pool.submit(_timed, work, arguments).result())
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def command_seconds(*commands):
+    """The median for each command line of Python, with the commands taking turns."""
+
+    def once(arguments):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        return time.perf_counter() - start
+
+    rounds = [list(map(once, commands)) for _ in range(2 * REPEATS + 1)]
+    return list(map(statistics.median, zip(*rounds, strict=True)))
+
+
+def _timed(work, arguments):
+    for package in ("notation", "basis", "solving"):
+        path = importlib.import_module(name := f"symbolic_hybrid.{package}").__path__
+        for module in pkgutil.iter_modules(path, f"{name}."):
+            importlib.import_module(module.name)
+    for name in getattr(work, "imports", ()):
+        importlib.import_module(name)
+    before, start = _peak(), time.perf_counter()
+    answer = work(*arguments)
+    return Timing(time.perf_counter() - start, _peak() - before, answer)
+
+
+def _peak():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE
