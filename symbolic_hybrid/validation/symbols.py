@@ -35,7 +35,15 @@ def at_sample_point(formula: sp.Expr) -> sp.Expr:
     def value(name: str) -> sp.Rational:
         return 1 + sp.Rational(int.from_bytes(hashlib.sha256(name.encode()).digest()[:8]), 2**64)
 
-    return formula.xreplace({symbol: value(symbol.name) for symbol in formula.free_symbols})
+    def is_hard(part: sp.Expr) -> bool:
+        return bool(part.is_Pow and part.free_symbols and not (part.exp.is_Rational and part.exp.q <= 12))
+
+    def closely(power: sp.Expr) -> sp.Expr:
+        # SymPy would look for an exact root, of an order near 2^64.
+        return exact(to_mpf(sp.Pow(*(part.xreplace(point) for part in power.args), evaluate=False), 200))
+
+    point = {symbol: value(symbol.name) for symbol in formula.free_symbols}
+    return formula.replace(is_hard, closely).xreplace(point)
 
 
 def sampled(formula: sp.Expr, digits: int) -> Fraction:

@@ -133,7 +133,9 @@ def _of_formula(request: Request, of: Any) -> Validation:
 
 def _is_table(of: Any) -> bool:
     if isinstance(of, str):
-        return bool(re.match(r"\s*[\[{]|.*\.[A-Za-z]\w{0,4}$", of)) or (len(of) > 1 and os.path.isfile(of))
+        return bool(re.match(r"\s*[\[{]|.*\.[A-Za-z]\w{0,4}$|[^\n]*\n\s*[-.\d]", of)) or (
+            len(of) > 1 and os.path.isfile(of)
+        )
     return of is not None and (getattr(of, "is_Matrix", False) or not isinstance(of, int | float | sp.Expr))
 
 

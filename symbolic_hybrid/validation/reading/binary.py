@@ -5,20 +5,26 @@ import io
 import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from symbolic_hybrid.validation.reading.grids import MAX_CELLS, Grid, Variable, Wanted, attempted, faulty
+from symbolic_hybrid.limits import MAX_FILE_BYTES
+from symbolic_hybrid.validation.reading.grids import (
+    MAX_CELLS,
+    Grid,
+    Variable,
+    Wanted,
+    attempted,
+    check_unpacked,
+    faulty,
+)
 from symbolic_hybrid.validation.reading.labels import without_labels
+from symbolic_hybrid.validation.reading.mat_check import check_mat
 from symbolic_hybrid.validation.reading.objects import object_variables
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
-_MAT_HEADER_BYTES = 128
-_MAT_COMPRESSED = 15
 _UNREAD = {
     b"Octave-1-": "This is Octave's own binary format. Save it with save -v7 or save -text.",
     b"\xd0\xcf\x11\xe0": "This is an old or encrypted Excel file. Save it as .xlsx or .csv.",
@@ -35,7 +41,7 @@ def unpacked(content: bytes) -> bytes:
         return content
     with _reading("gzip"):
         inner = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1)
-    _check_unpacked(len(inner), MAX_FILE_BYTES)
+    check_unpacked(len(inner), MAX_FILE_BYTES)
     return inner
 
 
@@ -75,14 +81,6 @@ def _reading(kind: str) -> Iterator[None]:
         raise InputError(f"This {kind} file is damaged or cut short. Save it again.") from error
 
 
-def _check_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
-    if size > limit:
-        raise InputError(
-            f"Unpacked, this file is larger than the limit of {limit // 2**20} MiB. "
-            "Save the one matrix by itself."
-        )
-
-
 def _npy(content: bytes, name: str) -> list[Variable]:
     from numpy.lib import format as npy
 
@@ -100,7 +98,7 @@ def _npy(content: bytes, name: str) -> list[Variable]:
 def _archive(content: bytes, wanted: Wanted) -> list[Variable]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile reads no further than the sizes that the archive declares.
-    _check_unpacked(sum(member.file_size for member in archive.infolist()))
+    check_unpacked(sum(member.file_size for member in archive.infolist()))
     names = archive.namelist()
     if "xl/workbook.xml" in names:
         return _workbook(content, wanted)
@@ -141,7 +139,7 @@ def _mat(content: bytes) -> list[Variable]:
     from scipy.io import loadmat
 
     if not _is_mat4(content):
-        _check_compressed_elements(content)
+        check_mat(content)
     loaded = loadmat(io.BytesIO(content))
     variables = object_variables({name: value for name, value in loaded.items() if name[:2] != "__"})
     # SciPy leaves MATLAB's objects, such as sym and table, as opaque records under the name None.
@@ -150,19 +148,6 @@ def _mat(content: bytes) -> list[Variable]:
     return [variable for variable in variables if variable not in opaque] + [faulty("sym", reason)] * bool(
         opaque
     )
-
-
-def _check_compressed_elements(content: bytes) -> None:
-    """SciPy unpacks without a limit, so each variable is measured first."""
-    tag = struct.Struct("<II" if content[126:128] == b"IM" else ">II")
-    position, total = _MAT_HEADER_BYTES, 0
-    while position + tag.size <= len(content):
-        kind, size = tag.unpack_from(content, position)
-        position += tag.size + size
-        if kind == _MAT_COMPRESSED:
-            packed = content[position - size : position]
-            total += len(zlib.decompressobj().decompress(packed, MAX_UNPACKED_BYTES + 1 - total))
-            _check_unpacked(total)
 
 
 def _hdf5(content: bytes) -> list[Variable]:

@@ -16,6 +16,7 @@ _RULE = re.compile(r"[-=_+|:\s]{3,}")
 _TWO_NUMBERS = re.compile(r"[\w.)]\s+[-+]\S|[\d.]\s+[\d.]")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _GLUED = re.compile(r"(\.\d++(?:[eEdD][-+]\d++)?)(?=-\d*\.\d)")  # a minus sign has filled a Fortran field
+_PROSE = re.compile(r"[A-Za-z]{2} [a-z]{3,20},? [a-z]{2}")
 _LINES_TRIED = 40
 _CHARACTERS_TRIED = 2000
 
@@ -55,6 +56,7 @@ def _split(line: str, separator: str) -> list[str]:
 def _separator(lines: list[str], wanted: Wanted) -> str:
     """The one that leaves the least text outside numbers and formulas."""
     tried = [line[:_CHARACTERS_TRIED] for line in lines[-_LINES_TRIED:]]
+    tried = [line for line in tried if not _PROSE.search(line)] or tried
 
     def unread(separator: str, with_formulas: bool) -> int:
         cells = (cell for line in tried for cell in _split(line, separator))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_UNKNOWNS
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_UNKNOWNS, MAX_UNPACKED_BYTES
 
 # Twice a whole matrix, which leaves room for labels and for a kept degree r.
 MAX_CELLS = 2 * MAX_MATRIX_SIZE**2
@@ -99,6 +99,13 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError(
             f"A size of {rows} x {columns} is above the limit: r q is at most {MAX_MATRIX_SIZE} for a "
             f"matrix and {MAX_UNKNOWNS} for a vector. Validate a smaller case."
+        )
+
+
+def check_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
+    if size > limit:
+        raise InputError(
+            f"Unpacked, this is larger than the limit of {limit // 2**20} MiB. Save the one matrix by itself."
         )
 
 

@@ -8,8 +8,7 @@ from typing import Any
 import h5py
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_UNPACKED_BYTES
-from symbolic_hybrid.validation.reading.grids import Grid, Variable, faulty
+from symbolic_hybrid.validation.reading.grids import Grid, Variable, check_unpacked, faulty
 from symbolic_hybrid.validation.reading.objects import array_grid, check_shape
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint")
@@ -67,7 +66,6 @@ def _sparse(group: Any, parts: tuple[str, ...], shape: tuple[int, int]) -> Grid:
 def _read(dataset: Any) -> Any:
     if dataset.external or dataset.is_virtual:
         raise InputError("This matrix is stored in another file. Save it by itself.")
-    if max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize > MAX_UNPACKED_BYTES:
-        raise InputError(f"Unpacked, this matrix is above the limit of {MAX_UNPACKED_BYTES // 2**20} MiB.")
+    check_unpacked(max(dataset.size, math.prod(dataset.chunks or ())) * dataset.dtype.itemsize)
     array = dataset[()]
     return array["real"] + 1j * array["imag"] if array.dtype.names == ("real", "imag") else array

@@ -34,8 +34,9 @@ def without_labels(grid: Grid, wanted: Wanted) -> Grid:
     margin = min(next(j for j, cell in enumerate(row) if cell) for row in rows)
     rows = [row[margin:] for row in rows]
     header = _has_numbered_header(rows, wanted)
+    has_corner = header and (not rows[0][0] or len(rows[0]) < len(rows[-1]))  # so an index stands under it
     start, rows = start + header, rows[header:]
-    index = _index_columns(rows, wanted)
+    index = _index_columns(rows, wanted) or int(has_corner)
     skipped = [str(line) for line, _ in kept[:start] + kept[end:]]
     remarks = [f"Line {', '.join(skipped[:9])}: skipped as titles or labels."] if skipped else []
     remarks += [f"The first {'column was' if index == 1 else 'columns were'} skipped as labels."] * bool(
@@ -71,9 +72,9 @@ def _is_title(row: list[str], width: int, wanted: Wanted) -> bool:
 
 def _has_numbered_header(rows: list[list[str]], wanted: Wanted) -> bool:
     """A first row that counts the columns, where it cannot be a row of the matrix."""
-    if len(rows) < 2:
+    if len(rows) < 2 or len(rows[1]) != len(rows[-1]):
         return False
-    first, width = rows[0], len(rows[1])
+    first, width = rows[0], len(rows[-1])
     if not first[0] or _is_label(first[0], wanted):
         return len(first) > 1 and counts_up(first[1:]) and _is_index([row[0] for row in rows[1:]], wanted)
     if not counts_up(first) or width == 1:

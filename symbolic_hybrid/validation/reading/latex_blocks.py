@@ -65,8 +65,7 @@ class _Document:
     def _matrix(self, parts: list[Definition]) -> Grid:
         grid = self._joined(parts)
         if any(self._block_name(cell) for row in grid.rows for cell in row):
-            count = next((m["blocks"] for part in parts if (m := _MATRICES.fullmatch(part.right))), None)
-            return self._from_blocks(_without_dots(grid, int(count)) if count else grid)
+            return self._from_blocks(grid)
         if all(isinstance(cell, str) for row in grid.rows for cell in row) and not self.formulas:
             grid = without_labels(Grid(grid.rows, range(1, len(grid.rows) + 1)), self.wanted)
         return grid
@@ -89,7 +88,9 @@ class _Document:
             return Grid([[item.strip()] for item in split_outside_brackets(listed["items"], ",")])
         if not (shown := _MATRICES.fullmatch(part.right)):
             raise InputError(f"{part.name or 'The matrix'} is part of a longer formula. Give it by itself.")
-        grid = Grid([[self._written_out(cell) for cell in row] for row in _halves(part.grids).rows])
+        grid = _halves(part.grids)
+        grid = _without_dots(grid, int(shown["blocks"])) if shown["blocks"] else grid
+        grid = Grid([[self._written_out(cell) for cell in row] for row in grid.rows])
         factor = shown["factor"].strip()
         if not part.name and re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}|\\(center|document|use)|[=:]", factor):
             factor = ""  # prose or a preamble

@@ -1,0 +1,96 @@
+"""Right matrices pass in every format and convention, and one spoilt entry is found."""
+
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from symbolic_hybrid import validate
+from tests.validation.oracle import FUNCTION, KERNEL, NAMES, OF, places, true
+from tests.validation.writers import WRITERS
+
+
+@st.composite
+def cases(draw):
+    """A name, its matrix in some convention, and the options that state this convention."""
+    name = draw(st.sampled_from(NAMES))
+    r, q = draw(st.sampled_from([(3, 2), (2, 3), (5, 1), (1, 5)] if name not in "EHD" else [(3, 2), (4, 3)]))
+    interval = draw(st.sampled_from([(0, 1), (0, 2), (-1, 1)]))
+    orthonormal, by_degree, transposed = (draw(st.booleans()) for _ in range(3))
+    M = true(name, r, q, interval, orthonormal, by_degree)
+    options = {
+        "r": r,
+        "q": q,
+        "interval": interval,
+        "transposed": transposed,
+        "normalisation": "orthonormal" if orthonormal else "legendre",
+        "ordering": "degree" if by_degree else "block",
+    }
+    return name, (M.T if transposed else M).copy(), options
+
+
+@settings(max_examples=50)
+@given(cases(), st.sampled_from(list(WRITERS)), st.data())
+def test_one_spoilt_entry_is_named_whatever_the_convention(case, writer, data):
+    name, M, _ = case
+    i, j = (data.draw(st.integers(0, length - 1)) for length in M.shape)
+    assume((name, i, j) != ("H", 0, 0))  # its only entry, which could be that of another q
+    scale, right = abs(M).max(), M[i, j]
+    M[i, j] = data.draw(st.sampled_from([-right, 0, 2 * right, right + scale / 70, right - 13 * scale]))
+    assume(abs(M[i, j] - right) > scale / 100)
+    result = validate(name, WRITERS[writer](M), of=OF.get(name))
+    assert (result.verdict, places(result)) == ("mismatch", [(i + 1, j + 1)])
+
+
+@settings(max_examples=40)
+@given(cases(), st.sampled_from(list(WRITERS)))
+def test_a_convention_is_accepted_when_stated_and_recognised_when_not(case, writer):
+    name, M, options = case
+    content = WRITERS[writer](M)
+    assert validate(name, content, of=OF.get(name), **options).verdict == "match"
+    found = validate(name, content, of=OF.get(name))
+    assert found.verdict != "mismatch"
+    assert validate(name, content, of=OF.get(name), **found.options).verdict == "match"
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_every_format_is_read_the_right_way_round(writer):
+    write = WRITERS[writer]
+    for name, M in (("P", true("P", 3, 2)), ("F", true("F", 3, 2)), ("F", true("F", 3, 2).T)):
+        result = validate(name, write(M), of=OF.get(name))
+        assert (result.verdict, result.r, result.q) == ("match", 3, 2)
+    K = true("K", 2, 2).copy()
+    K[0, 2] += 0.001
+    assert places(validate("K", write(K), of=KERNEL, r=2, q=2)) == [(1, 3)]
+
+
+_EXPORTED = [
+    *([name, "-r", 3, "-q", 2] for name in NAMES if name not in "FK"),
+    ["P", "-r", 2, "-q", 7],
+    ["J", "-r", 1, "-q", 7],
+    ["P", "-r", 1, "-q", 1],
+    ["P", "-r", 2, "-q", 2, "--interval", 0, "T"],
+    ["L", "-r", 3, "-q", 2, "--interval", -1, "pi"],
+    ["F", "-r", 3, "-q", 2, "--of", FUNCTION],
+    ["F", "-r", 1, "-q", 1, "--of", "exp(k*t)"],
+    ["F", "-r", 2, "-q", 2, "--of", "exp(k*t)", "--set", "k=2"],
+    ["G", "-r", 2, "-q", 2, "--of", "sin(t-s)"],
+    ["K", "-r", 2, "-q", 3, "--of", "exp(t-s)", "--digits", 6],
+    ["C-tilde", "-r", 2, "-q", 2, "--of", "exp(t)", "--digits", 25],
+    ["S-hat", "-r", 2, "-q", 2, "--of", "t + s^2"],
+]
+
+
+@pytest.mark.parametrize("arguments", _EXPORTED, ids=lambda arguments: " ".join(map(str, arguments)))
+def test_our_own_exports_pass(cli, tmp_path, arguments):
+    name, *options = arguments
+    stated = options[: options.index("--digits")] if "--digits" in options else options
+    files = {tmp_path / "screen": cli("matrix", *arguments).out}
+    for ending in (".txt", ".csv", ".json", ".tex", ".m", ".wl", ".py", ".npy", ".mat"):
+        if cli("matrix", *arguments, "-o", path := tmp_path / f"M{ending}").status == 0:
+            files[path] = None
+    assert len(files) >= 7  # only those that cannot hold symbols may refuse
+    for path, text in files.items():
+        if text:
+            path.write_text(text, encoding="utf-8")
+        outcome = cli("validate", name, path, *stated)
+        assert outcome.status == 0, (path.name, outcome)
