@@ -103,7 +103,7 @@ def _chosen(
 
     variables = ("t", "s") if canonical_name(name) in ("K", "S-hat") else ("t",)
     values = _parameters(settings, variables, [*interval, *([] if of is None else [of])])
-    # Plain whole numbers skip the grammar, which is slow to load.
+    # The default ends need no parser, whose import would add a fifth to the time of a plain request.
     ends = [int(end) if end in ("0", "1") else expression(end, variables, values) for end in interval]
     formula = None if of is None else expression(of, variables, values)
     basis = HybridBasis(r, q, ends)

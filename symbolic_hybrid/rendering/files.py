@@ -13,9 +13,8 @@ def write_whole(path: Path | str, content: bytes) -> None:
     """Write beside the target and rename, so that a failure leaves any older file as it was."""
     draft = None
     try:
-        if (
-            Path(path).is_char_device() or Path(path).is_fifo()
-        ):  # such as /dev/stdout, which is not to be replaced
+        # A device such as /dev/stdout is not to be replaced.
+        if Path(path).is_char_device() or Path(path).is_fifo():
             Path(path).write_bytes(content)
             return
         target = Path(path).resolve()

@@ -1,6 +1,9 @@
 """A matrix with the name and the description under which it is shown or stored."""
 
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
@@ -12,6 +15,7 @@ from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix
 from symbolic_hybrid.basis.grid import S, T
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
+from symbolic_hybrid.rendering.sizes import check_digits, check_size
 
 _MEANINGS = {
     "B": "the vector of hybrid functions",
@@ -70,8 +74,11 @@ class NamedMatrix:
         """Exact entries or, where that is quicker, Floats with at least `digits` digits."""
         if not self.basis:
             return self.source
-        numeric = self.formula is not None and not self._parameters()
-        return named_matrix(self.name, self.basis, self.of, digits if numeric else None)
+        kind, formula = canonical_name(self.name), self.formula
+        worked_to = digits if formula is not None and not self._parameters() else None
+        check_size(kind, self.basis, formula, exact=worked_to is None)
+        check_digits(kind, self.basis, digits)
+        return named_matrix(kind, self.basis, self.of, worked_to)
 
     def check(self, digits: int | None) -> None:
         """Refuse digits that cannot be given."""
@@ -111,12 +118,20 @@ def decimal(number: sp.Expr, digits: int | None) -> str:
     return decimal_string(number, min([*held, digits or MAX_DIGITS]))
 
 
+def as_shown(text: str) -> sp.Expr:
+    """A number that `decimal` writes with the digits of this text: its closing zeros, and no more."""
+    number = Decimal(text)
+    if text.removeprefix("-").isdigit():
+        return sp.Integer(int(number))
+    return sp.Float(number, len(number.as_tuple().digits))
+
+
 def is_decimal(entry: sp.Expr, digits: int | None) -> bool:
     return bool(entry.is_Float or (digits is not None and entry.is_number))
 
 
-def written(matrix: sp.Matrix, write: Any) -> list[list[Any]]:
-    """`write` of each entry, called once for each distinct one."""
-    rows = matrix.tolist()
-    results = {entry: write(entry) for entry in {entry for row in rows for entry in row}}
-    return [[results[entry] for entry in row] for row in rows]
+def written(matrix: sp.Matrix, write: Callable[[sp.Expr], Any]) -> list[list[Any]]:
+    """`write` of each entry, called once for each distinct exact one."""
+    # Floats below the range of doubles share one hash, which would make a table of them slow.
+    write_once = functools.cache(write)
+    return [[(write if x.is_Float else write_once)(x) for x in row] for row in matrix.tolist()]

@@ -17,6 +17,7 @@ from symbolic_hybrid.rendering.letters import name_latex
 from symbolic_hybrid.rendering.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
 from symbolic_hybrid.rendering.measure import PAGE, width
 from symbolic_hybrid.rendering.named import NamedMatrix
+from symbolic_hybrid.rendering.sizes import check_digits, check_size
 
 _MOST_BLOCKS_DRAWN = 6
 _MOST_OUTER_PRODUCTS = 6
@@ -29,8 +30,10 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
         return matrix_latex(matrix.name and name_latex(matrix.name), matrix.entries(), digits, end=end)
     if kind in ("B", "P", "L", "J") and matrix.of is None:
         if kind == "B":
+            check_size(kind, basis)
             return basis_latex(basis, t, end)
         if basis.q > 1:
+            check_digits("E", basis, digits)
             return {"P": _integration, "L": _gram, "J": _differentiation}[kind](basis, digits, end)
     if kind == "K" and digits is None and (products := _as_outer_products(matrix, end)):
         return products
@@ -172,6 +175,8 @@ def _as_outer_products(matrix: NamedMatrix, end: str) -> str | None:
     if basis.r * basis.q <= 4 and whole(matrix.name, matrix.entries(), None):
         return None
     functions, terms = found
+    for f in functions:
+        check_size("F", basis, f)
     try:
         vectors = [basis.project(f, variable=T) for f in functions]
     except InputError:  # a factor can have a pole that the sum has not

@@ -86,11 +86,15 @@ def _double(number: sp.Expr, digits: int | None) -> str:
 
 def _comments(mark: str, remark: str, matrix: sp.Matrix) -> str:
     lines = [_one_line(remark)]
-    sums = (part for entry in set(matrix.values()) if not entry.is_number for part in entry.atoms(sp.Add))
+    sums = (part for entry in _formula_entries(matrix) for part in entry.atoms(sp.Add))
     if any(part.has(sp.Function, sp.Pow) for part in sums):
         warnings.warn(_CANCELLATION, HybridWarning, stacklevel=2)
         lines.append(_CANCELLATION)
     return "".join(f"{mark} {line}\n" for line in lines)
+
+
+def _formula_entries(matrix: sp.Matrix) -> set[sp.Expr]:
+    return {entry for entry in matrix.values() if not entry.is_number}
 
 
 def _one_line(text: str) -> str:
@@ -99,10 +103,13 @@ def _one_line(text: str) -> str:
 
 def _with_arguments(matrix: sp.Matrix, language: str, reserved: set[str]) -> tuple[sp.Matrix, list[str]]:
     """The matrix in symbols that the language accepts, and their names in natural order."""
-    if any(entry.has(sp.Integral) and not entry.is_number for entry in matrix.values()):
+    formulas = sp.Tuple(*_formula_entries(matrix))
+    if not formulas:
+        return matrix, []
+    if formulas.has(sp.Integral):
         raise InputError(f"{language} cannot take an integral with symbols in it. Give each symbol a value.")
-    taken = reserved | {call.func.__name__ for call in matrix.atoms(sp.Function)}
-    names = {symbol: identifier(symbol.name, taken) for symbol in matrix.free_symbols}
+    taken = reserved | {call.func.__name__ for call in formulas.atoms(sp.Function)}
+    names = {symbol: identifier(symbol.name, taken) for symbol in formulas.free_symbols}
     if len(set(names.values())) < len(names):
         raise InputError(f"Two symbols would get the same name in {language}. Rename one of them.")
     order = sorted(names.values(), key=natural_key)

@@ -1,4 +1,5 @@
 import json
+import math
 import shlex
 import subprocess
 import sys
@@ -7,6 +8,8 @@ from decimal import Decimal
 import mpmath
 import pytest
 import sympy as sp
+
+from symbolic_hybrid.notation import parse_expression
 
 # P for r = 2 and q = 2, from the paper's E and H.
 P = [["1/4", "1/4", "1/2", "0"], ["-1/12", "0", "0", "0"], ["0", "0", "1/4", "1/4"], ["0", "0", "-1/12", "0"]]
@@ -40,7 +43,10 @@ def test_a_wide_matrix_comes_in_groups_that_fit(cli, monkeypatch):
 
 def test_long_entries_are_listed_whole(cli, monkeypatch):
     monkeypatch.setenv("COLUMNS", "40")
-    assert "K(2,2) = -81*exp(-1) - 9*e + 54\n" in cli("matrix", "K", "-r", 2, "-q", 1, "--of", "e^(t-s)").out
+    lines = cli("matrix", "K", "-r", 2, "-q", 2, "--of", "e^(t-s)").out.split("\n\n")[1].splitlines()
+    place, entry = lines[0].split(" = ")
+    assert (len(lines), place) == (16, "K(1,1)")
+    assert float(parse_expression(entry)) == pytest.approx(8 * math.cosh(0.5) - 8)
 
 
 def test_the_basis_is_listed_by_block(cli):
@@ -59,6 +65,37 @@ def test_tiny_entries_have_every_digit(cli):
             assert Decimal(entry) == Decimal(
                 mpmath.nstr((2 * m + 1) * mpmath.exp((2 * k + 1) * z) * bessel, 15)
             )
+
+
+def test_entries_below_the_range_of_doubles_are_written(cli):
+    last = entries(cli, "F", "-r", 100, "-q", 40, "--of", "exp(t)", "--digits", 5)[99][0]
+    with mpmath.workdps(30):
+        z = mpmath.mpf(1) / 80
+        expected = 199 * mpmath.exp(z) * mpmath.sqrt(mpmath.pi / (2 * z)) * mpmath.besseli(99.5, z)
+        assert Decimal(last) == Decimal(mpmath.nstr(expected, 5))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("P -r 100 -q 400", "limit of 1024"),
+        ("J -r 32 -q 32 --digits 5000", "at most 30 digits"),
+        ("B -r 100 -q 400", "r^2 q is 4000000"),
+        ("B -r 9 -q 4096 --format latex", "HybridBasis.functions"),
+        ("F -r 100 -q 400 --of exp(t)", "ask for digits"),
+        ("F -r 4 -q 512 --of log(1+t)", "ask for digits"),
+        ("K -r 32 -q 32 --of exp(t-s) --format csv", "limit of 512"),
+        ("K -r 16 -q 16 --of exp(t-s)", "ask for digits"),
+        ("K -r 9 -q 4096 --of exp(t-s) --format latex", "limit of 8192"),
+        ("K -r 16 -q 16 --of exp(t*s) --digits 5", "limit of 192"),
+        ("C-tilde -r 100 -q 10", "r^3 q is 10000000"),
+        ("S-hat -r 4 -q 100 --of t*s --digits 5", "limit of 256"),
+    ],
+)
+def test_what_would_take_minutes_is_refused(cli, arguments, message):
+    outcome = cli("matrix", *arguments.split())
+    assert (outcome.status, outcome.out) == (2, "")
+    assert message in outcome.err
 
 
 def test_a_symbol_in_the_interval_stays_or_is_set(cli):

@@ -1,0 +1,70 @@
+"""A matrix that would take minutes to write out is refused before the work starts."""
+
+from collections.abc import Iterator
+
+import sympy as sp
+
+from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.exact_projection import has_closed_form
+from symbolic_hybrid.basis.zeros import kernel_has_closed_form
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE
+
+# Each limit stands for ten to twenty seconds of work. docs/latex.md lists them.
+_MOST_POLYNOMIAL_TERMS = 5000  # r^2 q, in B(t)
+_MOST_PRODUCT_TERMS = 2**16  # r^3 q, in C-tilde and S-hat
+_LARGEST_EXACT_VECTOR, _LARGEST_VECTOR_OF_INTEGRALS = 8192, 1024  # r q, as are the next
+_LARGEST_EXACT_KERNEL, _LARGEST_KERNEL_BY_QUADRATURE = 128, 192
+_LARGEST_DECIMAL_KERNEL = {"K": 512, "S-hat": 256}
+_MOST_DIGITS_IN_ALL = 32_000_000
+
+_METHODS = {
+    "B": "functions",
+    "F": "project",
+    "K": "project_kernel",
+    "C-tilde": "product_matrix",
+    "S-hat": "quadratic_form",
+}
+
+
+def check_size(kind: str, basis: HybridBasis, formula: sp.Expr | None = None, exact: bool = True) -> None:
+    """`formula` is the function or kernel that is projected, if there is one."""
+    for power, most, cure in _limits(kind, basis, formula, exact):
+        if (value := basis.r**power * basis.q) > most:
+            raise InputError(
+                f"{kind} would take too long to write out: r{f'^{power}' * (power > 1)} q is {value}, above "
+                f"the limit of {most}. Lower r or q{cure}, or call HybridBasis.{_METHODS[kind]} in Python."
+            )
+
+
+def _limits(
+    kind: str, basis: HybridBasis, formula: sp.Expr | None, exact: bool
+) -> Iterator[tuple[int, int, str]]:
+    """Each (n, most, another cure) that bounds r^n q. A formula is examined only where that decides."""
+    grid, decimals = basis._grid, ", ask for digits"
+    if kind == "B":
+        yield 2, _MOST_POLYNOMIAL_TERMS, ""
+    if kind in ("C-tilde", "S-hat"):
+        yield 3, _MOST_PRODUCT_TERMS, ""
+    if formula is None:
+        return
+    if kind in _LARGEST_DECIMAL_KERNEL:
+        yield 1, _LARGEST_DECIMAL_KERNEL[kind], ""
+        if grid.size > _LARGEST_KERNEL_BY_QUADRATURE and not kernel_has_closed_form(grid, formula):
+            yield 1, _LARGEST_KERNEL_BY_QUADRATURE, ""
+        if exact:
+            yield 1, _LARGEST_EXACT_KERNEL, decimals
+    elif exact and grid.size > _LARGEST_VECTOR_OF_INTEGRALS:
+        is_quick = has_closed_form(grid, formula)
+        yield 1, _LARGEST_EXACT_VECTOR if is_quick else _LARGEST_VECTOR_OF_INTEGRALS, decimals
+
+
+def check_digits(kind: str, basis: HybridBasis, digits: int | None) -> None:
+    r, size = basis.r, basis.r * basis.q
+    entries = size if kind in ("B", "F") else r * r if kind in ("E", "H", "D") else size**2
+    # Beyond the largest whole matrix, the basis has the better message.
+    most = _MOST_DIGITS_IN_ALL // min(entries, MAX_MATRIX_SIZE**2)
+    if digits is not None and digits > most:
+        raise InputError(
+            f"So large a matrix is written with at most {most} digits. Lower r, q or the digits."
+        )
