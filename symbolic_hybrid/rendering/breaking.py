@@ -150,7 +150,16 @@ def equation_pieces(equation: sp.Eq, room: float, variable: sp.Symbol | None = N
     left, right = (pieces(formulas.oriented(side, variable), room) for side in equation.args)
     if width(formula(equation.lhs)) > room / 3:
         right = kept_together(right, room)
-    return [*left, *enclosed(" = ", right, "")]
+    return equated(left, right, room)
+
+
+def equated(left: Sequence[Piece], right: Sequence[Piece], room: float) -> list[Piece]:
+    """A very short right side, such as 0, takes a term with it rather than stand alone on a line."""
+    closing = enclosed(" = ", right, "")
+    last = left[-1]._replace(latex=left[-1].latex + closing[0].latex)
+    if len(right) == 1 and width(right[0].latex) < _MARGIN and width(last.latex) < room - _MARGIN:
+        return [*left[:-1], last]
+    return [*left, *closing]
 
 
 def listed(items: Sequence[Sequence[Piece]], comma: str = r",\ ") -> list[Piece]:
@@ -166,6 +175,8 @@ def filled(parts: Sequence[Piece], room: float, in_matrix: bool = False) -> list
             lines[-1] += part.line_end
             lines.append(part.line_start)
             used = width(part.line_start)
+            if part.latex.startswith("-"):  # a sign, which TeX would space as a subtraction here
+                part = part._replace(latex="{-}" + part.latex[1:])
         lines[-1] += part.latex
         used += size
     return [line.removesuffix("\\ ").strip().removesuffix(r"\quad") for line in lines]

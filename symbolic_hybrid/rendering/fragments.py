@@ -69,6 +69,8 @@ def _from_the_solver(subject: Any, digits: int | None, known: Any, points: Any, 
         return solution_latex.solution_latex(subject, digits, known, points)
     if isinstance(subject, list | tuple) and subject and all(isinstance(x, Solution) for x in subject):
         return solution_latex.roots_latex(subject, digits, known, points)
+    if callable(own := getattr(subject, "latex", None)):  # the paper's reproduction, from a later layer
+        return str(own())
     raise InputError(
         f"There is no LaTeX for a {type(subject).__name__}. Give a basis, a problem, a solution, a system, a "
         "study, or a SymPy matrix or expression."

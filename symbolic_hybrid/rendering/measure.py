@@ -12,6 +12,7 @@ COLUMN_GAP = 1.0
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\\\(?:\[[^\]]*\])?|\\[A-Za-z]+|\\.|\S")
 _SCRIPT = 0.8  # small type is wider than its size suggests
+_BOLD = 1.15
 _WIDTHS = {
     **dict.fromkeys("0123456789/", 0.5),
     **dict.fromkeys("()[]", 0.39),
@@ -23,6 +24,7 @@ _WIDTHS = {
     **dict.fromkeys((r"\bigl", r"\bigr"), 0.1),
     **dict.fromkeys((r"\dots", r"\cdots", r"\ddots", r"\ldots"), 1.5),
     **dict.fromkeys((r"\widehat", r"\widetilde", r"\mathit", r"\mathrm", r"\limits"), 0.0),
+    r"\mathbf": 0.1,
     ",": 0.45,
     r"\,": 0.17,
     "\\ ": 0.34,
@@ -79,6 +81,8 @@ def _item(tokens: deque[str], style: int) -> float:
         large = token == r"\frac" and style == _DISPLAY
         parts = [_item(tokens, _TEXT if large else _SCRIPTS) for _ in range(2)]
         return max(parts) * (1 if large else _SCRIPT) + 0.24
+    if token == r"\boldsymbol":
+        return _BOLD * _item(tokens, style)
     if token.startswith(r"\begin"):
         return _grid(tokens, token)
     if token in _SPACED:

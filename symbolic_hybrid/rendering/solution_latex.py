@@ -1,5 +1,6 @@
 """A solution: its closed form, y(t) by cases, its values and its errors."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
@@ -16,6 +17,7 @@ from symbolic_hybrid.rendering.formulas import formula
 from symbolic_hybrid.rendering.letters import decimal_latex, name_latex
 from symbolic_hybrid.rendering.matrices import TALLEST
 from symbolic_hybrid.rendering.measure import PAGE, width
+from symbolic_hybrid.rendering.named import as_shown
 from symbolic_hybrid.rendering.named_latex import edge, has_plain_ends, local
 from symbolic_hybrid.rendering.tables import scientific, table
 from symbolic_hybrid.solving.solution import Solution, point_inside
@@ -54,10 +56,9 @@ def trusted(value: sp.Rational, quantum: sp.Rational, digits: int | None) -> str
 
 
 def rounded_coefficients(solution: Solution, digits: int | None) -> list[sp.Matrix]:
-    """Each unknown's Y, in rationals that are the decimals to be shown."""
+    """Each unknown's Y, with just the digits to be shown."""
     return [
-        sp.Matrix([exact(Decimal(trusted(x, solution._quantum, digits))) for x in Y])
-        for Y in solution._decimals
+        sp.Matrix([as_shown(trusted(x, solution._quantum, digits)) for x in Y]) for Y in solution._decimals
     ]
 
 
@@ -70,7 +71,7 @@ def function_latex(solution: Solution, digits: int | None) -> str:
         (columns, sequel), shown = _closed_columns(solution), None
     is_rational = shown is None and all(x.is_Rational for Y in columns for x in Y)
     if not is_rational and not _is_multiplied_out(solution) and solution.r > 1:
-        sequel.append("$p_m$ is the Legendre polynomial of degree $m$.")
+        sequel.append(f"${_legendre_letter(solution)}_m$ is the Legendre polynomial of degree $m$.")
     parts = []
     for i, (name, Y) in enumerate(zip(solution.problem.unknowns, columns, strict=True), 1):
         end = "," if sequel or i < len(columns) else "."
@@ -115,6 +116,12 @@ def _repeated_parts(entries: Sequence[sp.Expr]) -> list[sp.Expr]:
     return [part for part, count in counts.items() if count > 1 and width(formula(part)) > _SHORT_FORM]
 
 
+def _legendre_letter(solution: Solution) -> str:
+    """The paper's p, unless an unknown such as p1 would read as one of the polynomials."""
+    is_taken = any(re.fullmatch(r"p_?[0-9]+", name) for name in solution.problem.unknowns)
+    return r"\mathrm{P}" if is_taken else "p"
+
+
 def _is_multiplied_out(solution: Solution) -> bool:
     return solution.r <= 3 and has_plain_ends(solution.basis)
 
@@ -137,7 +144,7 @@ def _by_cases(
     def block(k: int, room: float) -> list[Piece]:
         if is_rational:
             return breaking.pieces(polynomials[k], room)
-        return _series(blocks[k], local(basis, k, t), _is_multiplied_out(solution), room, digits)
+        return _series(solution, blocks[k], local(basis, k, t), room, digits)
 
     if basis.q == 1:
         return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
@@ -154,7 +161,8 @@ def _by_cases(
                 r" \\ \quad {}".join(lines) + f" & {where}"
                 for lines, where in zip(cases, ranges, strict=True)
             ]
-            body = ", \\\\[3pt]\n".join(rows)
+            gap = 3 if len(rows) == sum(map(len, cases)) else 7
+            body = f", \\\\[{gap}pt]\n".join(rows)
             return f"\\[\n{left} \\approx \\begin{{cases}}\n{body}{end}\n\\end{{cases}}\n\\]"
     room = breaking.room_beside(left)
     sides = [(left, [*block(k, room), Piece(rf" \quad ({where})")]) for k, where in enumerate(ranges)]
@@ -162,7 +170,7 @@ def _by_cases(
 
 
 def _series(
-    block: Sequence[sp.Expr], x: sp.Expr, multiplied_out: bool, room: float, digits: int | None
+    solution: Solution, block: Sequence[sp.Expr], x: sp.Expr, room: float, digits: int | None
 ) -> list[Piece]:
     """The sum of c_m p_m(x)."""
     terms = [breaking.pieces(block[0], room, digits)] if block[0] != 0 else []
@@ -171,10 +179,10 @@ def _series(
         argument = breaking.pieces(x, room - 3)
     for m, c in enumerate(block):
         if m and c != 0:
-            if multiplied_out:
+            if _is_multiplied_out(solution):
                 p = breaking.enclosed("(", breaking.pieces(legendre_polynomial(m, x), room - 1), ")")
             else:
-                p = breaking.enclosed(f"p_{{{m}}}(", argument, ")")
+                p = breaking.enclosed(f"{_legendre_letter(solution)}_{{{m}}}(", argument, ")")
             terms.append(breaking.scaled(c, p, room, digits))
     return breaking.summed(terms) if terms else [Piece("0")]
 

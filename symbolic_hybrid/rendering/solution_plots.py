@@ -22,6 +22,7 @@ from symbolic_hybrid.solving.defect import value_at
 from symbolic_hybrid.solving.solution import Solution
 
 _MARKERS = "osD^vP"
+_LEGEND_COLUMNS = 4
 
 Curve = list[list[Any]]  # by block, so that no line joins two blocks
 
@@ -95,6 +96,12 @@ def _draw_errors(panel: Any, solution: Solution, functions: Sequence[sp.Expr], b
         )
     panel.set_ylabel(f"Error / $10^{{{power}}}$" if power else "Error")
     panel.set_ylim(bottom=0)
+    if not largest:
+        panel.set_yticks([0])
+        note = f"Zero to {solution.digits} digits at every point drawn"
+        panel.text(
+            0.5, 0.5, note, ha="center", va="center", backgroundcolor="white", transform=panel.transAxes
+        )
 
 
 def _log10(value: Any) -> float:
@@ -133,4 +140,7 @@ def plot_study(study: ConvergenceStudy, path: Path | str) -> None:
         panel.set_xlabel("Blocks $q$" if across == "q" else "Polynomials on each block $r$")
         panel.set_ylabel("Estimated error" if study.is_estimated else "Largest error")
         panel.grid(color="0.9", linewidth=0.5)
-        drawing.legend(loc="outside upper center", ncols=4)
+        lines = len(panel.lines)
+        drawing.legend(
+            loc="outside upper center", ncols=math.ceil(lines / math.ceil(lines / _LEGEND_COLUMNS))
+        )

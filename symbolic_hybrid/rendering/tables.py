@@ -1,6 +1,7 @@
 """Tables with booktabs rules. They do not float, so that they stay where they are pasted."""
 
 import math
+import re
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -49,7 +50,12 @@ def _lines(row: list[str], room: float) -> list[list[str]]:
     return [[*row[:-1], first], *([*[""] * (len(row) - 1), line] for line in others)]
 
 
+def _cell(latex: str) -> str:
+    words = re.fullmatch(r"\\text\{([A-Za-z ]*)\}", latex)
+    return words[1] if words else latex and f"${latex}$"
+
+
 def _tabular(header: list[str], rows: list[list[str]], align: str) -> str:
-    head, *body = (" & ".join(cell and f"${cell}$" for cell in row) + r" \\" for row in (header, *rows))
+    head, *body = (" & ".join(map(_cell, row)) + r" \\" for row in (header, *rows))
     opening = [r"\begin{center}", rf"\begin{{tabular}}{{@{{}}{align}@{{}}}}", r"\toprule", head, r"\midrule"]
     return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", r"\end{center}"])

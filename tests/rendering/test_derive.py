@@ -1,23 +1,21 @@
 import re
 import shlex
 import shutil
+from itertools import pairwise
 from pathlib import Path
 
-import numpy
 import pytest
 import sympy as sp
+from numpy.polynomial.legendre import leggauss
 
 from symbolic_hybrid import InputError, Problem, derive, load_problem, solve
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.notation import parse_expression
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.rendering.worked.matrix_form import ONE, MatrixForm
+from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
+from tests.rendering.reader import Reader
 from tests.rendering.tex import document_faults, needs_tex
 
 pytestmark = pytest.mark.filterwarnings("ignore::symbolic_hybrid.HybridWarning")
 
 EXAMPLE_1, EXAMPLE_2 = (load_problem(f"example-{n}") for n in (1, 2))
-TWO_FORMULAS = Problem("y(t) + int(y(s)/(1 + abs(t-s)), s, 0, 1) = t")
 KINDS = {
     "Fredholm": EXAMPLE_1.problem,
     "Volterra": EXAMPLE_2.problem,
@@ -31,6 +29,11 @@ KINDS = {
     "inseparable": Problem(
         "y' + y - int(exp(s*(t-s))*y(s), s, 0, t) = 1 + int(sin(t*s)*y(s), s, 0, 1)/5", ["y(0) = 1"]
     ),
+    "two formulas": Problem("y(t) + int(y(s)/(9 + abs(t-s)), s, 0, 1) = t"),
+    "periodic": Problem("theta'' - theta = cos(2*pi*t)", ["theta(0) = theta(1)", "theta'(0) = theta'(1)"]),
+    "piecewise": Problem("y(t) + int(min(t, s)*y(s), s, 0, 1) = piecewise((t, t < 1/3), (1, True))"),
+    "fractions": Problem("y(t) = t + int(t*y(s), s, 0, 1)/7 + int(s^2*y(s), s, 0, 1)/11"),
+    "words": Problem(["prey' = prey*(1 - fox)", "fox' = fox*(prey - 1)"], ["prey(0) = 2", "fox(0) = 1"]),
     "known integral": Problem("y' = tan(t) + int(sin(s) + y(s)^2, s, 0, t)", ["y(0) = 0"]),
     "local products": Problem("(1+t)*y' + exp(-t)*y^2*y' + y(1/2) = y*int(y(s), s, 0, t)/3", ["y(0) = 1/2"]),
     "system": Problem(["S' = -S*R", "R' = S*R - int(R(s), s, 0, t)"], ["S(0) = 1", "R(0) = 1/10"]),
@@ -40,82 +43,56 @@ KINDS = {
 }
 
 
-def floats(matrix):
-    return numpy.array(matrix.evalf(30).tolist(), dtype=float)
-
-
-def evaluated(line, values, basis):
-    """A printed side of an equation, computed with the whole matrices of the basis."""
-    text = re.sub(r"\\,|\\cdot|\\big[lr]", " ", line)
-    names = {latex: f"v{i}" for i, latex in enumerate(sorted(values, key=len, reverse=True))}
-    text = re.sub(r"\\widehat\{S\}(_\{\d+\})?", r"\\widehat{S\1}", text)
-    text = re.sub("|".join(map(re.escape, names)), lambda match: names[match[0]], text)
-    text = re.sub(r"\\wide(tilde|hat)\{(v\d+)\}", r"\1(\2)", text).replace("^T", ".T")
-    text = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"(\1/\2)", text)
-    total = 0
-    functions = {
-        "tilde": lambda C: floats(basis.product_matrix(C)),
-        "hat": lambda matrix: floats(basis.quadratic_form(matrix)),
-    }
-    scope = functions | {names[latex]: value for latex, value in values.items()}
-    for term in text.replace(" - ", " + -1 ").split(" + "):
-        product = numpy.ones((1, 1))
-        for factor in reversed(re.findall(r"\( *v\d+ v\d+ *\)|\S+", term)):
-            value = numpy.atleast_2d(eval(re.sub(r"(v\d+) (v\d+)", r"\1@\2", factor), scope))
-            product = value * product if 1 in (value.size, product.size) else value @ product
-        total = total + product
-    return total
-
-
-def printed_residuals(problem, order, kernels=None, r=3, q=2):
-    solution = solve(problem, r, q, factor_order=order)
-    basis, root = solution.basis, solution._root
-    form = MatrixForm(problem, root.model)
-    values = {ONE: basis.project(1), "P": basis.integration_matrix(), "L": basis.gram_matrix()}
-    values |= {
-        f"B^T({x})": basis.functions().subs("t", sp.S(x)).T for x in (1, sp.S.Half) if basis.interval[1] >= x
-    }
-    starts = dict(root.model.initial) | {d: float(x) for d, x in root.free_starts.items()}
-    values |= {form.value(d, basis.interval[0]): sp.Matrix([x]) for d, x in starts.items()}
-    columns = solution.coefficients if len(problem.unknowns) > 1 else {"": solution.coefficients}
-    for u, Y in enumerate(columns.values()):
-        initial = [starts[Derivative(u, i)] for i in range(root.model.orders[u])]
-        values |= {
-            form.vector(Derivative(u, n)): basis.derivative(Y, n, initial) for n in range(len(initial) + 1)
-        }
-    for letter in "FCW":
-        values |= {name: basis.project(f, variable=T, digits=20) for f, name in form.named[letter].items()}
-    for kernel, name in (form.named["K"] | form.named["G"]).items():
-        values[name] = (
-            kernels[name] if kernels else basis.project_kernel(kernel.formula, variables=(T, S), digits=15)
-        )
-    values = {name: floats(matrix) for name, matrix in values.items()}
-    for name, pieces in form.definitions("S") + form.definitions("V"):
-        values[name] = evaluated("".join(piece.latex for piece in pieces), values, basis)
-    for pieces in form.equations + form.conditions:
-        left, right = (
-            evaluated(side, values, basis) for side in "".join(p.latex for p in pieces).split(" = ")
-        )
-        yield abs(left - right).max()
+@pytest.mark.parametrize(
+    ("kind", "order"),
+    [(kind, "descending") for kind in KINDS]
+    + [(kind, "ascending") for kind in ("Volterra", "cubic", "local products")],
+)
+def test_the_printed_root_solves_the_printed_system(kind, order):
+    problem = KINDS[kind]
+    document = derive(problem, 3, 2, digits=12, factor_order=order)
+    assert max(Reader(document, 3, 2, problem.interval).residuals()) < 1e-7
 
 
 @pytest.mark.parametrize(
-    ("kind", "order"),
-    [(kind, "descending") for kind in KINDS if kind != "inseparable"]
-    + [(kind, "ascending") for kind in ("Volterra", "cubic", "local products")],
+    ("printed", "slip"), [(r"Y + \widehat", r"Y - \widehat"), ("0 & E", "H & E"), ("- J Y_{0}", "")]
 )
-def test_the_printed_system_is_the_one_that_was_solved(kind, order):
-    assert max(printed_residuals(KINDS[kind], order)) < 1e-11
+def test_the_reader_sees_a_slip(printed, slip):
+    problem = Problem("y(t) + int(sin(t-s)*y(s)*y'(s), s, 0, t) = exp(t)", ["y(0) = 1"])
+    assert max(Reader(derive(problem, 3, 2).replace(printed, slip), 3, 2, (0, 1)).residuals()) > 1e-2
 
 
-@pytest.mark.parametrize("problem", [TWO_FORMULAS, KINDS["inseparable"]])
-def test_the_printed_kernels_solve_the_printed_system(problem):
-    found = re.findall(r"([KG]) = \\begin\{pmatrix\}(.*?)\\end", derive(problem, 2, 2), re.DOTALL)
-    kernels = {
-        name: sp.Matrix([list(map(parse_expression, row.split("&"))) for row in body.split("\\\\")])
-        for name, body in found
-    }
-    assert max(printed_residuals(problem, "descending", kernels, 2, 2)) < 1e-5
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_rearranged_equations_are_the_typed_ones(kind):
+    problem = KINDS[kind]
+    x, (a, b) = sp.Dummy(), problem.interval
+    trials = {sp.Function(name): sp.Lambda(x, x**3 + x + n) for n, name in enumerate(problem.unknowns, 2)}
+
+    def quadrature(f, limits):
+        variable, *ends = limits
+        points = sorted({*ends, *[point] * bool(ends[0] < point < ends[1])})
+        nodes = list(zip(*leggauss(12), strict=True))
+        return sum(
+            w * (v - u) / 2 * f.subs(variable, (u + v + z * (v - u)) / 2).evalf()
+            for u, v in pairwise(points)
+            for z, w in nodes
+        )
+
+    def miss(equation):
+        difference = equation.lhs - equation.rhs
+        for unknown, trial in trials.items():
+            difference = difference.replace(unknown, trial)
+        difference = difference.xreplace({d: d.doit() for d in difference.atoms(sp.Derivative, sp.Subs)})
+        at_point = difference.subs(problem.variable, point)
+        return float(at_point.xreplace({i: quadrature(*i.args) for i in at_point.atoms(sp.Integral)}))
+
+    point = a + (b - a) * sp.Rational(3, 7)
+    rearranged = MatrixForm(problem, solve(problem, 2, 2)._root.model).rearranged
+    assert [abs(miss(e)) for e in rearranged] == pytest.approx([abs(miss(e)) for e in problem.equations])
+
+
+def test_a_variable_named_like_an_index_stays_apart_from_it():
+    assert r"b_{jm}(k) = p_m\bigl(4 k - 2 j + 1\bigr)" in derive(Problem("y'(k) = k", ["y(0) = 1"]), 3, 2)
 
 
 def test_example_2_has_the_papers_formulas_and_numbers():
@@ -143,7 +120,7 @@ def test_the_examples_compile_cleanly(example, r, q, tmp_path):
 
 
 @needs_tex
-@pytest.mark.parametrize("problem", [*KINDS.values(), TWO_FORMULAS], ids=[*KINDS, "two formulas"])
+@pytest.mark.parametrize("problem", KINDS.values(), ids=KINDS)
 def test_every_kind_of_problem_compiles_cleanly(problem, tmp_path):
     assert document_faults(derive(problem, 4, 2), tmp_path) == []
 

@@ -4,7 +4,7 @@ import re
 import pytest
 import sympy as sp
 
-from symbolic_hybrid import HybridBasis, InputError, latex, s, t
+from symbolic_hybrid import HybridBasis, InputError, latex, reproduce, s, t
 from symbolic_hybrid.notation import parse_expression
 from symbolic_hybrid.rendering.formulas import formula
 from tests.rendering.tex import fragment_faults, needs_tex
@@ -115,6 +115,14 @@ def test_a_repeated_long_entry_is_named_once():
 
 def test_a_long_number_keeps_every_digit():
     assert re.sub(r"\D", "", latex(sp.pi, digits=200)) == str(sp.pi.n(200)).replace(".", "")
+
+
+def test_a_sign_at_the_head_of_a_line_is_no_subtraction():
+    assert r"&\quad {-}1" in latex(sp.Matrix([-1] * 40), name="Y")
+
+
+def test_the_reproduction_has_latex_too():
+    assert r"\begin{tabular}" in latex(reproduce())
 
 
 def test_what_has_no_latex_is_refused():

@@ -74,6 +74,16 @@ def test_a_solution_has_the_papers_numbers(solution):
     assert r"0.5&1.64896&2.4\times10^{-4}" in text
 
 
+def test_a_closing_zero_counts_as_a_digit():
+    # The paper prints this coefficient of Example 2 as 0.010543, among others of six digits.
+    assert "0.0105430(96t" in squeezed(latex(solve(load_problem("example-2").problem, 3, 4)))
+
+
+def test_an_unknown_is_not_mistaken_for_a_legendre_polynomial():
+    text = squeezed(latex(solve(Problem("p1' = p1", ["p1(0) = 1"]), 4, 1)))
+    assert r"\mathrm{P}_{1}(2t-1)" in text and "p_{1}(2t-1)" not in text
+
+
 def test_digits_stop_where_those_of_the_solution_stop():
     text = latex(solve(EXAMPLE, 3, 4, digits=20), digits=50, points=[0])
     assert "1.1361026753351507509 " in text
@@ -146,6 +156,11 @@ def test_a_solution_is_drawn_with_its_error_and_no_line_across_a_jump(drawn, sol
     assert below.get_ylabel().endswith("$10^{-4}$")
     assert error * 1e-4 == pytest.approx(abs(y - numpy.exp(t)), abs=1e-12, nan_ok=True)
     assert error[0] == pytest.approx(1.45961, rel=1e-5)  # Table 2
+
+
+def test_an_error_of_zero_is_said_in_words(drawn):
+    _, below = drawn(solve(Problem("y' = 2*t", ["y(0) = 0"]), 3, 2), "t^2")
+    assert below.texts[0].get_text().startswith("Zero to 30 digits")
 
 
 def test_convergence_is_drawn_on_logarithmic_axes(drawn, study):

@@ -95,7 +95,7 @@ class MatrixForm:
         right = (
             breaking.pieces(known, ROOM) if is_condition or known == 0 else [Piece(self._name("F", known))]
         )
-        return [*_sum([(sign * c, product) for c, product in summands]), *breaking.enclosed(" = ", right, "")]
+        return breaking.equated(_sum([(sign * c, product) for c, product in summands]), right, ROOM)
 
     def _term(self, term: Term) -> list[Summand]:
         """c U1 ... Up has the coefficients C~^T U1~^T ... U(p-1)~^T Up."""
@@ -205,10 +205,13 @@ def _parts(integral: Integral) -> list[tuple[sp.Expr, bool]]:
 def _number_and_kernel(kernel: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     """The paper's lambda and k(t, s)."""
     number, rest = oriented(kernel, T).as_independent(T, S, as_Add=False)
-    content, rest = rest.primitive()
+    content, whole = rest.primitive()
+    # A common denominator that no term has by itself would only lengthen them all.
+    if any(term.as_coeff_Mul()[0].q == content.q for term in sp.Add.make_args(rest)):
+        number, rest = number * content, whole
     terms = sp.Add.make_args(rest)
     sign = -1 if all(map(is_negative, [term for term in terms if term.has(T)] or terms)) else 1
-    return sign * number * content, sign * rest
+    return sign * number, sign * rest
 
 
 def _tilde(vector: str) -> str:

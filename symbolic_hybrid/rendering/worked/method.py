@@ -8,7 +8,7 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.rendering import breaking
 from symbolic_hybrid.rendering.breaking import Piece
-from symbolic_hybrid.rendering.formulas import formula
+from symbolic_hybrid.rendering.formulas import formula, ordered_terms
 from symbolic_hybrid.rendering.matrices import matrix_latex
 from symbolic_hybrid.rendering.named import NamedMatrix
 from symbolic_hybrid.rendering.named_latex import basis_latex, local, named_latex
@@ -27,8 +27,12 @@ class Method:
 
     def functions(self) -> Iterator[str]:
         form, basis, t, r, q = self._form, self._basis, self._t, self._basis.r, self._basis.q
-        x = breaking.pieces(local(basis, sp.Symbol("k") - 1, form.t), ROOM)
-        b = breaking.equations([(f"b_{{km}}({t})", breaking.enclosed(r"p_m\bigl(", x, r"\bigr)"))], ".")
+        k, m = "j" if t == "k" else "k", "n" if t == "m" else "m"
+        terms = sorted(ordered_terms(local(basis, sp.Symbol(k) - 1, form.t)), key=lambda x: not x.has(form.t))
+        x = breaking.summed([breaking.pieces(term, ROOM) for term in terms])
+        b = breaking.equations(
+            [(f"b_{{{k}{m}}}({t})", breaking.enclosed(rf"p_{m}\bigl(", x, r"\bigr)"))], "."
+        )
         listing = "."
         if r * q <= _MOST_FUNCTIONS_LISTED:
             chi = r". With $\chi_A$ for the function that is $1$ on $A$ and $0$ elsewhere," if q > 1 else ":"
@@ -36,8 +40,8 @@ class Method:
         expansions = [rf"{form.value(y, form.t)} \simeq B^T({t}) {form.vector(y)}" for y in form.unknowns]
         yield (
             f"We take $q = {q}$ for the number of equal blocks of the interval, and on each block the "
-            f"Legendre polynomials $p_m$ of degree $m < r = {r}$. The hybrid function $b_{{km}}$ is zero "
-            f"outside block $k$, counted from $1$, and on that block\n{b}\n"
+            f"Legendre polynomials $p_{m}$ of degree ${m} < r = {r}$. The hybrid function $b_{{{k}{m}}}$ "
+            f"is zero outside block ${k}$, counted from $1$, and on that block\n{b}\n"
             f"The vector $B({t})$ lists these functions by block and then by degree{listing}\n"
             f"We seek the coefficients in\n{breaking.side_by_side(expansions, '.')}"
         )

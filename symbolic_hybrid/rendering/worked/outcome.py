@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from decimal import Decimal
 from typing import Any
 
 import sympy as sp
@@ -20,6 +19,7 @@ from symbolic_hybrid.rendering.breaking import STATEMENT_ROOM
 from symbolic_hybrid.rendering.formulas import formula
 from symbolic_hybrid.rendering.letters import name_latex
 from symbolic_hybrid.rendering.matrices import matrix_latex
+from symbolic_hybrid.rendering.named import as_shown
 from symbolic_hybrid.rendering.problem_latex import system_latex
 from symbolic_hybrid.rendering.tables import scientific
 from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
@@ -110,14 +110,14 @@ class Outcome:
             for i, (d, Y) in enumerate(columns.items(), 1)
         )
 
-    def _rounded(self, derivative: Derivative, entry: arb) -> sp.Rational:
+    def _rounded(self, derivative: Derivative, entry: arb) -> sp.Expr:
         """The right digits of a derivative count from its own size."""
         root = self._solution._root
         with working_precision(root.bits):
             scale = root.scale_of(derivative)
             leading = math.floor(log2(scale) * math.log10(2)) if scale > 0 else 0
         quantum = sp.Integer(10) ** (leading - self._solution.digits)
-        return exact(Decimal(solution_latex.trusted(exact(fraction(entry)), quantum, self._digits)))
+        return as_shown(solution_latex.trusted(exact(fraction(entry)), quantum, self._digits))
 
     def errors(self, known: Any) -> Iterator[str]:
         solution, form, digits = self._solution, self._form, self._digits

@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
 
 import sympy as sp
 from flint import arb, arb_mat
 
-from symbolic_hybrid.arithmetic.numbers import ball_string, exact
+from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.exact_projection import has_closed_form
 from symbolic_hybrid.basis.grid import T
-from symbolic_hybrid.basis.pieces import smooth_pieces
-from symbolic_hybrid.basis.waves import as_waves
 from symbolic_hybrid.rendering import breaking
 from symbolic_hybrid.rendering.formulas import formula
 from symbolic_hybrid.rendering.matrices import matrix_latex, whole
 from symbolic_hybrid.rendering.measure import PAGE, width
+from symbolic_hybrid.rendering.named import as_shown
 from symbolic_hybrid.rendering.named_latex import inline, outer_products, outer_sum
 from symbolic_hybrid.rendering.worked.matrix_form import ONE, Kernel, MatrixForm, multiple_of_one
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
@@ -28,8 +27,7 @@ _SPARE_BITS = 96
 
 def has_quick_closed_form(f: sp.Expr, basis: HybridBasis) -> bool:
     """Whether its moments come from a formula. SymPy's integrator can take seconds and still fail."""
-    pieces = smooth_pieces(f, *basis.interval)
-    return not f.has(sp.Integral) and all(as_waves(piece) is not None for _, _, piece in pieces)
+    return not f.has(sp.Integral) and has_closed_form(basis._grid, f)
 
 
 class Projections:
@@ -130,12 +128,12 @@ class Projections:
             entries = [self._decimal(x) for row in rows for i in range(r) for block in row for x in block[i]]
         return "In decimals,\n" + matrix_latex(name, sp.Matrix(r * q, r * q, entries), self._digits, r, ".")
 
-    def _decimal(self, entry: arb) -> sp.Rational:
+    def _decimal(self, entry: arb) -> sp.Expr:
         """With no more digits than the quadrature settled."""
         digits = (
             0 if entry.contains(0) else min(self._digits, int(entry.rel_accuracy_bits() * math.log10(2)) - 1)
         )
-        return exact(Decimal(ball_string(entry, digits))) if digits > 0 else sp.S.Zero
+        return as_shown(ball_string(entry, digits)) if digits > 0 else sp.S.Zero
 
     def _shown(self, known: sp.Expr, end: str = "") -> str:
         return inline(self._form.in_user_terms(known), end)
