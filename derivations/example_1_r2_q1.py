@@ -10,4 +10,4 @@ def document() -> str:
     with warnings.catch_warnings():
         # One straight line is a coarse answer, and the document gives its defect.
         warnings.filterwarnings("ignore", "The defect is large", HybridWarning)
-        return derive(problem, r=2, q=1, exact="exp(t)")
+        return derive(problem, r=2, q=1, known="exp(t)")

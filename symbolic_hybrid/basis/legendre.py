@@ -14,6 +14,11 @@ def legendre_coefficients(m: int) -> tuple[fmpq, ...]:
 
 
 def legendre_polynomial(m: int, x: sp.Expr) -> sp.Expr:
+    offset, rest = x.as_coeff_Add(rational=True)
+    slope, variable = rest.as_coeff_Mul(rational=True)
+    if variable.is_Symbol:  # FLINT composes far faster than SymPy expands
+        p = fmpq_poly.legendre_p(m)(fmpq_poly([fmpq(int(c.p), int(c.q)) for c in (offset, slope)]))
+        return sp.Add(*(rational(c) * variable**n for n, c in enumerate(p.coeffs()) if c))
     return sp.expand(sp.Add(*(rational(c) * x**n for n, c in enumerate(legendre_coefficients(m)) if c)))
 
 

@@ -52,7 +52,7 @@ def derive(
             q,
             output,
             digits=digits,
-            exact=file.exact,
+            known=file.exact,
             guess=file.guess,
             factor_order=factor_order.value,
         )

@@ -52,12 +52,12 @@ class SolutionReport:
             columns |= {f"error in {name}{suffix}": errors for name, errors in self._errors(solution).items()}
         return "\n".join(map(",".join, (columns, *zip(*columns.values(), strict=True))))
 
-    def latex(self) -> str:
+    def latex(self, digits: int | None) -> str:
         from symbolic_hybrid.rendering import latex
 
         for solution in self._solutions:
             _ = solution.defect  # which warns if it is large
-        return str(latex(self._found, exact=self._known, points=self._points))
+        return str(latex(self._found, digits, self._known, self._points))
 
     def text(self) -> str:
         parts = [understood(self._problem), f"r = {self._first.r}, q = {self._first.q}"]

@@ -70,9 +70,9 @@ def solve_command(
                 raise
             found, shortfall = error.solution, error
         report = SolutionReport(found, points, file.exact)
-        output = getattr(report, format.value)()
+        output = report.latex(digits) if format == SolutionFormat.latex else getattr(report, format.value)()
     print(output)
     if plot is not None:
-        library.plot(found, plot, exact=file.exact)
+        library.plot(found, plot, known=file.exact)
     if shortfall:
         raise shortfall

@@ -18,7 +18,7 @@ from symbolic_hybrid.rendering.named_latex import named_latex
 def latex(
     subject: Any,
     digits: int | None = None,
-    exact: Any = None,
+    known: Any = None,
     points: Any = None,
     *,
     name: str | None = None,
@@ -28,7 +28,7 @@ def latex(
     r"""Displayed LaTeX for any of our objects, or for a SymPy matrix, expression or equation.
 
     `digits` asks for decimals; a solution shows 6 by default. Its table is taken at `points`, and has errors
-    if `exact` gives a known solution. For a basis, `name` chooses the matrix and `of` what is projected; for
+    if a solution is `known`. For a basis, `name` chooses the matrix and `of` what is projected; for
     a matrix or an expression, `name` is its left side. `end` is punctuation to close the last formula.
 
     >>> print(latex(sp.E - 1, name="a"))
@@ -44,7 +44,7 @@ def latex(
     if isinstance(subject, sp.Eq):
         return breaking.statement(breaking.equation_pieces(subject, breaking.STATEMENT_ROOM), end)
     if not isinstance(subject, sp.Expr):
-        return _from_the_solver(subject, digits, exact, points, end)
+        return _from_the_solver(subject, digits, known, points, end)
     subject = oriented(subject)
     if name:
         return breaking.definitions([(name_latex(name), subject)], digits, end)

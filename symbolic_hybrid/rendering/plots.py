@@ -13,10 +13,10 @@ _MOST_DEGREES_DRAWN = 12
 
 
 @isolated
-def plot(subject: Any, path: Path | str, exact: Any = None) -> None:
+def plot(subject: Any, path: Path | str, known: Any = None) -> None:
     """Draw a basis, a solution, a list of solutions or a convergence study, as .png, .svg or .pdf.
 
-    If `exact` gives a known solution, it is drawn too, with the error beneath.
+    If a solution is `known`, it is drawn too, with the error beneath.
     """
     if isinstance(subject, HybridBasis):
         return _plot_basis(subject, path)
@@ -34,7 +34,7 @@ def plot(subject: Any, path: Path | str, exact: Any = None) -> None:
         )
     if len({(solution.problem, solution.basis) for solution in solutions}) > 1:
         raise InputError("Solutions in one plot must share their problem, r and q. Plot them one by one.")
-    return plot_solutions(solutions, path, exact)
+    return plot_solutions(solutions, path, known)
 
 
 def _plot_basis(basis: HybridBasis, path: Path | str) -> None:

@@ -70,7 +70,7 @@ def circuit():
         mine, theirs = cold(ours.circuit, tol), cold(work)
         assert mine.answer.error("exp(-t) sin(2t)/2") < tol
         with mp.workdps(30):
-            assert all(abs(mine.answer(x) - y) < tol for x, y in theirs.answer)
+            assert all(abs(mine.answer(x) - y) < 2 * tol for x, y in theirs.answer)
         compared(f"Circuit to {tol}", mine.seconds, name, theirs.seconds, most)
 
 

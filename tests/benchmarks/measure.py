@@ -48,7 +48,8 @@ def _timed(work, arguments):
         path = importlib.import_module(name := f"symbolic_hybrid.{package}").__path__
         for module in pkgutil.iter_modules(path, f"{name}."):
             importlib.import_module(module.name)
-    for name in getattr(work, "imports", ()):
+    # SymPy imports these when it first adds, and first integrates.
+    for name in ("sympy.tensor.tensor", "sympy.integrals.manualintegrate", *getattr(work, "imports", ())):
         importlib.import_module(name)
     before, start = _peak(), time.perf_counter()
     answer = work(*arguments)

@@ -74,7 +74,7 @@ def circuit_by_idesolver():
     from idesolver import IDESolver
 
     solver = IDESolver(
-        x=numpy.linspace(0, 1, 451),
+        x=numpy.linspace(0, 1, 501),
         y_0=0,
         c=lambda x, y: 1 - 2 * y,
         d=lambda x: -5,

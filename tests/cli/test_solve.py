@@ -59,6 +59,12 @@ def test_csv_has_values_and_errors_of_a_system(cli, tmp_path):
         assert float(row["error in u"]) < 1e-25
 
 
+def test_latex_shows_the_digits_asked_for(cli):
+    out = cli("solve", "y = 1/3", "-r", 1, "-q", 1, "--format", "latex", "--digits", 12).out
+    assert "0.333333333333" in out
+    assert "0.3333333333333" not in out
+
+
 def test_the_solver_never_sees_the_known_solution(cli):
     plain, misled = (
         json.loads(cli("solve", "y' = y", "--given", "y(0)=1", "--format", "json", *more).out)["solutions"][0]

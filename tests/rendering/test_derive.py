@@ -96,7 +96,7 @@ def test_a_variable_named_like_an_index_stays_apart_from_it():
 
 
 def test_example_2_has_the_papers_formulas_and_numbers():
-    text = re.sub(r"\s|\\[, ]", "", derive(EXAMPLE_2.problem, 3, 4, exact=EXAMPLE_2.exact))
+    text = re.sub(r"\s|\\[, ]", "", derive(EXAMPLE_2.problem, 3, 4, known=EXAMPLE_2.exact))
     assert r"y(t)+\int_{0}^{t}\sin(t-s)y(s)y'(s)ds" in text
     assert r"Y+\widehat{S}^T=F" in text
     assert "0.0208496,0.0312848,0.0104457," in text
@@ -116,7 +116,7 @@ def test_a_kinked_kernel_is_split_in_the_open():
 @pytest.mark.parametrize(("r", "q"), [(2, 1), (3, 4), (5, 3)])
 @pytest.mark.parametrize("example", [EXAMPLE_1, EXAMPLE_2], ids=["1", "2"])
 def test_the_examples_compile_cleanly(example, r, q, tmp_path):
-    assert document_faults(derive(example.problem, r, q, exact=example.exact), tmp_path) == []
+    assert document_faults(derive(example.problem, r, q, known=example.exact), tmp_path) == []
 
 
 @needs_tex
@@ -142,7 +142,7 @@ def test_the_command_passes_its_options_on(cli):
     arguments = """derive "y' = k*y^2" --given "y(1) = 1" --interval 1 2 --set k=-1 --known 1/t --digits 4"""
     outcome = cli(*shlex.split(arguments), "-r", 3, "-q", 2)
     problem = Problem("y' = -y^2", ["y(1) = 1"], (1, 2))
-    assert outcome[:2] == (0, derive(problem, 3, 2, digits=4, exact="1/t"))
+    assert outcome[:2] == (0, derive(problem, 3, 2, digits=4, known="1/t"))
     assert "0.0312507," in cli("derive", "example-2", "-r", 3, "-q", 4, "--factor-order", "ascending").out
 
 

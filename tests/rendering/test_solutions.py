@@ -69,7 +69,7 @@ def test_a_problem_keeps_the_users_names():
 
 
 def test_a_solution_has_the_papers_numbers(solution):
-    text = squeezed(latex(solution, exact="exp(t)"))
+    text = squeezed(latex(solution, known="exp(t)"))
     assert r"1.45878+0.182158(8t-3)+0.00758655(96t^{2}-72t+13),&1/4\let<1/2" in text
     assert r"0.5&1.64896&2.4\times10^{-4}" in text
 

@@ -44,13 +44,13 @@ def derive(
     path: Path | str | None = None,
     *,
     digits: int = SHOWN_DIGITS,
-    exact: Any = None,
+    known: Any = None,
     guess: Any = None,
     factor_order: str = "descending",
 ) -> str:
     """The worked solution as a whole LaTeX document, which is also written to `path` (.tex or .pdf) if given.
 
-    `digits` is how many significant digits each decimal shows, and `exact` a known solution to compare with.
+    `digits` is how many significant digits each decimal shows, and `known` a solution to compare with.
     `guess` and `factor_order` are those of `solve`.
     """
     r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
@@ -83,7 +83,7 @@ def derive(
         "Products": method.products(),
         "The algebraic system": outcome.system(factor_order),
         "Its root": outcome.root(),
-        "The solution and its error": outcome.errors(exact),
+        "The solution and its error": outcome.errors(known),
     }
     # A step that this problem does not need has no paragraphs, and is left out.
     bodies = {title: "\n\n".join(paragraphs) for title, paragraphs in steps.items()}
