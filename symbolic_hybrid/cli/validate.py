@@ -120,11 +120,11 @@ def validate_command(
             factor_order=factor_order.value,
             unknown=unknown,
         )
-    print(json.dumps(result.as_dict(), indent=2) if format == Format.json else _text(result))
     if plot is not None and result.max_error is None:
         print("Nothing fits, so there are no differences to draw.", file=sys.stderr)
     elif plot is not None:
         plot_differences(result, plot)
+    print(json.dumps(result.as_dict(), indent=2) if format == Format.json else _text(result))
     if not result:
         raise typer.Exit(1)
 

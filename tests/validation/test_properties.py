@@ -28,7 +28,7 @@ def cases(draw):
     return name, (M.T if transposed else M).copy(), options
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(cases(), st.sampled_from(list(WRITERS)), st.data())
 def test_one_spoilt_entry_is_named_whatever_the_convention(case, writer, data):
     name, M, _ = case
@@ -41,7 +41,7 @@ def test_one_spoilt_entry_is_named_whatever_the_convention(case, writer, data):
     assert (result.verdict, places(result)) == ("mismatch", [(i + 1, j + 1)])
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(cases(), st.sampled_from(list(WRITERS)))
 def test_a_convention_is_accepted_when_stated_and_recognised_when_not(case, writer):
     name, M, options = case

@@ -6,10 +6,12 @@ from itertools import pairwise
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.delimited import Lines, delimited
 from symbolic_hybrid.validation.reading.grids import (
+    MAX_VARIABLES,
     Grid,
     Variable,
     Wanted,
     attempted,
+    check_count,
     from_places,
     side_by_side,
 )
@@ -42,6 +44,7 @@ def console_variables(text: str, wanted: Wanted, beside_literals: bool) -> list[
             sections.append((named["name"], [(number, named["first"])] if named["first"] else []))
         elif line.strip() and not _CHATTER.match(line.lstrip()):
             sections[-1][1].append((number, line))
+    check_count(len(sections), MAX_VARIABLES, "variables")
     tables = [s for s in sections if any(_ONLY_NUMBERS.fullmatch(line[-200:]) for _, line in s[1])]
     others = [s for s in sections[1:] or sections if s[1] and s not in tables and not beside_literals]
     return [attempted(name, _section, lines, wanted) for name, lines in tables + others]

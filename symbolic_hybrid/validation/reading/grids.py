@@ -11,6 +11,8 @@ from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_UNKNOWNS, MAX_UNPACKED_B
 
 # Twice a whole matrix, which leaves room for labels and for a kept degree r.
 MAX_CELLS = 2 * MAX_MATRIX_SIZE**2
+MAX_LINES = 200_000  # enough for the largest matrix in a console's groups of columns
+MAX_VARIABLES = 5000
 SINGLE_BITS = 24
 DOTS = re.compile(r"\.{2,}|[…⋮⋯⋱]|\\[cvld]?dots")
 
@@ -99,6 +101,13 @@ def check_size(rows: int, columns: int) -> None:
         raise InputError(
             f"A size of {rows} x {columns} is above the limit: r q is at most {MAX_MATRIX_SIZE} for a "
             f"matrix and {MAX_UNKNOWNS} for a vector. Validate a smaller case."
+        )
+
+
+def check_count(count: int, limit: int, things: str) -> None:
+    if count > limit:
+        raise InputError(
+            f"This has more than the limit of {limit} {things}. Save one matrix, as .mat or .npy."
         )
 
 

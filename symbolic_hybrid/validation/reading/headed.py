@@ -34,13 +34,13 @@ def _octave(header: dict[str, str], lines: list[list[str]]) -> Grid:
         return _by_columns(rows, columns, cells[2:])
     rows, columns = _counts([header.get("rows", ""), header.get("columns", "")], 2)
     if "sparse" in kind:
-        _check_count(len(lines), *_counts([header.get("nnz", "")], 1))
+        _check_promise(len(lines), *_counts([header.get("nnz", "")], 1))
         return from_places(rows, columns, _triples(lines))
     if "diagonal" in kind:
-        _check_count(len(cells), min(rows, columns))
+        _check_promise(len(cells), min(rows, columns))
         return from_places(rows, columns, ((i, i, cell) for i, cell in enumerate(cells, 1)))
     grid = Grid(lines)
-    _check_count(grid.shape()[0] * grid.shape()[1], rows * columns)
+    _check_promise(grid.shape()[0] * grid.shape()[1], rows * columns)
     return grid
 
 
@@ -52,7 +52,7 @@ def matrix_market(text: str) -> Grid:
     symmetry = banner[4]
     if banner[2] == "coordinate":
         rows, columns, count = _counts(size, 3)
-        _check_count(len(lines), count)
+        _check_promise(len(lines), count)
         triples = _triples(lines)
     else:
         rows, columns = _counts(size, 2)
@@ -61,7 +61,7 @@ def matrix_market(text: str) -> Grid:
             return _by_columns(rows, columns, cells)
         check_size(rows, rows)
         places = [(i, j) for j in range(rows) for i in range(j + (symmetry == "skew-symmetric"), rows)]
-        _check_count(len(cells), len(places))
+        _check_promise(len(cells), len(places))
         triples = [(i + 1, j + 1, cell) for (i, j), cell in zip(places, cells, strict=True)]
     if symmetry != "general":
         mirrored = _negated if symmetry == "skew-symmetric" else str
@@ -79,7 +79,7 @@ def _data_lines(text: str) -> list[list[str]]:
 
 def _by_columns(rows: int, columns: int, cells: list[str]) -> Grid:
     check_size(rows, columns)
-    _check_count(len(cells), rows * columns)
+    _check_promise(len(cells), rows * columns)
     return Grid([cells[i::rows] for i in range(rows)])
 
 
@@ -99,6 +99,6 @@ def _counts(words: Sequence[str], how_many: int) -> list[int]:
     return [int(word) for word in words]
 
 
-def _check_count(found: int, declared: int) -> None:
+def _check_promise(found: int, declared: int) -> None:
     if found != declared:
         raise InputError(f"The header promises {declared} entries, but {found} follow. Save the file again.")

@@ -4,7 +4,15 @@ import re
 from collections.abc import Iterator
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.validation.reading.grids import Grid, Variable, Wanted, attempted, faulty
+from symbolic_hybrid.validation.reading.grids import (
+    MAX_VARIABLES,
+    Grid,
+    Variable,
+    Wanted,
+    attempted,
+    check_count,
+    faulty,
+)
 
 _WRAPPERS = (
     r"(?:\w+\.)?(?:(?:as)?array|[mM]atrix|\w+DenseMatrix|tensor|sym|str2sym|sparse|double|single|full)"
@@ -41,6 +49,7 @@ def take_literals(text: str, wanted: Wanted) -> tuple[list[Variable], str]:
     """The literals, and the text that is left without them."""
     variables, rest, position = [], [], 0
     while opening := _OPENING.search(text, position):
+        check_count(len(variables), MAX_VARIABLES, "variables")
         end = _end(text, opening.end())
         bodies = [text[opening.end() : end]]
         while following := _NEXT_ROW.match(text, end):  # the Symbolic Toolbox puts each row in brackets

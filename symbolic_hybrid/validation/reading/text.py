@@ -7,7 +7,15 @@ from typing import Any
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.console import console_variables
-from symbolic_hybrid.validation.reading.grids import SINGLE_BITS, Grid, Variable, Wanted, attempted
+from symbolic_hybrid.validation.reading.grids import (
+    MAX_LINES,
+    SINGLE_BITS,
+    Grid,
+    Variable,
+    Wanted,
+    attempted,
+    check_count,
+)
 from symbolic_hybrid.validation.reading.headed import matrix_market, octave_variables
 from symbolic_hybrid.validation.reading.labels import counts_up
 from symbolic_hybrid.validation.reading.latex_blocks import latex_variables
@@ -25,6 +33,9 @@ _PLAIN = str.maketrans(
 )
 _ROOT = re.compile(r"solutions\.(\d+)\.coefficients\.(.+)")  # in the JSON of our own solve
 _SINGLE = re.compile(r"\b[fF]loat32\b|\bsingle(?:\(| matrix| row vector| column vector)")
+_LATEX = re.compile(
+    r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&[^&\n]{0,999}\\\\|^\\\[$|\\d?frac", re.MULTILINE
+)
 _FENCE = re.compile(r"^[ \t]*(```|~~~).*", re.MULTILINE)
 _COMMENTS = re.compile(
     r"^[ \t]*(?:%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])).*"  # a line, but not a spreadsheet's #DIV/0!
@@ -41,9 +52,8 @@ def text_variables(text: str, wanted: Wanted) -> list[Variable]:
         return [attempted("", matrix_market, text)]
     if re.search(r"^[#%] name: .*\n[#%] type: ", text, re.MULTILINE):
         return octave_variables(text)
-    if re.search(
-        r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&.{0,999}\\\\|^\\\[$|\\d?frac", text, re.MULTILINE
-    ):
+    check_count(text.count("\n"), MAX_LINES, "lines")
+    if "\\" in text and _LATEX.search(text):
         return latex_variables(text, wanted)
     text = _without_comments(text)
     if (variables := _json_variables(text)) is not None:
