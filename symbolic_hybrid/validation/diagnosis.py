@@ -87,7 +87,7 @@ def _with_reading(
     options |= expected.convention.differences(stated.convention)
     if "interval" in options:
         options["interval"] = tuple(int(end) if end.is_Integer else str(end) for end in options["interval"])
-        notes = [*_interval_or_factor(expected, stated), *notes]
+        notes = [*_interval_or_factor(comparison, stated), *notes]
     verdict: Verdict = "mismatch" if comparison.wrong else "other-convention" if options else "match"
     found = patterns(comparison)
     return Validation(
@@ -131,16 +131,16 @@ def _wrong_entries(comparison: Comparison) -> tuple[WrongEntry, ...]:
     return tuple(map(described, comparison.wrong))
 
 
-def _interval_or_factor(expected: Expected, stated: Stated) -> Iterator[str]:
-    if power := expected.subject.kind.width_power(expected.convention):
-        factor, (a, b) = (
-            (expected.convention.length / stated.convention.length) ** power,
-            stated.convention.interval,
+def _interval_or_factor(comparison: Comparison, stated: Stated) -> Iterator[str]:
+    convention, (a, b) = comparison.expected.convention, stated.convention.interval
+    if power := comparison.expected.subject.kind.width_power(convention):
+        factor = (convention.length / stated.convention.length) ** power
+        consequence = (
+            "state it as the interval, and other entries will be named"
+            if comparison.wrong
+            else f"the matrix is wrong: it is {factor} times the true one"
         )
-        yield (
-            f"Another interval cannot be told from a constant factor. If yours is [{a}, {b}], "
-            f"the matrix is wrong: it is {factor} times the true one."
-        )
+        yield f"Another interval looks like a constant factor. If yours is [{a}, {b}], {consequence}."
 
 
 def _other_sizes(fits: list[Fit], best: Fit | None) -> Iterator[str]:
@@ -158,7 +158,9 @@ def _other_sizes(fits: list[Fit], best: Fit | None) -> Iterator[str]:
 
 def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit | None) -> Iterator[str]:
     """Papers differ in their letters: one's D is another's L, and one's E another's P."""
-    if (best is not None and best.credible) or max(table.shape) > _LARGEST_TRIED_AS_ANOTHER:
+    if (best is not None and best.credible and best.wrong < 2) or max(
+        table.shape
+    ) > _LARGEST_TRIED_AS_ANOTHER:
         return
     for name in ("P", "L", "J"):
         if name != subject.name and not subject.kind.is_vector:

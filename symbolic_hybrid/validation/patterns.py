@@ -16,6 +16,7 @@ _GROWTH = 1000
 def patterns(comparison: Comparison) -> list[str]:
     """The first pattern that holds for all wrong entries, else that of the signs among them."""
     tests = (
+        _H_across,
         _missing_blocks,
         _signs,
         _single,
@@ -61,6 +62,22 @@ def _missing_blocks(comparison: Comparison) -> str | None:
         return "H stands only beside the diagonal. The other H blocks are missing: it belongs in all of them."
     listed = ", ".join(f"({k + 1},{l + 1})" for k, l in blocks[:8]) + ", ..." * (len(blocks) > 8)
     return f"The H block is missing at block{'s' * (len(blocks) > 1)} {listed}."
+
+
+def _H_across(comparison: Comparison) -> str | None:
+    expected, wrong = comparison.expected, comparison.wrong
+    if expected.subject.name != "P" or len(wrong) != expected.q * (expected.q - 1):
+        return None
+    true = {(cell.row, cell.column): cell.true for cell in wrong}
+    for cell in wrong:
+        mirrored = true.get((cell.column, cell.row))
+        if (
+            mirrored is None
+            or len(set(_blocks(comparison, cell))) < 2
+            or abs(cell.found.value - mirrored) > cell.allowance
+        ):
+            return None
+    return "The H blocks stand on the wrong side of the diagonal."
 
 
 def _signs(comparison: Comparison) -> str | None:

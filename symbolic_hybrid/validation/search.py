@@ -6,11 +6,12 @@ checks in full.
 
 import math
 import random
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import product
+from itertools import accumulate, product
 from typing import NamedTuple
 
 import sympy as sp
@@ -195,13 +196,17 @@ def _sample(table: Table, precision: Precision) -> list[_Cell]:
 
 
 def _usual_ratio(pairs: Sequence[tuple[_Cell, float]]) -> float:
-    """The ratio of found to expected that has most weight, taken from the largest entry that shows it."""
+    """The ratio of found to expected that has most weight: a median, in which large entries count most."""
     groups = defaultdict(list)
     for cell, true in pairs:
         if cell.weight and true and 0 < abs(ratio := cell.value / true) < math.inf:
             groups[ratio > 0, round(math.log(abs(ratio)) / (2 * _CLOSE))].append((cell, ratio))
     usual = max(groups.values(), key=lambda group: sum(cell.weight for cell, _ in group), default=None)
-    return max(usual, key=lambda pair: abs(pair[0].value))[1] if usual else 1.0
+    if not usual:
+        return 1.0
+    usual.sort(key=lambda pair: pair[1])
+    sums = list(accumulate(abs(cell.value) for cell, _ in usual))
+    return usual[bisect_left(sums, sums[-1] / 2)][1]
 
 
 def _usual_lengths(length: float) -> list[sp.Expr]:

@@ -15,6 +15,7 @@ from sympy.core.alphabets import greeks
 from symbolic_hybrid.arithmetic.numbers import exact, to_mpf
 from symbolic_hybrid.errors import InputError
 
+_LARGEST_BITS = 20_000
 _TWO_SUBSCRIPTS = re.compile(r"_\{\(?(\d+)(?:\)\s*\(|\s*,\s*|\)|\()(\d+)\)?\}")
 _MATHEMATICA_SUBSCRIPTS = re.compile(r"Subscript\[(\w+(?:, ?\w+)+)\]")
 
@@ -40,7 +41,7 @@ def at_sample_point(formula: sp.Expr) -> sp.Expr:
 
     def closely(power: sp.Expr) -> sp.Expr:
         # SymPy would look for an exact root, of an order near 2^64.
-        return exact(to_mpf(sp.Pow(*(part.xreplace(point) for part in power.args), evaluate=False), 200))
+        return _close_ratio(sp.Pow(*(part.xreplace(point) for part in power.args), evaluate=False), 200)
 
     point = {symbol: value(symbol.name) for symbol in formula.free_symbols}
     return formula.replace(is_hard, closely).xreplace(point)
@@ -51,8 +52,21 @@ def sampled(formula: sp.Expr, digits: int) -> Fraction:
     number = formula if formula.is_Number else at_sample_point(formula)
     if not number.is_finite and number.is_Atom:
         raise InputError(f"{formula} is not finite.")
-    ratio = sp.Rational(number) if number.is_Number else exact(to_mpf(number, digits))
+    ratio = sp.Rational(number) if number.is_Number else _close_ratio(number, digits)
     return Fraction(int(ratio.p), int(ratio.q))
+
+
+def _close_ratio(number: sp.Expr, digits: int) -> sp.Rational:
+    """A number such as exp(exp(30)) would fill the memory if it were written out."""
+    value = to_mpf(number, digits)
+    negative, _, exponent, length = value._mpf_
+    if exponent + length > _LARGEST_BITS:
+        raise InputError("A value is too large to compare. Look for an overflow.")
+    return (
+        sp.Rational((-1) ** negative, 2**_LARGEST_BITS)
+        if exponent + length < -_LARGEST_BITS
+        else exact(value)
+    )
 
 
 def general_vector(symbols: Collection[sp.Symbol], size: int) -> list[sp.Expr]:

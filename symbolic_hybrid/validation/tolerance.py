@@ -94,6 +94,8 @@ def precision_of(table: Table) -> Precision:
         return Precision(bits=min(known) if is_narrow else max(known, default=None))
     telling = [found for found in printed if found.digits] or printed
     decimals, digits = _usual_decimals(telling), _usual_digits(telling)
+    if digits < _USUAL_SIGNIFICANT_DIGITS and any(found.bits and not found.style for found in entries):
+        return Precision(bits=_DOUBLE_BITS)  # beside full floats, 0.5 is not rounded
     bits = SINGLE_BITS if table.is_single else _arithmetic(telling, digits)
     if _is_set_by_column(table):
         return Precision(
@@ -169,7 +171,7 @@ def _chance_of_singles(printed: Sequence[Entry]) -> float:
         significand = round(mantissa * 2**SINGLE_BITS)
         if significand % 2**8:  # a short binary fraction such as 1/64 fits any precision
             spacing = Fraction(2) ** (exponent - SINGLE_BITS)
-            chances[significand] = float(min(2 * _half(found.place or 0) / spacing, 1))
+            chances[significand] = float(min(2 * _half(found.place or 0) / spacing, Fraction(1)))
     return math.prod(chances.values())
 
 

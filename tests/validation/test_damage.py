@@ -45,6 +45,12 @@ def test_a_symbol_in_an_exponent():
     assert validate("C-tilde", "[c1 c2; 3.63797880^c2 c1]").verdict == "mismatch"
 
 
+@pytest.mark.parametrize("cell", ["exp(exp(30))", "2" + "^c" * 40])
+def test_a_tower_of_powers(cell):
+    with suppress(InputError):
+        assert not validate("C-tilde", f"[c1, c2; {cell}, c1]")
+
+
 def _huge_sparse():
     return scipy.sparse.coo_array(([1.0], ([0], [0])), shape=(10**9, 10**9))
 

@@ -60,6 +60,7 @@ def by_sums_of_powers(r):
         ("P", -P, "whole matrix has the wrong sign"),
         ("P", P * 1.2345, "1.2345 times the true one"),
         ("P", np.where(P == 0.25, 0, P), "Every H block is missing"),
+        ("P", np.where(P == 0.25, 0, P) + (P == 0.25).T / 4, "wrong side of the diagonal"),
         ("P", changed(P, (0, 9), 0), "missing at block (1,4)"),
         ("P", np.where(P == 0.25, 0.125, P), "factor of 1/2. They lie in the H blocks"),
         ("P", table(np.trunc(P * 1e4) / 1e4, "%.4f"), "truncated"),
@@ -83,6 +84,10 @@ def test_no_reading_is_forced(matrix):
     result = validate("P", matrix)
     assert (result.verdict, result.r, result.wrong_entries) == ("mismatch", None, ())
     assert "nothing fits" in str(result)
+
+
+def test_a_spoilt_largest_entry_does_not_hide_the_interval():
+    assert places(validate("P", changed(true("P", 4, 1, (0, 2)), (0, 1), 1.01))) == [(1, 2)]
 
 
 def test_a_lost_row_is_not_a_convention():

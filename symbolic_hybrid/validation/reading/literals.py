@@ -47,7 +47,8 @@ _SPACE_BETWEEN = re.compile(r"(?<=[^-+*/^,;\s])[ \t]+(?=[-+]?[^-+*/^,;\s])(?!\.[
 
 def take_literals(text: str, wanted: Wanted) -> tuple[list[Variable], str]:
     """The literals, and the text that is left without them."""
-    variables, rest, position = [], [], 0
+    variables: list[Variable] = []
+    rest, position = [], 0
     while opening := _OPENING.search(text, position):
         check_count(len(variables), MAX_VARIABLES, "variables")
         end = _end(text, opening.end())

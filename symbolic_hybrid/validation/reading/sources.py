@@ -61,7 +61,7 @@ def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Tabl
 
 
 def _variables(source: Any, wanted: Wanted) -> list[Variable]:
-    if isinstance(source, io.IOBase):
+    if isinstance(source, io.TextIOBase | io.BufferedIOBase):
         content = source.read(MAX_FILE_BYTES + 1)
         source = content.encode(errors="replace") if isinstance(content, str) else content
     if isinstance(source, str) and _is_pasted(source):

@@ -100,8 +100,8 @@ def _json_variables(text: str) -> list[Variable] | None:
         raise InputError("The brackets are nested too deeply. A matrix is a list of rows.") from None
     if not (variables := _frame(loaded) or object_variables(loaded)):
         raise InputError("There is no list in this JSON. Write the matrix as a list of rows.")
-    if roots := [(found, place) for found in variables if (place := _ROOT.fullmatch(found.name))]:
-        return [found._replace(name=f"{place[1]}.{place[2]}".removeprefix("1.")) for found, place in roots]
+    if roots := [(found, named) for found in variables if (named := _ROOT.fullmatch(found.name))]:
+        return [found._replace(name=f"{named[1]}.{named[2]}".removeprefix("1.")) for found, named in roots]
     for key in ("entries", "data"):  # ours and pandas's, beside lists that only describe them
         if isinstance(loaded, dict) and (inner := [found for found in variables if found.name == key]):
             return inner if {"r", "columns"} & loaded.keys() else variables
