@@ -27,8 +27,8 @@ _PIECES = [
 def test_damaged_files(writer, data):
     content = WRITERS[writer](P)
     content = content if isinstance(content, bytes) else content.encode()
-    start = data.draw(st.integers(0, len(content)))
-    end = start + data.draw(st.sampled_from([0, 1, 7, len(content)]))
+    start = len(content) * data.draw(st.integers(0, 999)) // 1000  # the length of an archive varies
+    end = start + data.draw(st.sampled_from([0, 1, 7, 10**6]))
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         str(validate("P", content[:start] + data.draw(st.sampled_from(_PIECES)) + content[end:]))
 
