@@ -13,6 +13,7 @@ MAX_TERMS = 1000  # of an equation or a function, multiplied out
 MAX_TEXT_LENGTH = 10_000  # characters of one expression
 MAX_NESTING = 50
 MAX_NUMBER_DIGITS = 4000  # of a number that is typed, or that a typed power or factorial makes
+MAX_MAGNITUDE = 20_000  # of the power of ten in a solution's size
 MAX_POWER = 1000  # exponent of anything but a number
 MAX_FILE_BYTES = 32 * 2**20
 MAX_UNPACKED_BYTES = 128 * 2**20

@@ -13,7 +13,8 @@ from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.branch import Branch
-from symbolic_hybrid.solving.consistency import contradicted, contradiction
+from symbolic_hybrid.solving.consistency import contradicted, contradiction, takes_any_start
+from symbolic_hybrid.solving.defect import measure_defect
 from symbolic_hybrid.solving.digits import first_bits
 from symbolic_hybrid.solving.grids import aligned_q, comparison_r, first_r
 from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
@@ -39,14 +40,23 @@ def estimate(root: Root, finer: Root) -> arb:
     return (2 * root.distance(finer) + largest(gaps)).mid()
 
 
+def _with_unresolved_data(root: Root, error: arb) -> arb:
+    """A ripple far finer than a block hardly shows in any coefficient, but it does in the defect.
+
+    Integration damps it, so this concerns only equations with no derivative.
+    """
+    return error if any(root.model.orders) else max(error, measure_defect(root).least_error)
+
+
 def estimate_error(root: Root) -> arb | None:
     grid = Grid(comparison_r(root.grid.r), root.grid.q, root.grid.a, root.grid.b)
     with working_precision(root.bits):
         try:
             start = None if root.model.is_linear else root.start_on(grid)
-            return estimate(root, find_root(root.model, grid, start, root.bits).root)
+            finer = find_root(root.model, grid, start, root.bits).root
         except NewtonFailure:
             return None
+        return _with_unresolved_data(root, estimate(root, finer))
 
 
 def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: int | None) -> Choice:
@@ -55,6 +65,7 @@ def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: 
     wanted_digits = -log2(tolerance) * math.log10(2)
     highest_r = r or (MAX_R if q else _economical_r(wanted_digits))
     degrees, blocks = r or first_r(model, _likely_r(wanted_digits)), q or aligned_q(model)
+    may_be_unstable = not (r or q or takes_any_start(model))
     while not trials.are_over(degrees, blocks):
         latest, best = trials.attempt(degrees, blocks), trials.best
         if latest and latest.is_met:
@@ -62,7 +73,7 @@ def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: 
         if latest and latest.is_resolved and not r:
             leading_digits = max(log2(latest.found.root.size), 0) * math.log10(2)
             highest_r = max(highest_r, _economical_r(wanted_digits + leading_digits))
-        if latest and best and not (r or q) and best.is_resolved and latest.estimate > 8 * best.estimate:
+        if may_be_unstable and latest and best and best.is_resolved and latest.estimate > 8 * best.estimate:
             # Narrower blocks do harm where the recurrence from block to block is unstable, as for some
             # equations of the first kind.
             q = blocks = best.found.root.grid.q
@@ -75,13 +86,14 @@ def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: 
             blocks *= 2
     if trials.best is None:
         raise trials.failures[-1]
-    return trials.best
+    return trials.best._replace(estimate=_with_unresolved_data(trials.best.found.root, trials.best.estimate))
 
 
 class _Trials:
     def __init__(self, branch: Branch, tolerance: arb, digits: int) -> None:
         self._branch, self._tolerance, self._bits = branch, tolerance, first_bits(digits)
         self._last: Converged | None = None  # the last comparison, which is often the next candidate
+        self._has_ripple = False
         self.best: Choice | None = None
         self.failures: list[Exception] = []
 
@@ -101,9 +113,13 @@ class _Trials:
         with working_precision(finer.bits):
             if start := contradicted(found.root, finer):
                 raise contradiction(finer, start)
-            error = estimate(found.root, finer)
-        # The tolerance is absolute, but a tiny solution must not pass as 0.
-        choice = Choice(found, error, bool(error <= self._tolerance * min(finer.size, arb(1))))
+            # The tolerance is absolute, but a tiny solution must not pass as 0.
+            error, allowed = estimate(found.root, finer), self._tolerance * min(finer.size, arb(1))
+            if error <= allowed or self._has_ripple:
+                error = _with_unresolved_data(found.root, error)
+                if not self._has_ripple and error > allowed:
+                    self._has_ripple, self.best = True, None
+        choice = Choice(found, error, bool(error <= allowed))
         if self.best is None or error < self.best.estimate or not self.best.is_resolved:
             self.best = choice
         if choice.is_resolved and (needed := log2(finer.size) - log2(self._tolerance) + 48) > self._bits:

@@ -24,6 +24,7 @@ from symbolic_hybrid.problem.terms import Derivative, Factor, Integral, Sum, Ter
 from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.root import Root, ratio
 
+_MOST_NODES = 80  # to a panel, for a second measurement to be worth its time
 _MOST_SAMPLES = 96  # with a kernel that does not separate, each costs a whole quadrature
 
 Values = list[arb]
@@ -32,13 +33,36 @@ Values = list[arb]
 class Defect(NamedTuple):
     largest: arb
     relative: float  # to the largest term of the relation in which it arose
+    least_error: arb  # in the unknowns, that could cause it; 0 if it may be the quadrature's own
 
 
+class _Miss(NamedTuple):
+    largest: arb
+    scale: arb  # the largest term
+    response: arb  # the largest that holds an unknown
+
+
+@lru_cache(maxsize=4)
 def measure_defect(root: Root) -> Defect:
+    """A miss far above the last coefficients may be the quadrature's own, so more nodes are tried."""
     report("measuring the defect")
+    degree = max(2, *(term.degree for term in root.model.terms()))
+    n = 2 * (min(degree * root.grid.r, max(2 * root.grid.r, 160)) // 2) + 8
     with working_precision(root.bits):
-        misses = list(_Quadrature(root).misses())
-        return Defect(largest(miss for miss, _ in misses), max(ratio(*pair) for pair in misses))
+        defect = _with_nodes(root, n)
+        if defect.relative <= max(10 * root.roughness(), 2.0 ** (32 - root.bits)) or n > _MOST_NODES:
+            return defect
+        again = _with_nodes(root, min(4 * n, 2 * _MOST_NODES))
+    return again if again.relative > defect.relative / 2 else again._replace(least_error=arb(0))
+
+
+def _with_nodes(root: Root, n: int) -> Defect:
+    misses = list(_Quadrature(root, n).misses())
+    return Defect(
+        largest(miss.largest for miss in misses),
+        max(ratio(miss.largest, miss.scale) for miss in misses),
+        largest(miss.largest * (root.size / miss.response if miss.response > 0 else 1) for miss in misses),
+    )
 
 
 def value_at(root: Root, derivative: Derivative, point: sp.Expr) -> arb:
@@ -49,10 +73,8 @@ def value_at(root: Root, derivative: Derivative, point: sp.Expr) -> arb:
 class _Quadrature:
     """Gauss nodes on each smooth part of each block. Functions are lists of their values at all nodes."""
 
-    def __init__(self, root: Root) -> None:
-        self._root, self._model, grid = root, root.model, root.grid
-        degree = max(2, *(term.degree for term in root.model.terms()))
-        self._n = n = 2 * (min(degree * grid.r, max(2 * grid.r, 160)) // 2) + 8
+    def __init__(self, root: Root, n: int) -> None:
+        self._root, self._model, self._n, grid = root, root.model, n, root.grid
         cuts: dict[int, list[arb]] = {}
         for k, x in (place_on(grid, point) for v in (T, S) for point in root.model.breaks(v)):
             cuts.setdefault(k, []).append(ball(x).mid())
@@ -70,8 +92,7 @@ class _Quadrature:
                     for d, Ys in root.expansions.items():
                         self._Y[d] += (table * Ys[k]).entries()
 
-    def misses(self) -> Iterator[tuple[arb, arb]]:
-        """The largest miss of each relation, with a size to judge it by."""
+    def misses(self) -> Iterator[_Miss]:
         root, given = self._root, dict(self._model.initial)
         for equation in self._model.equations:
             yield self._miss(equation, self._samples)
@@ -82,7 +103,7 @@ class _Quadrature:
             first = ball(given[start]) if start in given else at_a
             running, _ = self._integrated(self._Y[Derivative(start.unknown, start.order + 1)])
             gaps = (y - first - integral for y, integral in zip(self._Y[start], running, strict=True))
-            yield largest([at_a - first, *gaps]), root.scale_of(start)
+            yield _Miss(largest([at_a - first, *gaps]), root.scale_of(start), root.scale_of(start))
 
     @cached_property
     def _samples(self) -> list[int]:
@@ -93,10 +114,14 @@ class _Quadrature:
         chosen = [first + j for first in range(0, count, n) for j in (0, n // 2, n - 1)]
         return chosen[:: 3 * (len(chosen) // (3 * _MOST_SAMPLES)) + 1] + chosen[-1:]
 
-    def _miss(self, relation: Sum, samples: list[int]) -> tuple[arb, arb]:
+    def _miss(self, relation: Sum, samples: list[int]) -> _Miss:
         terms = [self._term(term, samples) for term in relation]
-        scale = largest([*(x for term in terms for x in term), *map(self._natural_size, relation)])
-        return largest(map(sum, zip(*terms, strict=True))), scale
+        sizes = {
+            term: largest([*values, self._natural_size(term)])
+            for term, values in zip(relation, terms, strict=True)
+        }
+        response = largest(size for term, size in sizes.items() if term.degree)
+        return _Miss(largest(map(sum, zip(*terms, strict=True))), largest(sizes.values()), response)
 
     def _natural_size(self, term: Term) -> arb:
         """So that y'' = 0, whose one term vanishes, is not judged by its own rounding errors."""

@@ -17,7 +17,7 @@ from symbolic_hybrid.arithmetic.precision import isolated, working_precision
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning, InputError
-from symbolic_hybrid.limits import whole_number
+from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.accuracy import estimate_error
@@ -48,6 +48,11 @@ class Solution(Typeset):
         """Solutions are made by `solve`."""
         self.problem, self.digits = problem, digits
         self._root, self._is_multiple = found
+        if MAX_MAGNITUDE < abs(log2(self._root.size)) * math.log10(2) < math.inf:
+            raise InputError(
+                f"The solution's size, {ball_string(self._root.size, 2)}, lies beyond the limit of "
+                f"{MAX_MAGNITUDE} powers of ten. Rescale the problem."
+            )
         self._closed_form: ClosedForm | None = None
         self._warns = True
         if estimate is not None:
@@ -72,7 +77,9 @@ class Solution(Typeset):
         if self._closed_form is not None:
             return self.exact_coefficients
         digits = kept_digits(self.digits)
-        return self._by_name([sp.Matrix([sp.Float(x, digits) for x in Y]) for Y in self._decimals])
+        # By way of mpf, since SymPy would write a huge integer out as text.
+        columns = ([sp.Float(to_mpf(x, digits + 5), digits) for x in Y] for Y in self._decimals)
+        return self._by_name(list(map(sp.Matrix, columns)))
 
     @property
     def exact_coefficients(self) -> Any:

@@ -1,6 +1,7 @@
 """Problems without one solution, and tolerances out of reach: each says why."""
 
 import pytest
+import sympy as sp
 
 from symbolic_hybrid import HybridWarning, InputError, Problem, SolveError, ToleranceError, solve
 
@@ -59,6 +60,26 @@ def test_a_spike_between_the_nodes_is_noticed():
     with pytest.warns(HybridWarning, match="defect is large"):
         solution = solve(Problem("y' = exp(-10000 (t - 0.37)^2)", ["y(0) = 0"]), 4, 2)
     assert solution.error("sqrt(pi)/200 (erf(100t - 37) + erf(37))") < solution.error_estimate
+
+
+@pytest.mark.filterwarnings("ignore:The defect is large")
+@pytest.mark.parametrize("known", ["sin(1e30 t)", "exp(t) + 1e-10 sin(1e12 t)"])
+def test_a_ripple_that_no_coefficient_shows_is_in_the_estimate(known):
+    with pytest.raises(ToleranceError) as caught:
+        solve(Problem(f"y = {known}"), 16, 1, tol=1e-15)
+    assert caught.value.solution.error(known) < 10 * caught.value.solution.error_estimate
+
+
+def test_a_rough_kernel_does_not_spoil_the_estimate():
+    assert solve(Problem("y = t + int(t sqrt(s) y(s), s, 0, 1)"), 4, 1, tol=1e-25).error("5t/3") < 1e-25
+
+
+@pytest.mark.filterwarnings("ignore:The defect is large")
+def test_huge_solutions_are_given_up_to_a_limit():
+    (mean,) = solve(Problem("y = exp(12000 t)"), 1, 1).coefficients
+    assert float(mean * 12000 / sp.exp(12000)) == pytest.approx(1)
+    with pytest.raises(InputError, match="Rescale"):
+        solve(Problem("y = exp(1e9 t)"), 1, 1)
 
 
 @pytest.mark.parametrize(
