@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.grid import Grid, T
 from symbolic_hybrid.basis.legendre import carry_block, gram_block, integration_block, triple_products
 from symbolic_hybrid.scheme.series import Matrix, Series, image, plus
 
@@ -48,6 +48,12 @@ class Blocks(ABC):
     def multiplier(self, C: Matrix) -> Matrix:
         """The transpose of C~: it takes V to the product of the two functions, cut off at degree r."""
         return self.matrix(self.grid.r, self.grid.r, (self._triple_products * C).entries())
+
+    def multipliers(self, f: sp.Expr) -> list[Any]:
+        """What multiplies by a known function on each block: a matrix or, for a constant, a number."""
+        if T not in f.free_symbols:
+            return [self.number(f)] * self.grid.q
+        return [self.multiplier(C) for C in self.project(f)]
 
     def times(self, U: Series, V: Series) -> Series:
         """The cut-off product, which commutes but is not associative."""

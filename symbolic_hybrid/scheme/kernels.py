@@ -1,6 +1,6 @@
 """A projected kernel in factors, K_kl = left_k right_l, so that the cost follows its rank."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import sympy as sp
@@ -57,7 +57,7 @@ def _factored(kernel: sp.Expr, blocks: Blocks, up_to_t: bool) -> Factored | None
     return Factored(
         [_as_rows(blocks, [a for a, _ in terms]).transpose() for terms in by_block],
         [_as_rows(blocks, [b for _, b in terms]) * blocks.D for terms in by_block],
-        [_diagonal(blocks, terms) for terms in by_block] if up_to_t else [],
+        _diagonal(blocks, pairs) if up_to_t else [],
     )
 
 
@@ -79,7 +79,10 @@ def _dense(
         return blocks.rational(matrix)
 
     def by_rows(G: Matrix) -> list[tuple[Matrix, Matrix]]:
-        return _diagonal(blocks, [(p, G.transpose() * p) for p in (placement(i, r, 1) for i in range(r))])
+        units = (placement(i, r, 1) for i in range(r))
+        return [
+            (blocks.multiplier(p) * blocks.E_transposed, blocks.multiplier(G.transpose() * p)) for p in units
+        ]
 
     return Factored(
         [row_of_blocks(k) for k in range(q)],
@@ -92,5 +95,6 @@ def _as_rows(blocks: Blocks, columns: list[Matrix]) -> Matrix:
     return blocks.matrix(len(columns), blocks.grid.r, [x for column in columns for x in column.entries()])
 
 
-def _diagonal(blocks: Blocks, terms: list[tuple[Matrix, Matrix]]) -> list[tuple[Matrix, Matrix]]:
-    return [(blocks.multiplier(a) * blocks.E_transposed, blocks.multiplier(b)) for a, b in terms]
+def _diagonal(blocks: Blocks, pairs: Sequence[tuple[sp.Expr, sp.Expr]]) -> list[list[tuple[Matrix, Matrix]]]:
+    by_pair = [(blocks.multipliers(a), blocks.multipliers(b)) for a, b in pairs]
+    return [[(a[k] * blocks.E_transposed, b[k]) for a, b in by_pair] for k in range(blocks.grid.q)]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.pieces import block_of
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.terms import Derivative, Factor, Integral, Sum, Term, Value
@@ -150,11 +150,7 @@ class Scheme:
 
     def _projected_coefficient(self, term: Term) -> list[Any]:
         """For each block: F if the term is known, and otherwise what multiplies by its coefficient."""
-        if not term.factors:
-            return self.blocks.project(term.coefficient)
-        if T not in term.coefficient.free_symbols:
-            return [self.blocks.number(term.coefficient)] * self.grid.q
-        return [self.blocks.multiplier(C) for C in self.blocks.project(term.coefficient)]
+        return (self.blocks.multipliers if term.factors else self.blocks.project)(term.coefficient)
 
     def _reading(self, point: sp.Expr) -> tuple[int, Matrix]:
         block, x = place_on(self.grid, point)

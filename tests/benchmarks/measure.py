@@ -2,18 +2,18 @@
 
 import importlib
 import pkgutil
-import resource
+import re
 import statistics
 import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any, NamedTuple
 
 REPEATS = 5
 _LONG_SECONDS = 2  # work that takes longer is timed once
-_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # in the unit of ru_maxrss
 
 
 class Timing(NamedTuple):
@@ -57,4 +57,5 @@ def _timed(work, arguments):
 
 
 def _peak():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / _MEGABYTE
+    """Linux only. getrusage would not do, as a new process inherits its parent's peak there."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
