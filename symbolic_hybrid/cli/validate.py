@@ -155,10 +155,10 @@ def _subject(
 
 def _text(result: "Validation") -> str:
     parts = [
-        terminal.styled(terminal.prose(result.headline()), _STYLES[result.verdict]),
-        terminal.fields(result.facts(result.flags())),
+        terminal.styled(terminal.prose(result._headline()), _STYLES[result.verdict]),
+        terminal.fields(result._facts(result._flags())),
     ]
-    if rows := result.entry_rows():
+    if rows := result._entry_rows():
         parts.append(terminal.table(rows[1:], rows[0], "<>"))
-    parts.append("\n".join(terminal.prose(note) for note in (result.omission(), *result.notes) if note))
+    parts.append("\n".join(terminal.prose(note) for note in (result._omission(), *result.notes) if note))
     return "\n\n".join(filter(None, parts))

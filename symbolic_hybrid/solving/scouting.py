@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy as sp
+from flint import arb
 
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
@@ -93,7 +94,7 @@ def _jump(root: Root) -> float:
     jumps, scales = [0.0], {derivative: root.scale_of(derivative) for derivative in root.expansions}
     for derivative, Ys in root.expansions.items():
         for k in edges:
-            end = sum(Ys[k - 1].entries())
+            end = sum(Ys[k - 1].entries(), arb(0))
             beginning = sum(x * (-1) ** m for m, x in enumerate(Ys[k].entries()))
             jumps.append(ratio(abs(end - beginning).mid(), scales[derivative]))
     return max(jumps)

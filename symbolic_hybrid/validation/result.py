@@ -63,13 +63,13 @@ class Validation:
 
     def __str__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
-        lines = [self.headline(), *(f"{label}: {text}" for label, text in self.facts(keywords))]
-        rows = self.entry_rows()
+        lines = [self._headline(), *(f"{label}: {text}" for label, text in self._facts(keywords))]
+        rows = self._entry_rows()
         sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["  ".join(map(str.rjust, row, sizes)) for row in rows]
-        return "\n".join([*lines, *filter(None, [self.omission()]), *self.notes, *self.warnings])
+        return "\n".join([*lines, *filter(None, [self._omission()]), *self.notes, *self.warnings])
 
-    def headline(self) -> str:
+    def _headline(self) -> str:
         if not self.fits:
             name, size = self.name, " x ".join(map(str, self.shape))
             which = "any r and q" if self.r is None or self.q is None else f"r={self.r}, q={self.q}"
@@ -99,7 +99,7 @@ class Validation:
             yield "with the lowest derivative first in products"
         yield from (words for way, words in _COUNTINGS.items() if way in self.counting)
 
-    def facts(self, options: str) -> list[tuple[str, str]]:
+    def _facts(self, options: str) -> list[tuple[str, str]]:
         """Labelled lines; `options` is how the caller spells `self.options`."""
         facts = [("Tolerance", f"{short(self.tolerance)} ({self.tolerance_source})")]
         if self.max_error is not None:
@@ -108,7 +108,7 @@ class Validation:
             facts.append(("To accept it" if self.verdict == "other-convention" else "This reading", options))
         return facts
 
-    def flags(self) -> str:
+    def _flags(self) -> str:
         """`options` for the command line."""
         words, dropped = [], []
         for name, value in self.options.items():
@@ -120,7 +120,7 @@ class Validation:
         without = f"without {' and '.join(dropped)}" if dropped else ""
         return ", ".join(filter(None, [shlex.join(map(str, words)), without]))
 
-    def entry_rows(self) -> list[list[str]]:
+    def _entry_rows(self) -> list[list[str]]:
         """A table of the largest errors, in the order of the file, under its header."""
         shown = sorted(sorted(self.wrong_entries, key=lambda entry: -entry.error)[:_MOST_ENTRIES_SHOWN])
         rows = [
@@ -136,7 +136,7 @@ class Validation:
         ]
         return [["entry", "found", "expected", "error", "block", "degree"], *rows] if rows else []
 
-    def omission(self) -> str:
+    def _omission(self) -> str:
         if len(self.wrong_entries) <= _MOST_ENTRIES_SHOWN:
             return ""
         return (
@@ -156,8 +156,8 @@ class Validation:
             "convention": vars(self.convention)
             | {"interval": [str(end) for end in self.convention.interval]},
             "fits": self.fits,
-            "flags": self.flags(),
-            "summary": self.headline(),
+            "flags": self._flags(),
+            "summary": self._headline(),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
             "wrong_entries": [e._asdict() | {"error": short(e.error, 6)} for e in self.wrong_entries],

@@ -139,3 +139,7 @@ def test_faults_are_named_by_their_place(source, words):
     with pytest.raises(InputError) as refusal:
         validate("P", source.encode() if isinstance(source, str) else source)
     assert words in str(refusal.value)
+
+
+def test_a_braced_decimal_is_as_rounded_as_a_bare_one():
+    assert validate("P", r"\begin{pmatrix} {0.5000} & 0.5000 \\ {-0.1667} & {0} \end{pmatrix}")

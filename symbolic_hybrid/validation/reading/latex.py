@@ -18,6 +18,7 @@ _IGNORED = re.compile(
     r"|\\(?:nonumber|notag|q?quad|hline|(?:top|mid|bottom)rule|displaystyle|(?:begin|end)group)(?![a-z])"
 )
 _STYLED_NUMBER = re.compile(r"\\(?:num|math(?:bf|rm|it)|textbf|text|boldsymbol|bm)\{([-+.,\deE]+)\}")
+_BRACED_NUMBER = re.compile(r"(^|&|\\\\)\s*\{([-+.,\deE ]+)\}(?=\s*(?:$|&|\\\\))")  # a whole cell
 _DISPLAY_EDGE = re.compile(r"\\[\[\]]|\$+|\\(?:begin|end)\s*\{[^{}]*\}")
 _SUBSCRIPT = r"(?:_\{[^{}]{0,40}\}|_\w)"
 NAME = rf"(?:\\[a-z]{{2,12}} ?\{{\w\}}|(?<![A-Za-z\\])[A-Za-z]){_SUBSCRIPT}?"
@@ -78,5 +79,6 @@ def _grid(kind: str, body: str) -> Grid:
     if kind.startswith(("array", "tabular")) or kind.endswith("*"):
         body = _COLUMN_TYPES.sub("", body, count=1)
     body = body.replace("$", "").replace("{,}", ",")
+    body = _BRACED_NUMBER.sub(r"\1\2", body)
     rows = [[" ".join(cell.split()) for cell in row.split("&")] for row in body.split("\\\\")]
     return Grid([row for row in rows if any(row)])
