@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import lru_cache
 
 from flint import arb, arb_mat
 
@@ -11,14 +10,6 @@ from flint import arb, arb_mat
 def column(entries: Iterable[arb]) -> arb_mat:
     listed = list(entries)
     return arb_mat(len(listed), 1, listed)
-
-
-@lru_cache(maxsize=16)
-def identity(size: int) -> arb_mat:
-    matrix = arb_mat(size, size)
-    for i in range(size):
-        matrix[i, i] = 1
-    return matrix
 
 
 def largest(balls: Iterable[arb]) -> arb:

@@ -31,8 +31,8 @@ def bound_command(
     function: Annotated[
         str, typer.Argument(metavar="FUNCTION", help="A function of t; or a problem with a known solution.")
     ],
-    r: Annotated[int, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")],
-    q: Annotated[int, typer.Option("-q", metavar="Q", help="Blocks.")],
+    r: options.RequiredR,
+    q: options.RequiredQ,
     interval: options.Interval = None,
     settings: options.Settings = None,
     solves: Annotated[

@@ -14,10 +14,8 @@ from symbolic_hybrid.errors import InputError
 def derive(
     source: options.Source,
     given: options.Given = None,
-    r: Annotated[
-        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
-    ] = None,
-    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    r: options.R = None,
+    q: options.Q = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Write .tex or .pdf; else the LaTeX is printed."),

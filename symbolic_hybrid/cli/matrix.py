@@ -27,8 +27,8 @@ class Format(enum.StrEnum):
 
 def matrix(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The matrix: see the list above.")],
-    r: Annotated[int, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")],
-    q: Annotated[int, typer.Option("-q", metavar="Q", help="Blocks.")],
+    r: options.RequiredR,
+    q: options.RequiredQ,
     of: Annotated[str | None, typer.Option(metavar="EXPR", help="The function or kernel to project.")] = None,
     interval: Annotated[tuple[str, str], typer.Option(metavar="A B", help="Its ends may hold symbols.")] = (
         "0",

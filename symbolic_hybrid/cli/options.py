@@ -24,6 +24,12 @@ class SolutionFormat(enum.StrEnum):
     latex = "latex"
 
 
+_R = typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
+_Q = typer.Option("-q", metavar="Q", help="Blocks.")
+R = Annotated[int | None, _R]
+Q = Annotated[int | None, _Q]
+RequiredR = Annotated[int, _R]
+RequiredQ = Annotated[int, _Q]
 Source = Annotated[
     str, typer.Argument(metavar="PROBLEM", help="An equation, a problem file, example-1 or example-2.")
 ]

@@ -13,10 +13,8 @@ from symbolic_hybrid.errors import SolveError
 def solve_command(
     source: options.Source,
     given: options.Given = None,
-    r: Annotated[
-        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
-    ] = None,
-    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    r: options.R = None,
+    q: options.Q = None,
     tol: Annotated[
         str | None, typer.Option(metavar="EPS", help="The wanted error; chooses r and q.  [default: 1e-15]")
     ] = None,

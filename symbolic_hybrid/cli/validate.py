@@ -37,10 +37,8 @@ class Ordering(enum.StrEnum):
 def validate_command(
     name: Annotated[str, typer.Argument(metavar="NAME", help="What the matrix should be.")],
     file: Annotated[str, typer.Argument(metavar="FILE", help="The matrix, or - for standard input.")],
-    r: Annotated[
-        int | None, typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
-    ] = None,
-    q: Annotated[int | None, typer.Option("-q", metavar="Q", help="Blocks.")] = None,
+    r: options.R = None,
+    q: options.Q = None,
     of: Annotated[
         str | None,
         typer.Option(
