@@ -40,7 +40,10 @@ def exact(value: Any) -> sp.Expr:
         number = decimal.Decimal(str(value))
         if number.is_finite() and abs(number.adjusted()) < _LARGEST_EXPONENT // 4:
             return exact(Fraction(number))
-    raise InputError(f"{value!r:.60} is not a finite real number or a SymPy expression.")
+    cure = ' A Python function cannot be projected exactly; write it as text, such as "exp(t)".' * callable(
+        value
+    )
+    raise InputError(f"{value!r:.60} is not a finite real number or a SymPy expression.{cure}")
 
 
 def rounded(number: sp.Expr, bits: int, rounding: Callable[[arb], Rounded]) -> Rounded:

@@ -16,7 +16,7 @@ _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta
 
 def expression(value: Any, variables: Sequence[str] = ("t",), parameters: Any = None) -> sp.Expr:
     if isinstance(value, str):
-        from symbolic_hybrid.notation import parse_expression  # the grammar is slow to import
+        from symbolic_hybrid.notation import parse_expression  # P, L and J have no need of it
 
         return parse_expression(value, variables=tuple(variables), parameters=parameters)
     result = exact(value)
@@ -56,17 +56,30 @@ def function_of_T(value: Any, variable: Any = None, constants: Sequence[sp.Expr]
 
 
 def kernel_of_T_S(value: Any, variables: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:
-    """A kernel in the two variables named, else in (t, s), else in those that are named like variables."""
+    names = kernel_variables(value, variables, constants)
+    return renamed(expression(value, names), dict(zip(names, (T, S), strict=True)))
+
+
+def kernel_variables(value: Any, variables: Any = None, constants: Sequence[sp.Expr] = ()) -> list[str]:
+    """The two that are named, else t and s, else those that are named like variables."""
     if variables is not None and not (
         is_list(variables) and len(variables) == len(set(map(str, variables))) == 2
     ):
         raise InputError("A kernel has two variables, the outer one first, such as (t, s).")
     names = [str(variable) for variable in (("t", "s") if variables is None else variables)]
-    kernel = expression(value, names)
-    found = _variable_names(kernel, constants)
+    found = _variable_names(expression(value, names), constants)
     if variables is None and not {"t", "s"} <= set(found):
         names = [*found, "s"][:2] if len(found) > 1 or found in (["x"], ["t"]) else ["t", *found, "s"][:2]
-    return renamed(kernel, dict(zip(names, (T, S), strict=True)))
+    return names
+
+
+def equation_variables(forcing: Any, kernel: Any, constants: Sequence[sp.Expr]) -> tuple[str, str] | None:
+    """The forcing term's variable is the kernel's outer one too: beside f(x), the kernel t is k(x, t)."""
+    if not (outer := _variable_names(expression(forcing), constants)):
+        return None
+    name = "t" if "t" in outer else outer[0]
+    others = [x for x in _variable_names(expression(kernel, ("t", "s")), constants) if x != name]
+    return name, "s" if "s" in others else next(iter(others), "t" if name == "s" else "s")
 
 
 def renamed(f: sp.Expr, by_name: dict[str, sp.Expr]) -> sp.Expr:

@@ -84,8 +84,10 @@ def check_kernel(
                 for point in zeros
                 if _growth(function, point, centre) > 0.005
                 or (g.has(T) and g.has(S) and _cusp(function, point, centre))
+                or _has_no_limit(function, point, centre)
             ]
             if singular:
+                g = T * S if _has_no_limit(function, singular[0], centre) else g
                 diagonal = any(u.overlaps(v) and 0.2 < u < 0.8 for u, v in singular) and g.has(T) and g.has(S)
                 place = f"{names[1]} = {names[0]}" if diagonal else _place(singular[0], a, b, names, g)
                 raise InputError(
@@ -199,6 +201,18 @@ def _growth(function: Callable[[Point], arb], point: Point, toward: Point) -> fl
     return (nearer - near) / (_NEARER - _NEAR)
 
 
+def _has_no_limit(function: Callable[[Point], arb], point: Point, toward: Point) -> bool:
+    """Whether the value at an end of the diagonal depends on the way to it, as that of s/t does."""
+    if not any(all(abs(x - end) < power_of_two(-_NEARER) for x in point) for end in (0, 1)):
+        return False
+    other = _step(toward, (arb(0.5), arb(0.5)), 1)
+    near, nearer = (
+        abs(function(_step(point, toward, halvings)) - function(_step(point, other, halvings)))
+        for halvings in (_NEAR, _NEARER)
+    )
+    return bool(nearer > 0 and nearer > near / 2)
+
+
 def _cusp(function: Callable[[Point], arb], point: Point, toward: Point) -> bool:
     """Whether a low derivative is infinite at the point, as for sqrt(t - s) or (t - s)^(3/2)."""
 
@@ -229,6 +243,8 @@ def _breaks_at(function: Callable[[Point], arb], point: Point) -> bool:
 
 
 def _named(f: sp.Expr, names: tuple[str, str]) -> str:
+    """Without its sign, which depends on the side of the equation that it stood on."""
+    f = -f if f.is_Mul and f.could_extract_minus_sign() else f
     return shown(f.xreplace({T: sp.Symbol(names[0]), S: sp.Symbol(names[1])}))
 
 

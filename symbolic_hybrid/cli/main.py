@@ -47,7 +47,7 @@ def _overview() -> None:
 
 app.command("reproduce")(reproduce_command)
 app.command()(matrix)
-app.command("solve")(solve_command)
+app.command("solve", context_settings={"allow_extra_args": True})(solve_command)
 app.command("convergence")(convergence_command)
 app.command()(derive)
 app.command("bound")(bound_command)

@@ -145,7 +145,11 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
         if chosen.kind == "B"
         else _rows(chosen.name, written(entries, write), room)
     )
-    return f"{title if room == sys.maxsize else terminal.prose(title)}\n\n{body}\n"
+    if room < sys.maxsize and "\n" in terminal.prose(title):
+        # Alone on a line, the interval would pass for a row of numbers.
+        subject, comma, basis = title.rpartition(", for ")
+        title = f"{terminal.prose(subject + comma[0])}\n{terminal.prose(comma[2:] + basis)}"
+    return f"{title}\n\n{body}\n"
 
 
 def _functions(chosen: "NamedMatrix", entries: Any) -> str:

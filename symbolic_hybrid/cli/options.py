@@ -1,6 +1,7 @@
 """The options that every command which takes a problem shares."""
 
 import enum
+import re
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +10,9 @@ import typer
 from symbolic_hybrid.errors import InputError
 
 if TYPE_CHECKING:
-    from symbolic_hybrid.problem import ProblemFile
+    from symbolic_hybrid.problem import Problem, ProblemFile
+
+_MOST_POINTS = 10_001
 
 
 class FactorOrder(enum.StrEnum):
@@ -85,6 +88,24 @@ def loaded(
     if file.exact is not None:
         file.problem._functions(file.exact, "known solution")  # a slip in it should not wait for the solve
     return file
+
+
+def points(problem: "Problem", texts: list[str] | None) -> list[Any]:
+    """The tenths of the interval, or else those of --at: values, lists and MATLAB's ranges."""
+    from symbolic_hybrid.solving.solution import point_inside
+
+    if not texts:
+        a, b = problem.interval
+        return [a + (b - a) * k / 10 for k in range(11)]
+    found = []
+    for item in (item for text in texts for item in re.split(r",(?![^(\[]*[)\]])", text)):
+        first, *others = map(problem._filled, item.split(":"))
+        step = others[0] if len(others) == 2 else 1
+        steps = (others[-1] - first) / step if others else first * 0
+        if len(others) > 2 or not steps.is_comparable or not 0 <= steps < _MOST_POINTS:
+            raise InputError(f"--at takes FIRST:STEP:LAST with up to {_MOST_POINTS} points, not {item!r}.")
+        found += [point_inside(problem, first + k * step) for k in range(int(steps) + 1)]
+    return found
 
 
 def check_plot(path: str | None) -> None:

@@ -146,7 +146,8 @@ class SolutionReport:
         ]
         if self._known is not None:
             largest = max(self._listed(solution.error(self._known)))
-            lines.append(("Error (actual)", f"{_short(largest)} at most, against the known solution"))
+            most = _short(largest) if largest else decimal_string(solution._quantum, 1)
+            lines.append(("Error (actual)", f"{most} at most, against the known solution"))
         return terminal.fields(lines)
 
     def _values(self, solution: Solution) -> dict[str, list[str]]:

@@ -7,10 +7,11 @@ import typer
 from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.options import FactorOrder, SolutionFormat
 from symbolic_hybrid.cli.progress import showing_progress
-from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.errors import InputError, SolveError
 
 
 def solve_command(
+    context: typer.Context,
     source: options.Source,
     given: options.Given = None,
     r: options.R = None,
@@ -22,7 +23,8 @@ def solve_command(
     interval: options.Interval = None,
     settings: options.Settings = None,
     at: Annotated[
-        list[str] | None, typer.Option(metavar="T", help="A point to show; repeat for more.")
+        list[str] | None,
+        typer.Option(metavar="T", help="Points to show, as 1/3 or 0.1,0.2 or 0:0.25:1; may be repeated."),
     ] = None,
     guess: options.Guess = None,
     known: options.Known = None,
@@ -45,13 +47,17 @@ def solve_command(
     """
     import symbolic_hybrid as library
     from symbolic_hybrid.cli.solution_report import SolutionReport
-    from symbolic_hybrid.solving.solution import point_inside
 
+    if stray := context.args:
+        raise InputError(
+            f"{stray[0]!r} stands alone. Put an equation in quotes, a condition after --given, a known "
+            "solution after --known, and an interval's two ends after --interval."
+        )
     options.check_plot(plot)
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known, digits)
-        problem, (a, b) = file.problem, file.problem.interval
-        points = [point_inside(problem, x) for x in at] if at else [a + (b - a) * k / 10 for k in range(11)]
+        problem = file.problem
+        points = options.points(problem, at)
         if tol is None:  # a tolerance on the command line overrules the file's basis, and the other way round
             tol = file.tol if r is None or q is None else None
             r, q = file.r if r is None else r, file.q if q is None else q

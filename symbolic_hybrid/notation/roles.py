@@ -90,7 +90,10 @@ def find_variable(relations: Sequence[Node], parameters: Collection[str]) -> str
     for tokens in ranks:
         for other in tokens:
             if other.text != tokens[0].text:
-                raise other.error(f"Both {tokens[0].text} and {other.text} stand as the variable. Use one.")
+                raise other.error(
+                    f"Both {tokens[0].text} and {other.text} stand as the variable. Use one, and name that "
+                    "of an integral, as in int(y(s), s, 0, t)."
+                )
         if tokens:
             return tokens[0].text
     return "t" if "t" not in parameters else "x"

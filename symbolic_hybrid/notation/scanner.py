@@ -92,12 +92,24 @@ _PATTERN = re.compile(
 _SHORT_SCIENTIFIC = re.compile(r"([2-9]|[1-9][0-9]+)[eE]([-+−]?)([1-9][0-9]*)")
 
 
+_PYTHON_ESCAPE = re.compile(
+    r"[\a\b\f\v][a-z]{2,12}|(?:\t(?:anh?|imes|heta|au|ext|frac)|\r(?:ho|ight))(?![a-z])"
+)
+_PYTHON_NU = re.compile(r"\nu(?![\w(\[{'^′]|\s*=)")
+_AS_TYPED = {ord(c): f"\\{letter}" for c, letter in zip("\a\b\f\v\t\r\n", "abfvtrn", strict=True)}
+
+
 def scan(source: str) -> list[Token]:
     """The tokens of `source`, without spaces and what only typesets."""
     if not isinstance(source, str):
         raise InputError(f"Expected text, not {type(source).__name__}.")
     if len(source) > MAX_TEXT_LENGTH:
         raise InputError(f"The text has {len(source)} characters, above the limit of {MAX_TEXT_LENGTH}.")
+    if escaped := _PYTHON_ESCAPE.search(source) or ("\\" in source and _PYTHON_NU.search(source)):
+        raise InputError(
+            f"Python has turned the start of {escaped[0].translate(_AS_TYPED)} into "
+            'a control character. Write LaTeX as a raw string: r"...".'
+        )
     tokens: list[Token] = []
     spaced, latex = False, is_latex(source)
     for match in _PATTERN.finditer(source):
@@ -164,7 +176,7 @@ def _mark(typed: Token) -> list[Token]:
     if parts in GREEK_LETTERS and unicodedata.name(text, "").startswith("MATHEMATICAL ITALIC"):
         return [typed.as_("NAME", GREEK_LETTERS[parts])]
     if text == "∈":
-        raise typed.error("Give the interval separately, not in the equation.")
+        raise typed.error("Give the interval separately: --interval A B, or interval=(a, b).")
     raise typed.error(f"The character {text!r} has no meaning here.")
 
 
@@ -178,7 +190,7 @@ def _command(typed: Token) -> Token:
     if name in SPELLINGS:
         return typed.as_("NAME", name)
     if name == "in":
-        raise typed.error("Give the interval separately, not in the equation.")
+        raise typed.error("Give the interval separately: --interval A B, or interval=(a, b).")
     commands = sorted(GREEK | {"frac"}, reverse=name.islower())  # of lambda and Lambda, the first is offered
     raise typed.error(f"The command {typed.text[:40]} is not known.{suggestion(name, commands)}")
 

@@ -207,7 +207,7 @@ def _equations(reader: Reader, relation: Node) -> Iterator[sympy.Eq]:
     """One equation, or for a chain a = b = c the two equations a = c and b = c."""
     for mark in relation.children[1::2]:
         if mark.text != "=":
-            raise mark.error("An inequality cannot stand here. Give the interval separately.")
+            raise mark.error("An inequality cannot stand here. Give the interval separately: --interval A B.")
     for middle in relation.items[1:-1]:
         for run in (node for node in middle.walk() if node.kind == "run"):
             for factor in run.children[1:]:

@@ -93,7 +93,8 @@ class Problem(Typeset):
     ) -> "Problem":
         y, (a, b) = sp.Function("y"), arguments.interval_ends(interval)
         m, n = (whole_number(name, k, MAX_DERIVATIVE_ORDER, smallest=0) for name, k in (("m", m), ("n", n)))
-        kernel = arguments.kernel_of_T_S(kernel, None, (a, b)).xreplace({T: t, S: s})
+        variables = arguments.equation_variables(forcing, kernel, (a, b))
+        kernel = arguments.kernel_of_T_S(kernel, variables, (a, b)).xreplace({T: t, S: s})
         forcing = arguments.function_of_T(forcing, None, (a, b)).xreplace({T: t})
         integral = sp.Integral(kernel * y(s).diff(s, m) * y(s).diff(s, n), (s, a, t if up_to_t else b))
         conditions = [
@@ -203,19 +204,21 @@ class Problem(Typeset):
 
 def _listed(value: Any) -> list[Any]:
     if isinstance(value, Mapping):
-        return [
-            sp.Eq(left, arguments.expression(right), evaluate=False) for left, right in _sympy_keys(value)
-        ]
+        return [_condition(left, arguments.expression(right)) for left, right in value.items()]
     if value is None:
         return []
     return list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
 
 
-def _sympy_keys(conditions: Mapping[Any, Any]) -> list[tuple[sp.Expr, Any]]:
-    """Conditions in the form that `sympy.dsolve` takes, {y(0): 1}."""
-    if not all(isinstance(key, sp.Expr) for key in conditions):
+def _condition(left: Any, right: sp.Expr) -> sp.Eq | str:
+    """From the form that `sympy.dsolve` takes, {y(0): 1}."""
+    if not isinstance(left, str | sp.Expr):
         raise InputError('Give the conditions as a list, such as ["y(0) = 1"].')
-    return list(conditions.items())
+    return (
+        f"{left} = {format_expression(right)}"
+        if isinstance(left, str)
+        else sp.Eq(left, right, evaluate=False)
+    )
 
 
 def _renamed(relation: sp.Eq, by_name: dict[str, sp.Expr]) -> sp.Eq:

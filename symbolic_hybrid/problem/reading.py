@@ -35,7 +35,8 @@ def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)
-    _check_data(model, _dummy_name(statement))
+    is_assumed = not interval and (a, b) == (0, 1) and all(i.fredholm == 0 for i in model.integrals)
+    _check_data(model, _dummy_name(statement), is_assumed)
     _check_conditions(model)
     integrands = (
         integral.function.xreplace({statement.variable: T, integral.variables[0]: S})
@@ -119,16 +120,26 @@ def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:
     return replace(model, initial=(*model.initial, (start, given)))
 
 
-def _check_data(model: Model, dummy: str) -> None:
+def _check_data(model: Model, dummy: str, is_interval_assumed: bool) -> None:
     a, b, names = model.a, model.b, (model.variable, dummy)
     for integral in model.integrals:
         check_kernel(integral.below, a, b, "below", names)
         check_kernel(integral.fredholm, a, b, "above", names)
     for part in (*(term.coefficient for term in model.terms()), *(c for _, c in model.initial)):
-        check_function(part, a, b, names)
+        try:
+            check_function(part, a, b, names)
+        except InputError as error:
+            hint = " The interval was taken to be [0, 1]; if it is another, give it." * is_interval_assumed
+            raise InputError(f"{error}{hint}") from None
     for term in model.terms():
         if term.coefficient.has(S):
             raise InputError(f"{dummy} stands outside its integral.")
+
+
+def operator_hint(model: Model) -> str:
+    if all(parameter.name != "D" for parameter in model.parameters):
+        return ""
+    return " If D is the derivative, write y' or y'' instead; fractional derivatives are not supported."
 
 
 def _check_conditions(model: Model) -> None:
@@ -145,7 +156,7 @@ def _check_conditions(model: Model) -> None:
         )
         raise InputError(
             f"Too {'few' if given < needed else 'many'} conditions: {reason}, but {given} "
-            f"{'is' if given == 1 else 'are'} given."
+            f"{'is' if given == 1 else 'are'} given.{operator_hint(model)}"
         )
     inside = [d for integral in model.integrals for d in integral.factors]
     for derivative in (*inside, *(Derivative(value.unknown, value.order) for value in model.values)):

@@ -40,6 +40,8 @@ def export(
     The endings are .csv, .json, .tex, .m (MATLAB), .wl (Mathematica), .py (NumPy), .npy and .mat.
     `of` is the function or kernel to project. The file is written whole or not at all.
     """
+    if not isinstance(path, str | Path):
+        raise InputError('The file\'s name comes second, as in export(matrix, "P.csv").')
     path = Path(path)
     write_whole(path, file_content(NamedMatrix.chosen(source, name, of), path, file_format(path), digits))
 

@@ -95,6 +95,9 @@ class NamedMatrix:
             return "a matrix"
         a, b = map(plain, self.basis.interval)
         subject = "" if self.formula is None else f" of {plain(arguments.expression(self.of))}"
+        if subject and self.kind in ("K", "S-hat"):
+            outer, inner = arguments.kernel_variables(self.of, None, self.basis.interval)
+            subject += f" as a kernel k({outer}, {inner})"
         meaning = _MEANINGS[canonical_name(self.name)]
         return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]"
 

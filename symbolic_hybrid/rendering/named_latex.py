@@ -1,12 +1,11 @@
 """The paper's matrices as it shows them: by their blocks, and B(t) with characteristic functions."""
 
 from collections.abc import Callable
-from itertools import permutations
 
 import sympy as sp
 
-from symbolic_hybrid.basis import HybridBasis, arguments, s, t
-from symbolic_hybrid.basis.grid import S, T
+from symbolic_hybrid.basis import HybridBasis, arguments, t
+from symbolic_hybrid.basis.grid import T
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.separation import separate
 from symbolic_hybrid.errors import InputError
@@ -183,20 +182,12 @@ def _as_outer_products(matrix: NamedMatrix, end: str) -> str | None:
         return None
     names = [f"A_{{{i + 1}}}" for i in range(len(functions))]
     parts = [outer_sum(matrix.name, [(c, names[i], names[j]) for c, i, j in terms], ",")]
-    variable = _outer_variable(matrix)
+    variable = sp.Symbol(arguments.kernel_variables(matrix.of, None, basis.interval)[0])
     for i, (name, f, vector) in enumerate(zip(names, functions, vectors, strict=True), 1):
         function = inline(f.xreplace({T: variable}), ",")
         parts.append(f"{'where' if i == 1 else 'and'} ${name}$ is the projection of {function}")
         parts.append(matrix_latex(name, vector, None, basis.r, "," if i < len(names) else end))
     return "\n".join(parts)
-
-
-def _outer_variable(matrix: NamedMatrix) -> sp.Symbol:
-    """The user's name for t."""
-    typed, kernel = arguments.expression(matrix.of), matrix.formula
-    assert kernel is not None
-    names = permutations([*sp.ordered(typed.free_symbols - kernel.free_symbols), t, s], 2)
-    return next((outer for outer, inner in names if kernel.xreplace({T: outer, S: inner}) == typed), t)
 
 
 def inline(value: sp.Expr, end: str = "") -> str:

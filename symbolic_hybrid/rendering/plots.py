@@ -43,10 +43,10 @@ def _plot_basis(basis: HybridBasis, path: Path | str) -> None:
         raise InputError(f"A plot of the basis has room for r up to {_MOST_DEGREES_DRAWN}. Lower r.")
     blocks = Sampling(basis)
     with figure(path, 0.6 + 0.85 * basis.r) as drawing:
-        legendre = optional("numpy.polynomial", "plot", "A plot").Legendre
+        numpy = optional("numpy", "plot", "A plot")
         panels = drawing.subplots(basis.r, sharex=True, squeeze=False)[:, 0]
         for m, panel in enumerate(panels):
-            values = legendre.basis(m, domain=(0, 1))(list(map(float, blocks.fractions)))
+            values = numpy.polynomial.Legendre.basis(m, domain=(0, 1))(numpy.array(blocks.fractions, float))
             for k in range(basis.q):
                 panel.plot(blocks.abscissae(k), values, color=COLOURS[k % len(COLOURS)])
             panel.axhline(0, color="0.8", linewidth=0.5, zorder=0)

@@ -10,7 +10,7 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS
-from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem import Problem, ProblemFile
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.exact_system import ExactSystem
 from symbolic_hybrid.scheme.polynomials import TooLarge
@@ -61,6 +61,8 @@ def polynomial_system(
 
 
 def model_of(problem: Problem, factor_order: str) -> Model:
+    if isinstance(problem, ProblemFile):
+        raise InputError("This holds a problem and its settings. Pass its .problem.")
     if not isinstance(problem, Problem):
         raise InputError('The first argument must be a Problem, such as Problem("y\' = y", ["y(0) = 1"]).')
     return problem._model.in_order(factor_order)

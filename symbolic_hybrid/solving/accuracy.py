@@ -12,6 +12,7 @@ from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R
 from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.branch import Branch
 from symbolic_hybrid.solving.consistency import contradicted, contradiction, takes_any_start
 from symbolic_hybrid.solving.defect import measure_defect
@@ -21,6 +22,7 @@ from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
 from symbolic_hybrid.solving.root import Root, ratio
 
 _UNRESOLVED = 1e-3
+_SLOWEST = 32  # the finer root's error is taken to be at most so many times its distance from ours
 _MOST_FAILURES = 7
 
 
@@ -35,9 +37,20 @@ class Choice(NamedTuple):
 
 
 def estimate(root: Root, finer: Root) -> arb:
-    """Twice the distance from a root with a larger r, plus what the starting values are missed by."""
+    """The distance from a root with a larger r, that root's own error, and the starting values' miss."""
     gaps = (root.gap(start, slice(1)) for start in root.model.starts if start.order == 0)
-    return (2 * root.distance(finer) + largest(gaps)).mid()
+    distance = root.distance(finer)
+    remainder = largest(_remainder(root, finer, u) for u in range(len(root.model.unknowns)))
+    return (distance + min(max(distance, 2 * remainder), _SLOWEST * distance).mid() + largest(gaps)).mid()
+
+
+def _remainder(root: Root, finer: Root, unknown: int) -> arb:
+    """What the finer root leaves out, if its coefficients go on falling as n^-p. For sqrt(t), p is only 2."""
+    before, after = (each.tail(Derivative(unknown, 0)) for each in (root, finer))
+    if before.is_zero() or after.is_zero():
+        return arb(0)
+    p = (log2(before) - log2(after)) / math.log2(finer.grid.r / root.grid.r)
+    return after * finer.grid.r / max(p - 1, 0.1)
 
 
 def _with_unresolved_data(root: Root, error: arb) -> arb:

@@ -28,7 +28,7 @@ from symbolic_hybrid.solving.newton import NewtonFailure, find_root
 from symbolic_hybrid.solving.root import Start
 from symbolic_hybrid.solving.search import SEARCH_BITS, search
 from symbolic_hybrid.solving.solution import Solution, kept_digits
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, grid_of, on_grid
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, check_switch, grid_of, on_grid
 
 _SHAPES = 8  # of the starts of a search
 
@@ -55,6 +55,7 @@ def solve_all(
     The list is complete where exact elimination succeeds, and is otherwise what a search found.
     """
     model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    check_switch(exact)
     grid = grid_of(model, r, q)
     branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
     deadline = time.monotonic() + EXACT_SECONDS

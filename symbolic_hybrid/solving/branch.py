@@ -10,6 +10,7 @@ from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.notation import nearest_name
 from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.reading import operator_hint
 from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.consistency import check_start, contradiction, takes_any_start
 from symbolic_hybrid.solving.grids import aligned_q, first_r
@@ -131,6 +132,7 @@ def check_values(model: Model) -> None:
         hint = f"Did you mean {nearest}? If it is a parameter, give" if nearest else "Give"
         raise InputError(
             f"The name {name} is unknown. {hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
+            + operator_hint(model)
         )
 
 

@@ -80,22 +80,34 @@ def convergence(
                 raise failure from None
             rows.append(ConvergenceRow(grid.r, grid.q, None, None))
             continue
-        error = solution.error_estimate if known is None else _largest(solution.error(known))
+        if _is_noise(error := _error(solution, known), solution):
+            # The error of a smooth solution falls about as fast as (4 r q)^-r.
+            more = min(digits + math.ceil(grid.r * math.log10(4 * grid.size)), MAX_DIGITS)
+            solution = on_grid(problem, branch, grid, more)
+            error = _error(solution, known)
         rows.append(
             ConvergenceRow(grid.r, grid.q, error, _order(rows[-1], solution, error) if rows else None)
         )
     return ConvergenceStudy(problem, tuple(rows), known is None)
 
 
-def _largest(errors: Any) -> mpf:
+def _is_noise(error: mpf | None, solution: Solution) -> bool:
+    """Whether an error is down to the last digits that were computed."""
+    return error is not None and bool(exact_number(error) <= 1000 * solution._quantum)
+
+
+def _error(solution: Solution, known: Any) -> mpf | None:
+    errors = solution.error_estimate if known is None else solution.error(known)
     return max(errors.values()) if isinstance(errors, dict) else errors
 
 
 def _order(before: ConvergenceRow, solution: Solution, error: mpf | None) -> float | None:
-    """There is none to observe once an error is down to the last digits that were computed."""
-    if before.r != solution.r or not before.error or not error:
+    if (
+        before.r != solution.r
+        or not before.error
+        or not error
+        or _is_noise(min(before.error, error), solution)
+    ):
         return None
-    earlier, later, noise = (
-        log2(ball(exact_number(x))) for x in (before.error, error, 1000 * solution._quantum)
-    )
-    return (earlier - later) / math.log2(solution.q / before.q) if min(earlier, later) > noise else None
+    earlier, later = (log2(ball(exact_number(x))) for x in (before.error, error))
+    return (earlier - later) / math.log2(solution.q / before.q)

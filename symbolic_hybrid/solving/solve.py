@@ -62,6 +62,7 @@ def solve(
     2.718281828459045
     """
     model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    check_switch(exact)
     tolerance = None if tol is None else _tolerance(tol)
     grid = grid_of(model, 1 if r is None else r, 1 if q is None else q)
     branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
@@ -76,6 +77,14 @@ def solve(
     if exact:
         add_closed_form(solution)
     return solution
+
+
+def check_switch(exact: object) -> None:
+    if exact not in (True, False):
+        raise InputError(
+            "`exact` is True or False, and asks for the root in closed form. To compare with a known "
+            "solution, call the result's error(known)."
+        )
 
 
 def grid_of(model: Model, r: int, q: int) -> Grid:

@@ -114,7 +114,8 @@ def _wrong_entries(comparison: Comparison) -> tuple[WrongEntry, ...]:
 
     def described(cell: Cell) -> WrongEntry:
         formula = expected.formula(cell.row, cell.column)
-        if formula.has(sp.Float) and formula.is_number:
+        is_unwieldy = formula.is_Rational and formula.q > 10**12 and not cell.found.is_exact
+        if is_unwieldy or (formula.has(sp.Float) and formula.is_number):
             # Enough digits to show where the two part.
             agreeing = len(str(int(abs(cell.true) / cell.error)))
             digits = min(

@@ -11,7 +11,7 @@ from functools import cache
 from symbolic_hybrid.validation.reading import Entry, Table
 from symbolic_hybrid.validation.reading.grids import SINGLE_BITS
 
-ROUNDING_ERRORS = 16  # "a few": what sums, quadrature and an inverse leave in a sound computation
+ROUNDING_ERRORS = 16  # "a few": what sums and quadrature leave in a sound computation
 
 _DOUBLE_BITS = 53
 _DOUBLE_DIGITS = 17
@@ -30,6 +30,7 @@ class Precision:
     place: int | None = None  # the power of ten of the last printed decimal
     digits: int | None = None  # if the matrix may be printed to so many significant digits instead
     scientific_digits: int | None = None  # if entries with an exponent have fewer
+    rounding_errors: int = ROUNDING_ERRORS
     inherited: Fraction = Fraction(0)  # the doubt in the true entries
     inherited_from: str = ""
 
@@ -52,7 +53,7 @@ class Precision:
             return self.given
         if self.bits is None or found.is_exact:
             return self.inherited
-        return self.half_unit(found) + scale * _rounding(self.bits) + self.inherited
+        return self.half_unit(found) + scale * _rounding(self.bits, self.rounding_errors) + self.inherited
 
     def half_unit(self, found: Entry) -> Fraction:
         """A short entry has dropped its zeros; a longer one is held to all that it shows."""
@@ -75,12 +76,16 @@ class Precision:
             reason = "the entries are exact"
         elif self.digits is not None and self.digits < _FULL_DIGITS and self.bits > SINGLE_BITS:
             reason = f"half a unit in the last of {self.digits} significant digits, at the largest entry"
-        elif self.place is not None and _half(self.place) > _rounding(self.bits) and self.digits is None:
+        elif (
+            self.place is not None
+            and _half(self.place) > _rounding(self.bits, self.rounding_errors)
+            and self.digits is None
+        ):
             reason = f"half a unit in the last of {-self.place} decimals" if self.place < 0 else "half a unit"
         else:
             kinds = {11: "half", SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
             kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
-            reason = f"{ROUNDING_ERRORS} rounding errors in {kind} precision, at the matrix's scale"
+            reason = f"{self.rounding_errors} rounding errors in {kind} precision, at the matrix's scale"
         return f"{reason}, and {self.inherited_from}" if self.inherited else reason
 
 
@@ -189,8 +194,8 @@ def _half(place: int) -> Fraction:
 
 
 @cache
-def _rounding(bits: int) -> Fraction:
-    return Fraction(ROUNDING_ERRORS, 2 ** (bits - 1))
+def _rounding(bits: int, count: int) -> Fraction:
+    return Fraction(count, 2 ** (bits - 1))
 
 
 def _magnitude(value: Fraction) -> int:

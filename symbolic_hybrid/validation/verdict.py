@@ -3,6 +3,7 @@
 import os
 import re
 import warnings
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -100,6 +101,8 @@ def validate(
         raise InputError(f"{name} does not depend on a function. Leave out --of.")
     else:
         table, precision = request.read()
+        if name == "J":  # an inverse magnifies the rounding errors of P
+            precision = replace(precision, rounding_errors=precision.rounding_errors * table.shape[0])
         result = diagnose(subjects.operational(name, precision.digits_needed), table, precision, stated)
     for warning in result.warnings:
         warnings.warn(warning, HybridWarning, stacklevel=3)

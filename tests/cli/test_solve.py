@@ -59,6 +59,11 @@ def test_csv_has_values_and_errors_of_a_system(cli, tmp_path):
         assert float(row["error in u"]) < 1e-25
 
 
+def test_points_may_be_lists_and_ranges(cli):
+    out = cli("solve", "y = t", "--at", "0:0.4:1", "--at", "1,max(1/2, 1/3)", "--format", "json").out
+    assert json.loads(out)["points"] == ["0", "0.4", "0.8", "1", "0.5"]
+
+
 def test_latex_shows_the_digits_asked_for(cli):
     out = cli("solve", "y = 1/3", "-r", 1, "-q", 1, "--format", "latex", "--digits", 12).out
     assert "0.333333333333" in out
@@ -86,6 +91,8 @@ def test_the_solver_never_sees_the_known_solution(cli):
         (["y = t", "--at", 2], 2, "outside the interval", False),
         (["y = k", "--set", "k"], 2, "NAME=VALUE", False),
         (["y = t", "--plot", "picture.bmp"], 2, ".png", False),
+        (["y = t", "--at", "0:0:1"], 2, "FIRST:STEP:LAST", False),
+        (["y' = y", "y(0) = 1"], 2, "after --given", False),
         (["example-3"], 2, "neither a file", False),
     ],
 )

@@ -15,6 +15,22 @@ def test_text_sympy_and_the_papers_form_state_one_problem():
     assert Problem.fredholm(kernel="exp(t-s)", forcing=sp.exp(t + 1), m=0, n=1, initial=[1]) == EXAMPLE_1
 
 
+@pytest.mark.parametrize(
+    ("kernel", "forcing", "typed"),
+    [
+        ("t", "x", "y = t - int(s y^2, s, 0, t)"),
+        ("x - t", "x", "y = t - int((t - s) y^2, s, 0, t)"),
+        ("t", "t", "y = t - int(t y^2, s, 0, t)"),
+    ],
+)
+def test_kernel_and_forcing_share_the_outer_variable(kernel, forcing, typed):
+    assert Problem.volterra(kernel, forcing) == Problem(typed)
+
+
+def test_conditions_may_be_a_mapping_of_text():
+    assert Problem("y' = y", {"y(0)": 0.5}) == Problem("y' = y", ["y(0) = 1/2"])
+
+
 def test_a_users_own_symbols_serve():
     x, v, u = sp.Symbol("x", real=True), sp.Symbol("v", positive=True), sp.Function("u")
     equation = sp.Eq(u(x).diff(x, 2), 0.1 * sp.Integral(u(v), (v, 0, x)) - x**3 / 30 + 2)
@@ -51,6 +67,12 @@ def test_repr_states_the_problem_again():
         ("y = 1 + int(y(s)/sqrt(t - s), s, 0, t)", [], "singular"),
         ("y = 1 + int(log|t - s| y(s), s, 0, 1)", [], "singular"),
         ("int(y(s)/(t + s), s, 0, t) = t", [], "singular"),
+        ("y = t + int(s y(s)/t, s, 0, t)", [], "singular at t = s = 0"),
+        ("y' = y/t", ["y(1) = 1"], r"taken to be \[0, 1\]"),
+        ("y = \frac{t}{2}", [], r"start of \\frac.*raw string"),
+        ("y = 2\times t", [], "raw string"),
+        ("y' = -\nu \\sin t", ["y(0) = 1"], "raw string"),
+        ("D^2 y + y = 0", ["y(0) = 1", "y'(0) = 0"], "If D is the derivative"),
         ("y = 1/(t - 1/2)", [], "singular"),
         ("y' = I y", ["y(0) = 1"], "Complex"),
         ("y = sqrt(t - 2)", [], "[Cc]omplex"),

@@ -70,6 +70,13 @@ def test_a_ripple_that_no_coefficient_shows_is_in_the_estimate(known):
     assert caught.value.solution.error(known) < 10 * caught.value.solution.error_estimate
 
 
+@pytest.mark.filterwarnings("ignore:The defect is large")
+@pytest.mark.parametrize("power", ["1/5", "1/2", "3/2"])
+def test_slow_convergence_is_allowed_for(power):
+    solution = solve(Problem(f"y = t^({power})"), 12, 2)
+    assert solution.error(f"t^({power})") < solution.error_estimate < 10 * solution.error(f"t^({power})")
+
+
 def test_a_rough_kernel_does_not_spoil_the_estimate():
     assert solve(Problem("y = t + int(t sqrt(s) y(s), s, 0, 1)"), 4, 1, tol=1e-25).error("5t/3") < 1e-25
 
@@ -93,6 +100,7 @@ def test_huge_solutions_are_given_up_to_a_limit():
         ({"tol": 0}, "positive number"),
         ({"tol": "1e-3000 * 1e-900 * 1e-99 / 10^2000"}, "limit"),
         ({"guess": "1 + x"}, "function of t alone"),
+        ({"exact": "exp(t)"}, "True or False"),
         ({"factor_order": "up"}, "descending"),
     ],
 )

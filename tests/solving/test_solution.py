@@ -68,6 +68,12 @@ def test_a_study_without_a_known_solution_estimates():
         assert true.error < guessed.error < 10 * true.error
 
 
+def test_a_study_sees_errors_below_its_digits():
+    coarse, fine = convergence(GROWTH, 20, [4, 8], known="exp(t)").rows
+    assert 0 < fine.error < coarse.error < 1e-40
+    assert fine.order == pytest.approx(20, abs=0.2)
+
+
 def summary(digits):
     solution = solve(load_problem("example-2").problem, 3, 4, digits=digits)
     numbers = (solution(0.5), solution.defect, solution.error_estimate, solution.certified_radius)

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from numpy.polynomial import legendre
 
-from symbolic_hybrid import HybridWarning, InputError, assert_valid, validate
+from symbolic_hybrid import HybridBasis, HybridWarning, InputError, assert_valid, validate
 from tests.validation.oracle import FUNCTION, KERNEL, places, precise, true
 from tests.validation.writers import latex, ratio, table
 
@@ -201,3 +201,11 @@ def test_the_assertion_carries_the_diagnosis():
         with pytest.raises(AssertionError) as failure:
             assert_valid("P", matrix)
         assert str(failure.value) == str(validate("P", matrix))
+
+
+def test_J_may_carry_the_rounding_errors_of_an_inverse():
+    P = np.array(HybridBasis(4, 3).integration_matrix(), float)
+    J = np.linalg.inv((P + np.random.default_rng(0).uniform(-1e-16, 1e-16, P.shape)).T)
+    assert validate("J", J)
+    J[5, 2] += 1e-9
+    assert [entry[:2] for entry in validate("J", J).wrong_entries] == [(6, 3)]
