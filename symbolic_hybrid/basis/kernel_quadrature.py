@@ -94,6 +94,7 @@ class KernelQuadrature:
             n = max(self._nodes, fewest_nodes((u(*block) for u in self._exponents), self._bits))
             most = 2 * self._grid.r + self._bits + 64
             coarse = by_rule(n) if n < most else None
+            gaps: list[tuple[int, float]] = []
             while n < most:
                 finer = n + 2 * math.ceil(n / 8)
                 fine = by_rule(finer)
@@ -107,9 +108,22 @@ class KernelQuadrature:
                 if log2(gap) <= log2(self._scale) - self._bits:
                     self._nodes = n
                     return arb_mat(fine.nrows(), fine.ncols(), [widened(x, gap) for x in fine.entries()])
+                gaps.append((n, log2(gap)))
+                if self._is_hopeless(gaps, most):
+                    break
                 n, coarse = finer, fine
         raise RoughKernel(
             f"The kernel {shown(self._kernel)} cannot be integrated over the blocks of q = {self._grid.q}: "
             "on or near one of them it is singular, is not real, or varies too fast. The method needs it on "
             "the whole square of each diagonal block, so a larger q may help."
         )
+
+    def _is_hopeless(self, gaps: list[tuple[int, float]], most: int) -> bool:
+        """Near a pole each node gains the same few bits. Waves and exponentials can converge all at once."""
+        if len(gaps) < 4 or not all(
+            isinstance(call, sp.log | sp.atan) for call in self._kernel.atoms(sp.Function)
+        ):
+            return False
+        (first, highest), (last, lowest) = max(gaps[:2], key=lambda gap: gap[1]), gaps[-1]
+        hoped = lowest - (2 * (highest - lowest) + 8) / (last - first) * (most - last)
+        return hoped > log2(self._scale) - self._bits

@@ -66,7 +66,7 @@ def solve_command(
         try:
             if not every or r is None or q is None or tol is not None:
                 found = library.solve(problem, r, q, tol=tol, exact=exact and not every, **shared)
-                r, q = found.r, found.q
+                r, q, shared["digits"] = found.r, found.q, found.digits
             if every:
                 found = library.solve_all(problem, r, q, exact=exact, **shared)  # type: ignore[assignment]
         except SolveError as error:

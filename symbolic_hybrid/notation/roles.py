@@ -20,7 +20,7 @@ def check_unknown_count(uses: Uses, unknowns: Sequence[str], equations: int) -> 
     if len(unknowns) < equations:
         raise InputError(
             f"There are {equations} equations for {len(unknowns)} unknown ({', '.join(unknowns)}). "
-            "There must be as many of each."
+            "There must be as many of each. Write every unknown with its argument once, as in v(t)."
         )
     if len(unknowns) == equations:
         return

@@ -83,6 +83,13 @@ class Model:
         return len({terms[0].factors for terms in leading}) == len(leading)
 
     @cached_property
+    def is_determinate(self) -> bool:
+        """Whether the past fixes the highest derivatives, so that there is no second solution to look for."""
+        terms = (term for equation in self.equations for term in equation)
+        is_quasilinear = all(sum(map(self.is_highest, term.derivatives())) <= 1 for term in terms)
+        return self.is_causal and (self.is_explicit or is_quasilinear)
+
+    @cached_property
     def is_separable(self) -> bool:
         return all(separate(k) is not None for i in self.integrals for k in (i.fredholm, i.volterra))
 

@@ -15,7 +15,7 @@ from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.problem.expansion import Expansion
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative, Sum, Value
+from symbolic_hybrid.problem.terms import Derivative, Integral, Sum, Value
 
 
 def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -> Model:
@@ -92,10 +92,21 @@ def _check_kind(model: Model) -> None:
         if not integrals:
             raise InputError(f"An equation holds no unknown function of {model.variable}.")
         if any(integral.fredholm != 0 and integral.below != 0 for integral in integrals):
+            if all(_starts_inside(integral) for integral in integrals):
+                raise InputError(
+                    "This Volterra equation of the first kind starts inside the interval. Solve it on each "
+                    "side of that point by itself."
+                )
             raise InputError(
                 "This is a Fredholm equation of the first kind: the unknown stands only under an integral "
                 "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
             )
+
+
+def _starts_inside(integral: Integral) -> bool:
+    """Whether it runs from a fixed inner point to t, so that its kernel is 0 for s > t beyond that point."""
+    cut_off = {cases: cases.args[-1].expr for cases in integral.fredholm.atoms(sp.Piecewise)}
+    return bool(integral.volterra != 0 and cut_off and integral.fredholm.xreplace(cut_off) == 0)
 
 
 def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:

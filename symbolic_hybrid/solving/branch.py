@@ -12,13 +12,15 @@ from symbolic_hybrid.notation import nearest_name
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import operator_hint
 from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.solving.blow_up import check_bounded
 from symbolic_hybrid.solving.consistency import check_start, contradiction, takes_any_start
 from symbolic_hybrid.solving.grids import aligned_q, first_r
+from symbolic_hybrid.solving.linearisation import log_determinant
 from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
-from symbolic_hybrid.solving.posedness import check_bounded, check_unique, has_variable_coefficient
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.scouting import follow, scout
 from symbolic_hybrid.solving.search import SEARCH_BITS, as_root, search
+from symbolic_hybrid.solving.uniqueness import check_no_free_constant, check_unique, has_variable_coefficient
 
 ROUGH = 1e-3  # last coefficients above this share of the largest call for a closer look
 _STRAYED = 0.25
@@ -35,22 +37,28 @@ class Branch:
     def __init__(self, model: Model, guess: tuple[sp.Expr, ...] | None = None) -> None:
         check_values(model)
         check_start(model)
-        self.model, self._guess = model, guess
+        check_no_free_constant(model)
+        self.model, self.guess = model, guess
         self.rivals: list[Root] = []
         self.guide: Root | None = None
-        self._has_scouted = model.is_linear
+        self._has_scouted, self._is_guide_true = model.is_linear, False
+        self.is_sure_to_exist = model.is_causal and model.is_explicit  # by Picard, short of a blow-up
         if model.is_linear:
             if model.is_causal and has_variable_coefficient(model):
                 check_bounded(model)
             check_unique(model)
             self._check_linear_conditions()
-        elif guess or not _is_determinate(model):
+        elif guess or not model.is_determinate:
             self._scout()
 
     @property
     def is_hopeless(self) -> bool:
         """Whether a search on several grids has found no root at all."""
-        return self._has_scouted and self.guide is None and not self.model.is_linear
+        return self._has_scouted and not (self.guide or self.model.is_linear or self.is_sure_to_exist)
+
+    def has_strayed(self, root: Root) -> bool:
+        """Whether a root is far from the true solution that it should stand for."""
+        return bool(self._is_guide_true and self.guide and root.relative_distance(self.guide) > _STRAYED)
 
     def root_on(self, grid: Grid, bits: int, near: Root | None = None) -> Converged:
         """The root that stands for this solution. `near` is that root on another grid."""
@@ -61,7 +69,9 @@ class Branch:
             if self._has_scouted or not self._scout():
                 raise
             found = self._nearest(grid, bits, self.guide)
-        if self.model.is_causal and found.root.roughness() > ROUGH:
+        # A huge determinant shows a mode that is too fast for the blocks, though it may not have grown yet.
+        is_fast = self.is_sure_to_exist and log_determinant(found.jacobians) > grid.size
+        if self.model.is_causal and (is_fast or found.root.roughness() > ROUGH):
             check_bounded(self.model)
         return found
 
@@ -75,9 +85,11 @@ class Branch:
         if self.guide is not None:
             other = self.guide.grid
             cure = f"There is one at r = {other.r}, q = {other.q}. Raise r, or leave r and q to the solver."
+        elif self.is_sure_to_exist:
+            cure = "The blocks may be too wide for this solution, so raise q."
         elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
             cure = "The highest derivative stands only under an integral; give conditions at the left end."
-        elif self._guess:
+        elif self.guess:
             cure = "The equation may have no real solution; otherwise try another guess."
         else:
             cure = "The equation may have no real solution, or no isolated one; otherwise give a guess."
@@ -90,17 +102,18 @@ class Branch:
 
     def _scout(self) -> bool:
         self._has_scouted = True
-        if candidates := scout(self.model, self._guess):
-            self.guide = candidates[0].root
-            self.rivals = [found.root for found in candidates[1:] if found.is_solution and not self._guess]
+        candidates = [c for c in scout(self.model, self.guess) if c.is_solution or not self.is_sure_to_exist]
+        if candidates:
+            self.guide, self._is_guide_true = candidates[0].root, candidates[0].is_solution
+            self.rivals = [found.root for found in candidates[1:] if found.is_solution and not self.guess]
         return bool(candidates)
 
     def _nearest(self, grid: Grid, bits: int, guide: Root | None) -> Converged:
         model = self.model
         with working_precision(bits):
-            if guide is None and (model.is_linear or not self._has_scouted):
+            if guide is None and (model.is_linear or self.is_sure_to_exist or not self._has_scouted):
                 return find_root(model, grid, None, bits)
-            guide = guide or (as_root(model, grid, self._guess) if self._guess else None)
+            guide = guide or (as_root(model, grid, self.guess) if self.guess else None)
             start, roots = guide.start_on(grid) if guide else None, []
             with suppress(NewtonFailure):
                 found = find_root(model, grid, start, bits)
@@ -134,10 +147,3 @@ def check_values(model: Model) -> None:
             f"The name {name} is unknown. {hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
             + operator_hint(model)
         )
-
-
-def _is_determinate(model: Model) -> bool:
-    """Whether the past fixes the highest derivatives, so that there is no second solution to look for."""
-    terms = [term for equation in model.equations for term in equation]
-    is_quasilinear = all(sum(map(model.is_highest, term.derivatives())) <= 1 for term in terms)
-    return model.is_causal and (model.is_explicit or is_quasilinear)

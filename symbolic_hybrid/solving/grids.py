@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.basis.grid import Grid, S, T
+from symbolic_hybrid.limits import MAX_Q
 from symbolic_hybrid.problem.model import Model
 
 _MOST_BLOCKS_TO_ALIGN = 1000
@@ -21,6 +23,18 @@ def aligned_q(model: Model, most: int = _MOST_BLOCKS_TO_ALIGN) -> int:
         if fraction.is_Rational and math.lcm(q, fraction.q) <= most:
             q = math.lcm(q, fraction.q)
     return q
+
+
+def q_for_waves(model: Model, most: int) -> int:
+    """Enough blocks for none to hold much more than one period of a sine or cosine in the data."""
+    phases = {wave.args[0] for part in model.known_parts() for wave in part.atoms(sp.sin, sp.cos)}
+    a, b = ball(model.a), ball(model.b)
+    swings = (
+        abs(phase(a, a) - phase(*corner))
+        for phase in (ball_function(u, T, S) for u in phases)
+        for corner in ((a, b), (b, a), (b, b))
+    )
+    return max((min(int(float(x.min(8 * most)) / 8) + 1, most) for x in swings if x.is_finite()), default=1)
 
 
 def first_r(model: Model, least: int) -> int:
@@ -39,3 +53,12 @@ def ladder(model: Model, grid: Grid) -> Iterator[Grid]:
 def comparison_r(r: int) -> int:
     """An r whose solution is so much better that its distance from ours is our error."""
     return r + 2 * max(2, min(r // 6, 8))
+
+
+def is_affordable(model: Model, r: int, q: int) -> bool:
+    """Whether a basis is solved in some seconds."""
+    size = r * len(model.unknowns)
+    if not model.is_separable:
+        return r * q <= (600 if model.is_causal else 400)
+    budget = (300_000 if model.is_linear else 150_000) * (3 if size > 60 else 1)
+    return q <= MAX_Q and q * max(size, 12) ** 2 <= budget

@@ -56,6 +56,7 @@ def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Conve
         # A step doubles the right bits, so only the last needs them all.
         with suppress(NewtonFailure), working_precision(bits):
             start = find_root(model, grid, start, half).root.start_on(grid)
+    may_retry = model.is_linear
     while True:
         with working_precision(bits):
             try:
@@ -63,6 +64,10 @@ def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Conve
             except Cancellation as cancellation:
                 if (bits := cancellation.bits) > _MOST_BITS:
                     raise NewtonFailure from None
+            except NewtonFailure:
+                if not may_retry:
+                    raise
+                may_retry, bits = False, bits + _CHEAP_BITS // 2  # a pivot such as e^-100 can round to 0
 
 
 def newton(scheme: Scheme, start: Start | None) -> Converged:
@@ -96,9 +101,7 @@ def _all_at_once(scheme: Scheme, start: Start) -> Converged:
 
         return at.parts(), step
 
-    parts, jacobians = _damped(
-        evaluate, point_of(scheme, start).parts(), _given_size(scheme), scheme.model.is_linear
-    )
+    parts, jacobians = _damped(evaluate, point_of(scheme, start).parts(), _given_size(scheme), scheme)
     starts = dict(zip(scheme.model.free_starts, parts[-1].entries(), strict=False))
     border: Known = {key: Series(column([value])) for key, value in starts.items()}
     expansions = scheme.sweep(point(parts).highest, border, with_residuals=False).expansions
@@ -120,6 +123,9 @@ def _marching(scheme: Scheme, start: Start) -> Converged:
             raise
         solved.append(scheme.integrate([Series(W) for W in block], state))
         state = scheme.advance(k, solved[-1], state)
+        if not scheme.model.is_determinate and scheme.grid.r > 1:
+            # Where two branches cross, the slope tells which one continues this block.
+            block = [column([W[0, 0] + 2 * W[1, 0], W[1, 0], *[0] * (W.nrows() - 2)]).mid() for W in block]
         jacobians += jacobian
         size = max(size, norm(*block))
     return Converged(_root(scheme, solved, {}), jacobians)
@@ -132,7 +138,7 @@ def _solved_block(
         R = block_residual(scheme, k, block, state, {})
         return [R.value], lambda: (split(-on_midpoints(R.own, R.value), len(block)), [R.own])
 
-    return _damped(evaluate, start, size, scheme.model.is_linear)
+    return _damped(evaluate, start, size, scheme)
 
 
 # The residual, and a function that gives Newton's step there with the Jacobians it used.
@@ -140,11 +146,13 @@ _Evaluated = tuple[list[arb_mat], Callable[[], tuple[list[arb_mat], list[arb_mat
 
 
 def _damped(
-    evaluate: Callable[[list[arb_mat]], _Evaluated], x: list[arb_mat], size: arb, is_linear: bool
+    evaluate: Callable[[list[arb_mat]], _Evaluated], x: list[arb_mat], size: arb, scheme: Scheme
 ) -> tuple[list[arb_mat], list[arb_mat]]:
     """A root and the last Jacobians. A step is halved until it lowers the residual."""
-    bits, first_length = current_bits(), norm(*x)
-    (R, newton_step), patience, last_length = evaluate(x), _PATIENCE, float("inf")
+    bits, first_length, is_linear = current_bits(), norm(*x), scheme.model.is_linear
+    # Continuation has a cheaper cure for a slow start: a shorter stride.
+    patience = _PATIENCE if scheme.nonlinear_weight is None else 3
+    (R, newton_step), last_length = evaluate(x), float("inf")
     for _ in range(_PATIENCE + 2 * bits):  # a multiple root gains less than a bit a step
         try:
             step, jacobians = newton_step()

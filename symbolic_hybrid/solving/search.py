@@ -35,7 +35,7 @@ def search(model: Model, grid: Grid, starts: Sequence[Start] = (), shapes: int =
             try:
                 return _search(Scheme(model, BallBlocks(grid)), starts, shapes)
             except Cancellation as cancellation:
-                bits = cancellation.bits
+                bits = max(cancellation.bits, 3 * bits)  # all starts are tried again, so do it seldom
 
 
 def _search(scheme: Scheme, starts: Sequence[Start], shapes: int) -> list[Root]:
@@ -60,7 +60,7 @@ def _attempt(scheme: Scheme, start: Start | None, may_cancel: bool = False) -> R
         with suppress(NewtonFailure):
             return newton(scheme, start).root
     except Cancellation as cancellation:
-        if not may_cancel and cancellation.bits < 16 * SEARCH_BITS:
+        if not may_cancel and current_bits() < 8 * SEARCH_BITS and cancellation.bits < 16 * SEARCH_BITS:
             raise
     return None
 

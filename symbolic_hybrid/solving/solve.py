@@ -1,7 +1,6 @@
 """The way from a problem to its solution."""
 
 import math
-import warnings
 from typing import Any
 
 import sympy as sp
@@ -15,22 +14,20 @@ from symbolic_hybrid.arithmetic.precision import bits_for, isolated
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.grid import Grid, T
 from symbolic_hybrid.basis.pieces import shown
-from symbolic_hybrid.errors import HybridWarning, InputError, SolveError, ToleranceError
+from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import place_on
-from symbolic_hybrid.solving.accuracy import choose_basis
-from symbolic_hybrid.solving.branch import ROUGH, Branch
-from symbolic_hybrid.solving.defect import value_at
+from symbolic_hybrid.solving.branch import Branch
+from symbolic_hybrid.solving.choice import choose_basis
 from symbolic_hybrid.solving.digits import confirm, first_bits
+from symbolic_hybrid.solving.doubts import warn_of_doubts
 from symbolic_hybrid.solving.elimination import OutOfReach
 from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots, nearest, recognise_rational
 from symbolic_hybrid.solving.newton import NewtonFailure
-from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.solution import Solution, kept_digits
 
 DEFAULT_DIGITS = 30
@@ -71,7 +68,7 @@ def solve(
         solution = _on_chosen_grid(problem, branch, tolerance, digits, r and grid.r, q and grid.q)
     else:
         solution = on_grid(problem, branch, grid, max(digits, _digits_for(tolerance, arb(1))))
-    _warn_of_doubts(solution, branch)
+    warn_of_doubts(solution, branch)
     if tolerance is not None:
         _check_tolerance(solution, tolerance, is_chosen=r is None or q is None)
     if exact:
@@ -149,39 +146,6 @@ def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) ->
         f"the error is {reached}. {cure}",
         solution,
     )
-
-
-def _warn_of_doubts(solution: Solution, branch: Branch) -> None:
-    root = solution._root
-    if branch.rivals:
-        _warn(rivals_message(root, branch.rivals))
-    if solution._is_multiple:
-        _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
-    if max(root.roughness(), root.misfit()) > ROUGH:
-        _ = solution.defect  # which warns if it is large
-
-
-def rivals_message(root: Root, rivals: list[Root]) -> str:
-    model = root.model
-    places = [
-        (Derivative(u, 0), model.a + (model.b - model.a) * k / 4)
-        for u in range(len(model.unknowns))
-        for k in (4, 2, 0, 1, 3)
-    ]
-    y, point = max(
-        places,
-        key=lambda place: float(f"{float(abs(value_at(root, *place) - value_at(rivals[0], *place))):.3g}"),
-    )
-    ours, *theirs = (f"{float(value_at(each, y, point)):.6g}" for each in (root, *rivals))
-    name = f"{model.name(y)}({shown(point)})"
-    subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"
-    return (
-        f"{subject} seen, with {name} = {', '.join(theirs)}; this one has {ours}. A guess chooses among them."
-    )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, HybridWarning, stacklevel=5)
 
 
 def add_closed_form(

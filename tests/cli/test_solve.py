@@ -59,6 +59,11 @@ def test_csv_has_values_and_errors_of_a_system(cli, tmp_path):
         assert float(row["error in u"]) < 1e-25
 
 
+def test_a_list_of_roots_has_the_digits_that_the_tolerance_needs(cli):
+    out = cli("solve", "y' = y", "--given", "y(0) = 1", "--tol", "1e-40", "--all", "--format", "json").out
+    assert abs(sp.Rational(json.loads(out)["solutions"][0]["values"]["y"][10]) - sp.E.evalf(60)) < 1e-40
+
+
 def test_points_may_be_lists_and_ranges(cli):
     out = cli("solve", "y = t", "--at", "0:0.4:1", "--at", "1,max(1/2, 1/3)", "--format", "json").out
     assert json.loads(out)["points"] == ["0", "0.4", "0.8", "1", "0.5"]

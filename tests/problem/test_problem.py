@@ -81,6 +81,7 @@ def test_repr_states_the_problem_again():
         ("y' = y(t - 1)", ["y(0) = 1"], "Delays"),
         ("y = 1 + int(y(t - s), s, 0, t)", [], "Delays"),
         ("int(exp(t s) y(s), s, 0, 1) = t", [], "Fredholm equation of the first kind"),
+        ("int(y(s), s, 1/2, t) = t - 1/2", [], "starts inside the interval"),
         ("y = int(exp(-s) y(s), s, 0, oo)", [], "finite"),
         ("y'' = y", ["y(0) = 1"], "Too few conditions"),
         ("y' = y", ["y(0) = 1", "y(1) = 2"], "Too many conditions"),

@@ -21,6 +21,11 @@ EXAMPLE_2 = "y + int(sin(t-s) y(s) y'(s), s, 0, t) = 2t^3 + t^2 - 12t + 12sin(t)
         ("y = 1 + pi^2/4 int(min(t, s) y(s), s, 0, 1)", [], None, "eigenvalue"),
         ("y'' + pi^2 y = 0", ["y(0) = 0", "y(1) = 0"], None, "not unique"),
         ("y'' = cos(2pi t)", ["y(0) = y(1)", "y'(0) = y'(1)"], None, "not unique"),
+        ("y = 1 + int(cos(6(t - s)) y(s), s, 0, 2pi)/pi", [], None, "eigenvalue"),
+        ("y'' + y = 0", ["y(0) = 0", "y(45pi) = 0"], None, "not unique"),
+        ("y'' + y'^2 = 2 + 4t^2", ["y'(0) = 0", "y'(1) = 2"], None, "any constant can be added"),
+        ("y' = y^2", ["y(0) = 1"], (0, 1000), "blows up near t = 1:"),
+        ("y' = y^2 - y", ["y(0) = 1 + 1e-20"], (0, 100), "blows up near t = 46:"),
         ("y' = y^2", ["y(0) = 1"], (0, 2), "blows up near t = 1:"),
         ("y = 1 + int(y(s)^3, s, 0, t)", [], None, r"blows up near t = 0\.5:"),
         ("y = 1 + int(y(s)^2, s, 0, 1)", [], None, "did not converge.*no real solution"),
@@ -75,6 +80,11 @@ def test_a_ripple_that_no_coefficient_shows_is_in_the_estimate(known):
 def test_slow_convergence_is_allowed_for(power):
     solution = solve(Problem(f"y = t^({power})"), 12, 2)
     assert solution.error(f"t^({power})") < solution.error_estimate < 10 * solution.error(f"t^({power})")
+
+
+def test_a_growing_mode_that_the_block_cannot_follow_is_in_the_estimate():
+    solution = solve(Problem("y' = y - 1", ["y(0) = 1 + 1e-20"], (0, 100)), 16, 1)
+    assert solution.error("1 + 1e-20 exp(t)") < 10 * solution.error_estimate
 
 
 def test_a_rough_kernel_does_not_spoil_the_estimate():

@@ -8,6 +8,7 @@ import flint
 import mpmath
 import pytest
 import sympy as sp
+from scipy.integrate import solve_ivp
 
 from symbolic_hybrid import HybridWarning, InputError, Problem, convergence, load_problem, solve, solve_all, t
 
@@ -52,6 +53,36 @@ def test_a_guess_chooses_the_solution_in_silence():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert [solve(TWO_SOLUTIONS, guess=guess)(0) for guess in (0, "1")] == [0.25, 0.75]
+
+
+@pytest.mark.parametrize(
+    ("equation", "conditions", "known"),
+    [
+        ("int(y(s)^2, s, 0, t) = t^3/3 - t^2/2 + t/4", [], "t - 1/2"),
+        ("int(y(s)^2, s, 0, t) = t^3/3 - t^2/2 + t/4", [], "1/2 - t"),
+        (
+            "y + int((t-s) y''(s)^2, s, 0, t) = t^2/4 + sin(t) + cos(2t)/8 - 1/8",
+            ["y(0) = 0", "y'(0) = 1"],
+            "sin(t)",
+        ),
+    ],
+)
+def test_a_guess_is_followed_where_branches_cross(equation, conditions, known):
+    assert solve(Problem(equation, conditions), guess=known).error(known) < 1e-15
+
+
+def test_a_guess_finds_a_higher_mode():
+    # The solution with three arches is 3 y1(3t), where y1 has one.
+    problem = Problem("y'' + y^3 = 0", ["y(0) = 0", "y(1) = 0"])
+    one, three = (solve(problem, guess=f"{3.7 * n} sin({n} pi t)", tol=1e-8)(0.5) for n in (1, 3))
+    assert one > 3
+    assert float(three / one) == pytest.approx(-3)
+
+
+def test_a_relaxation_oscillation_gets_blocks_enough():
+    solution = solve(Problem("y'' = 5(1 - y^2) y' - y", ["y(0) = 2", "y'(0) = 0"], (0, 8)), tol=1e-3)
+    peer = solve_ivp(lambda _, y: [y[1], 5 * (1 - y[0] ** 2) * y[1] - y[0]], (0, 8), [2, 0], rtol=1e-10)
+    assert float(solution(8)) == pytest.approx(peer.y[0, -1], abs=1e-3)
 
 
 def test_another_solution_is_reported():

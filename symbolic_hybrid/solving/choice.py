@@ -1,28 +1,25 @@
-"""The error against the true solution: its estimate, and the choice of r and q that meets a tolerance."""
+"""The choice of r and q that meets a tolerance."""
 
 import math
 from typing import NamedTuple
 
 from flint import arb
 
-from symbolic_hybrid.arithmetic.balls import largest, log2
+from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.kernel_quadrature import RoughKernel
-from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R
-from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.limits import MAX_DIGITS, MAX_R
 from symbolic_hybrid.solving.branch import Branch
 from symbolic_hybrid.solving.consistency import contradicted, contradiction, takes_any_start
-from symbolic_hybrid.solving.defect import measure_defect
 from symbolic_hybrid.solving.digits import first_bits
-from symbolic_hybrid.solving.grids import aligned_q, comparison_r, first_r
-from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
-from symbolic_hybrid.solving.root import Root, ratio
+from symbolic_hybrid.solving.estimate import estimate, narrower_grid, with_unresolved_data
+from symbolic_hybrid.solving.grids import aligned_q, comparison_r, first_r, is_affordable
+from symbolic_hybrid.solving.newton import Converged, NewtonFailure
+from symbolic_hybrid.solving.root import ratio
 
 _UNRESOLVED = 1e-3
-_SLOWEST = 32  # the finer root's error is taken to be at most so many times its distance from ours
 _MOST_FAILURES = 7
 
 
@@ -34,42 +31,6 @@ class Choice(NamedTuple):
     @property
     def is_resolved(self) -> bool:
         return ratio(self.estimate, self.found.root.size) < _UNRESOLVED
-
-
-def estimate(root: Root, finer: Root) -> arb:
-    """The distance from a root with a larger r, that root's own error, and the starting values' miss."""
-    gaps = (root.gap(start, slice(1)) for start in root.model.starts if start.order == 0)
-    distance = root.distance(finer)
-    remainder = largest(_remainder(root, finer, u) for u in range(len(root.model.unknowns)))
-    return (distance + min(max(distance, 2 * remainder), _SLOWEST * distance).mid() + largest(gaps)).mid()
-
-
-def _remainder(root: Root, finer: Root, unknown: int) -> arb:
-    """What the finer root leaves out, if its coefficients go on falling as n^-p. For sqrt(t), p is only 2."""
-    before, after = (each.tail(Derivative(unknown, 0)) for each in (root, finer))
-    if before.is_zero() or after.is_zero():
-        return arb(0)
-    p = (log2(before) - log2(after)) / math.log2(finer.grid.r / root.grid.r)
-    return after * finer.grid.r / max(p - 1, 0.1)
-
-
-def _with_unresolved_data(root: Root, error: arb) -> arb:
-    """A ripple far finer than a block hardly shows in any coefficient, but it does in the defect.
-
-    Integration damps it, so this concerns only equations with no derivative.
-    """
-    return error if any(root.model.orders) else max(error, measure_defect(root).least_error)
-
-
-def estimate_error(root: Root) -> arb | None:
-    grid = Grid(comparison_r(root.grid.r), root.grid.q, root.grid.a, root.grid.b)
-    with working_precision(root.bits):
-        try:
-            start = None if root.model.is_linear else root.start_on(grid)
-            finer = find_root(root.model, grid, start, root.bits).root
-        except NewtonFailure:
-            return None
-        return _with_unresolved_data(root, estimate(root, finer))
 
 
 def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: int | None) -> Choice:
@@ -99,7 +60,7 @@ def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: 
             blocks *= 2
     if trials.best is None:
         raise trials.failures[-1]
-    return trials.best._replace(estimate=_with_unresolved_data(trials.best.found.root, trials.best.estimate))
+    return trials.best._replace(estimate=with_unresolved_data(trials.best.found.root, trials.best.estimate))
 
 
 class _Trials:
@@ -111,25 +72,36 @@ class _Trials:
         self.failures: list[Exception] = []
 
     def are_over(self, r: int, q: int) -> bool:
-        if len(self.failures) > (0 if self._branch.is_hopeless else _MOST_FAILURES):
+        if (
+            len(self.failures) > (0 if self._branch.is_hopeless else _MOST_FAILURES)
+            and not self._branch.is_sure_to_exist
+        ):
             return True
-        return bool(self.best or self.failures) and not _is_affordable(self._branch.model, r, q)
+        return bool(self.best or self.failures) and not is_affordable(self._branch.model, r, q)
 
     def attempt(self, r: int, q: int) -> Choice | None:
         report(f"trying r = {r}, q = {q}")
         try:
             found = self._root(r, q)
-            finer = self._root(comparison_r(r), q).root
+            if self._branch.has_strayed(found.root):
+                self._last = None
+                raise NewtonFailure
+            return self._judged(found, self._root(comparison_r(r), q))
         except (NewtonFailure, RoughKernel) as failure:
             self.failures.append(failure)
             return None
+
+    def _judged(self, found: Converged, comparison: Converged) -> Choice:
+        finer = comparison.root
         with working_precision(finer.bits):
             if start := contradicted(found.root, finer):
                 raise contradiction(finer, start)
             # The tolerance is absolute, but a tiny solution must not pass as 0.
             error, allowed = estimate(found.root, finer), self._tolerance * min(finer.size, arb(1))
+            if error <= allowed and (grid := narrower_grid(found, comparison)):
+                error = max(error, found.root.distance(self._branch.root_on(grid, finer.bits).root))
             if error <= allowed or self._has_ripple:
-                error = _with_unresolved_data(found.root, error)
+                error = with_unresolved_data(found.root, error)
                 if not self._has_ripple and error > allowed:
                     self._has_ripple, self.best = True, None
         choice = Choice(found, error, bool(error <= allowed))
@@ -156,12 +128,3 @@ def _likely_r(wanted_digits: float) -> int:
 def _economical_r(wanted_digits: float) -> int:
     """Beyond this, more blocks are the cheaper way to more digits."""
     return min(MAX_R, round(0.4 * wanted_digits) + 14)
-
-
-def _is_affordable(model: Model, r: int, q: int) -> bool:
-    """Whether a basis is solved in some seconds."""
-    size = r * len(model.unknowns)
-    if not model.is_separable:
-        return r * q <= (600 if model.is_causal else 400)
-    budget = (300_000 if model.is_linear else 150_000) * (3 if size > 60 else 1)
-    return q <= MAX_Q and q * max(size, 12) ** 2 <= budget

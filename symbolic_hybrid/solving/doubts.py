@@ -1,0 +1,61 @@
+"""The warnings that come with a solution."""
+
+import warnings
+from typing import Any
+
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.errors import HybridWarning
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.solving.branch import ROUGH, Branch
+from symbolic_hybrid.solving.defect import value_at
+from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.scouting import jump
+from symbolic_hybrid.solving.solution import Solution
+
+
+def warn_of_doubts(solution: Solution, branch: Branch) -> None:
+    root = solution._root
+    if branch.rivals:
+        _warn(rivals_message(root, branch.rivals))
+    if branch.has_strayed(root):
+        _warn(f"At r = {solution.r}, q = {solution.q} no root was found near the solution of a finer basis.")
+    elif branch.guess and any(branch.guess) and root.size.is_zero():
+        _warn("No solution was found near the guess; this is the solution 0.")
+    if not root.model.is_linear:
+        with working_precision(root.bits):
+            size, edge = jump(root)
+        if size > max(1000 * root.roughness(), 1e-12):
+            _warn(
+                f"The solution or a slope jumps at {root.model.variable} = {shown(root.grid.edge(edge))}, "
+                "where the data do not: it changes branch there. A guess may lead to a smooth one."
+            )
+    if solution._is_multiple:
+        _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
+    if max(root.roughness(), root.misfit()) > ROUGH:
+        _ = solution.defect  # which warns if it is large
+
+
+def rivals_message(root: Root, rivals: list[Root]) -> str:
+    model = root.model
+    places = [
+        (Derivative(u, 0), model.a + (model.b - model.a) * k / 4)
+        for u in range(len(model.unknowns))
+        for k in (4, 2, 0, 1, 3)
+    ]
+
+    def separation(place: tuple[Derivative, Any]) -> float:
+        least = min(float(abs(value_at(root, *place) - value_at(rival, *place))) for rival in rivals)
+        return float(f"{least:.3g}")  # of places that are about as good, the first is taken
+
+    y, point = max(places, key=separation)
+    ours, *theirs = (f"{float(value_at(each, y, point)):.6g}" for each in (root, *rivals))
+    name = f"{model.name(y)}({shown(point)})"
+    subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"
+    return (
+        f"{subject} seen, with {name} = {', '.join(theirs)}; this one has {ours}. A guess chooses among them."
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, HybridWarning, stacklevel=5)
