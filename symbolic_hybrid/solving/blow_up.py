@@ -40,9 +40,7 @@ def _check_up_to(model: Model, end: sp.Expr, zooms: int) -> None:
         _check_up_to(model, grid.edge(resolved + _DOUBTFUL_BLOCKS), zooms - 1)
     elif len(sizes) > 1 and sizes[-1] > 3 * sizes[0]:
         place = _roundest(*(to_float(grid.edge(k)) for k in (resolved, resolved + _DOUBTFUL_BLOCKS)))
-        at_end = ", at or just beyond the interval's end" * (
-            end == model.b and resolved + _DOUBTFUL_BLOCKS > q
-        )
+        at_end = ", close to the interval's end" * (end == model.b and resolved + _DOUBTFUL_BLOCKS > q)
         raise SolveError(
             f"The solution blows up near {model.variable} = {place:g}{at_end}: it or a derivative passes "
             f"{ball_string(sizes[-1], 2)} there, and grows with every refinement. Choose an interval that "
