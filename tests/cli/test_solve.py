@@ -125,10 +125,14 @@ def test_a_study_in_each_format(cli):
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 def test_long_work_shows_progress_and_stops_on_ctrl_c():
     reader, terminal = os.openpty()
-    long_work = ["solve", "example-2", "-r", "10", "-q", "4000", "--digits", "2000"]
+    long_work = ["solve", "example-2", "-r", "10", "-q", "1000", "--digits", "2000"]
     environment = {**os.environ, "TERM": "xterm"}
     with subprocess.Popen(
-        [*COMMAND, *long_work], stdout=subprocess.PIPE, stderr=terminal, env=environment
+        [*COMMAND, *long_work],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env=environment,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     ) as run:
         os.close(terminal)
         shown = b""
