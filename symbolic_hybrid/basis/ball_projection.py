@@ -39,6 +39,11 @@ def project_balls(grid: Grid, f: sp.Expr, by_block: bool = False) -> Enclosure:
     return Enclosure(entries, proven and breaks_are_proven(f) and all(map(is_enclosed, ingredients)))
 
 
+def smallest_bits(grid: Grid) -> int:
+    """How far below the largest coefficient of e^t the smallest lies, roughly."""
+    return math.ceil(grid.r * math.log2(4 * grid.size))
+
+
 def _lost_bits(entries: list[arb]) -> float:
     """How far the widest ball falls short of the working precision of the largest entry."""
     radius = log2(largest(entry.rad() for entry in entries))
@@ -47,7 +52,7 @@ def _lost_bits(entries: list[arb]) -> float:
 
 def _in_closed_form(grid: Grid, f: sp.Expr, parts: list[tuple[Cell, Waves]]) -> list[arb]:
     """Closed forms cancel, by about r log(rq) bits, so precision rises until the balls are narrow."""
-    bits, extra = current_bits(), 32 + math.ceil(grid.r * math.log2(4 * grid.size))
+    bits, extra = current_bits(), 32 + smallest_bits(grid)
     while True:
         with working_precision(bits + extra):
             entries = [z.real for block in wave_coefficients(grid, parts, _complex_ball) for z in block]

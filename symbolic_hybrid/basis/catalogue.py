@@ -55,22 +55,7 @@ def named_matrix(name: str, basis: HybridBasis, of: Any = None, digits: int | No
             raise InputError(f"{name} is the projection of a {example}, or the like.")
         return basis.project(of, digits=digits) if name == "F" else basis.project_kernel(of, digits=digits)
     if name in ("C-tilde", "S-hat"):
-        is_formula = isinstance(of, str | int | float | sp.Expr) and not getattr(of, "is_Matrix", False)
-        if is_formula:
-            # Sums of coefficients can cancel, so those carry digits to spare.
-            spare = digits and min(2 * digits + 20, MAX_DIGITS)
-            of = named_matrix("F" if name == "C-tilde" else "K", basis, of, spare)
-
-        def build(given: Any) -> sp.Matrix:
-            return basis.product_matrix(given) if name == "C-tilde" else basis.quadratic_form(given).T
-
-        matrix = build(of)
-        if is_formula and digits:
-            # An entry far below the sum of its terms' sizes is what rounding left of a 0.
-            noise = build(of.applyfunc(abs)) / sp.Integer(10) ** (min(2 * digits + 20, MAX_DIGITS) + 2)
-            matrix = sp.Matrix(
-                *matrix.shape, [x if abs(x) > y else 0 for x, y in zip(matrix, noise, strict=True)]
-            )
+        matrix = _of_coefficients(name, basis, of, digits)
     elif of is not None:
         raise InputError(f"{name} does not depend on a function. Leave out --of.")
     else:
@@ -84,6 +69,27 @@ def named_matrix(name: str, basis: HybridBasis, of: Any = None, digits: int | No
             "J": basis.differentiation_matrix,
         }[name]()
     return matrix if digits is None else _decimals(matrix, digits)
+
+
+def _of_coefficients(name: str, basis: HybridBasis, of: Any, digits: int | None) -> sp.Matrix:
+    """C-tilde or S-hat, from the coefficients themselves or from a formula to project."""
+
+    def build(given: Any) -> sp.Matrix:
+        return basis.product_matrix(given) if name == "C-tilde" else basis.quadratic_form(given).T
+
+    is_formula = isinstance(of, str | int | float | sp.Expr) and not getattr(of, "is_Matrix", False)
+    if not is_formula:
+        return build(of)
+    project = basis.project if name == "C-tilde" else basis.project_kernel
+    if digits is None:
+        return build(project(of))
+    # Sums of coefficients can cancel, so those carry digits to spare.
+    spare = min(2 * digits + 20, MAX_DIGITS)
+    coefficients = project(of, digits=spare)
+    matrix = build(coefficients)
+    # An entry far below the sum of its terms' sizes is what rounding left of a 0.
+    noise = build(coefficients.applyfunc(abs)) / sp.Integer(10) ** (spare + 2)
+    return sp.Matrix(*matrix.shape, [x if abs(x) > y else 0 for x, y in zip(matrix, noise, strict=True)])
 
 
 def _decimals(matrix: sp.Matrix, digits: int) -> sp.Matrix:

@@ -1,6 +1,5 @@
 """F and K as decimals, each entry right to its own last digit however small it is."""
 
-import math
 import warnings
 from collections.abc import Callable
 
@@ -10,7 +9,7 @@ from flint import arb, arb_mat
 from symbolic_hybrid.arithmetic.balls import largest, power_of_two, settled
 from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_float
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
-from symbolic_hybrid.basis.ball_projection import project_balls
+from symbolic_hybrid.basis.ball_projection import project_balls, smallest_bits
 from symbolic_hybrid.basis.exact_projection import has_closed_form
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.kernel_quadrature import KernelQuadrature
@@ -24,29 +23,24 @@ _DEEPEST_IN_CLOSED_FORM = 2**15
 
 
 def project_decimal(grid: Grid, f: sp.Expr, digits: int) -> list[sp.Float]:
-    deepest = _DEEPEST_IN_CLOSED_FORM if has_closed_form(grid, f) else 8 * _smallest_bits(grid) + 512
+    deepest = _DEEPEST_IN_CLOSED_FORM if has_closed_form(grid, f) else 8 * smallest_bits(grid) + 512
     return _resolved(grid, lambda: project_balls(grid, f, True).entries, zero_test(grid, f), digits, deepest)
 
 
 def project_kernel_decimal(grid: Grid, kernel: sp.Expr, digits: int) -> list[sp.Float]:
     """The entries row by row."""
     closed, is_zero = kernel_has_closed_form(grid, kernel), kernel_zero_test(grid, kernel)
-    deepest = 2 * _smallest_bits(grid) + (1024 if closed else 128)
+    deepest = 2 * smallest_bits(grid) + (1024 if closed else 128)
     return _resolved(
         grid, lambda: _kernel_balls(grid, kernel), lambda i: is_zero(*divmod(i, grid.size)), digits, deepest
     )
-
-
-def _smallest_bits(grid: Grid) -> int:
-    """How far below the largest coefficient of e^t the smallest lies, roughly."""
-    return math.ceil(grid.r * math.log2(4 * grid.size))
 
 
 def _resolved(
     grid: Grid, entries: Callable[[], list[arb]], is_zero: Callable[[int], bool], digits: int, deepest: int
 ) -> list[sp.Float]:
     """Raise the precision, by about `deepest` bits at most, until each entry has its digits or is 0."""
-    bits, extra = bits_for(digits) + _SPARE_BITS, 32 + _smallest_bits(grid)
+    bits, extra = bits_for(digits) + _SPARE_BITS, 32 + smallest_bits(grid)
     while True:
         with working_precision(bits + extra):
             balls = [
