@@ -62,7 +62,7 @@ def validate_command(
         typer.Option("--normalisation", "--normalization", help="Legendre wavelets are orthonormal."),
     ] = Normalisation.legendre,
     ordering: Annotated[Ordering, typer.Option(help="What the rows are grouped by.")] = Ordering.block,
-    interval: Annotated[tuple[str, str] | None, typer.Option(metavar="A B", help="[default: 0 1]")] = None,
+    interval: options.Interval = None,
     extra_degree: Annotated[
         bool, typer.Option("--extra-degree", help="Yours keeps the row or column of degree r.")
     ] = False,

@@ -8,6 +8,7 @@ from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.figures import figure
 from symbolic_hybrid.validation.result import Validation, short
 from symbolic_hybrid.validation.subjects import KINDS
+from symbolic_hybrid.validation.tolerance import log10
 
 _RIGHT = "#EEF2F5"
 _MOST_LINES = 32
@@ -21,7 +22,7 @@ def plot_differences(result: Validation, path: Path | str) -> None:
     errors = [[math.nan] * columns for _ in range(rows)]
     for entry in result.wrong_entries:
         i, j = (1, max(entry.row, entry.column)) if is_vector else (entry.row, entry.column)
-        errors[i - 1][j - 1] = math.log10(entry.error.numerator) - math.log10(entry.error.denominator)
+        errors[i - 1][j - 1] = log10(entry.error)
     with figure(path, 1.9 if is_vector else 4.7) as drawing:
         axes = drawing.subplots()
         _draw_errors(drawing, axes, errors, is_vector)

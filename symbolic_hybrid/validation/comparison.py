@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from symbolic_hybrid.arithmetic.numbers import exact
@@ -36,7 +37,7 @@ class Comparison:
     scale: Fraction  # the largest true entry
     tolerance: Fraction  # the largest that any entry was allowed
 
-    @property
+    @cached_property
     def max_error(self) -> Fraction:
         return max((cell.error for cell in self.cells), default=Fraction(0))
 

@@ -159,12 +159,11 @@ def _other_sizes(fits: list[Fit], best: Fit | None) -> Iterator[str]:
 
 def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit | None) -> Iterator[str]:
     """Papers differ in their letters: one's D is another's L, and one's E another's P."""
-    if (best is not None and best.credible and best.wrong < 2) or max(
-        table.shape
-    ) > _LARGEST_TRIED_AS_ANOTHER:
+    is_explained = best is not None and best.credible and best.wrong < 2
+    if is_explained or subject.kind.is_vector or max(table.shape) > _LARGEST_TRIED_AS_ANOTHER:
         return
     for name in ("P", "L", "J"):
-        if name != subject.name and not subject.kind.is_vector:
+        if name != subject.name:
             search = Search(operational(name, subject.digits), table, precision, Stated())
             fits = search.fits(layouts(KINDS[name], table.shape), may_fail=True)
             if fits and not fits[0].wrong:

@@ -2,12 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from symbolic_hybrid.validation.comparison import Cell, Comparison
+from symbolic_hybrid.validation.reading.grids import DOUBLE_BITS
 from symbolic_hybrid.validation.result import short
+from symbolic_hybrid.validation.tolerance import log10
 
 _SMALL = Fraction(1, 10**5)  # relative to the largest entry; no wrong formula comes so close
 _GROWTH = 1000
@@ -169,7 +171,7 @@ def _growth(comparison: Comparison) -> str | None:
 
 def _single(comparison: Comparison) -> str | None:
     """Doubles that had been single-precision numbers."""
-    significands = (abs(cell.found.value.numerator) for cell in comparison.cells if cell.found.bits == 53)
+    significands = (abs(c.found.value.numerator) for c in comparison.cells if c.found.bits == DOUBLE_BITS)
     if not 2**16 < max(significands, default=0) < 2**24 or comparison.max_error > _SMALL * comparison.scale:
         return None
     return f"The entries were computed or stored in single precision. {_accepting(comparison)}"
@@ -195,24 +197,21 @@ def _rounded(comparison: Comparison) -> str | None:
 
 def _by_degree(comparison: Comparison) -> str | None:
     """A forgotten 2m + 1, or another scaling of the polynomials."""
+    if comparison.expected.q < 2 or len(comparison.wrong) < 2:
+        return None
+    if comparison.max_error < _SMALL * comparison.scale:
+        return None
     groups = defaultdict(list)
     for cell in comparison.cells:
         groups[tuple(i.degree for i in comparison.expected.functions(cell.row, cell.column))].append(cell)
     faulty = {degrees: cells for degrees, cells in sorted(groups.items()) if any(c.is_wrong for c in cells)}
-    ratios = [(degrees, _common_ratio(cells)) for degrees, cells in faulty.items()]
-    if comparison.expected.q < 2 or len(comparison.wrong) < 2 or any(len(c) < 2 for c in faulty.values()):
-        return None
-    listed = list(_listed_ratios(ratios))
-    if len(listed) < len(ratios) or comparison.max_error < _SMALL * comparison.scale:
-        return None
+    listed = []
+    for degrees, cells in faulty.items():
+        if len(cells) < 2 or (ratio := _common_ratio(cells)) is None:
+            return None
+        listed.append(f"{_shown(ratio)} at degree{'s' * (len(degrees) > 1)} {', '.join(map(str, degrees))}")
     more = " and so on" * (len(listed) > 5)
     return f"In every block, each degree is off by its own factor: {'; '.join(listed[:5])}{more}."
-
-
-def _listed_ratios(ratios: Sequence[tuple[tuple[int, ...], Fraction | None]]) -> Iterator[str]:
-    for degrees, ratio in ratios:
-        if ratio is not None:
-            yield f"{_shown(ratio)} at degree{'s' * (len(degrees) > 1)} {', '.join(map(str, degrees))}"
 
 
 def _small(comparison: Comparison) -> str | None:
@@ -223,6 +222,5 @@ def _small(comparison: Comparison) -> str | None:
 
 
 def _accepting(comparison: Comparison) -> str:
-    error = comparison.max_error
-    enough = math.floor(math.log10(error.numerator) - math.log10(error.denominator)) + 1
+    enough = math.floor(log10(comparison.max_error)) + 1
     return f"A tolerance of 1e{enough} accepts them."

@@ -82,13 +82,9 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None) -> Va
 def _loaded(of: Any, guess: Any) -> ProblemFile:
     if of is None:
         raise InputError("Y is the solution of a problem: add --of with an equation or a problem file.")
-    file = (
-        ProblemFile(of)
-        if isinstance(of, Problem)
-        else of
-        if isinstance(of, ProblemFile)
-        else load_problem(of)
-    )
+    if isinstance(of, Problem):
+        of = ProblemFile(of)
+    file = of if isinstance(of, ProblemFile) else load_problem(of)
     return file if guess is None else replace(file, guess=guess)
 
 

@@ -149,8 +149,8 @@ class Search:
 
         ratio, explained = _usual_ratio(pairs), support(1)
         # A number that is fitted to the matrix explains one of its values for nothing.
-        if support(ratio) - 1 > explained:
-            explained, fitted = support(ratio), True
+        if (with_ratio := support(ratio)) - 1 > explained:
+            explained, fitted = with_ratio, True
         counting = self.stated.counting(r, q)
         departures = len(convention.differences(self.stated.convention))
         departures += 3 if counting is None else len(counting.split())

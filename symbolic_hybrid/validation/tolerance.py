@@ -9,11 +9,10 @@ from fractions import Fraction
 from functools import cache
 
 from symbolic_hybrid.validation.reading import Entry, Table
-from symbolic_hybrid.validation.reading.grids import SINGLE_BITS
+from symbolic_hybrid.validation.reading.grids import DOUBLE_BITS, SINGLE_BITS
 
 ROUNDING_ERRORS = 16  # "a few": what sums and quadrature leave in a sound computation
 
-_DOUBLE_BITS = 53
 _DOUBLE_DIGITS = 17
 _FULL_DIGITS = 15  # from here on, printing hides no more than arithmetic does
 _USUAL_SIGNIFICANT_DIGITS = 5  # the fewest that programs print by default
@@ -37,13 +36,13 @@ class Precision:
     @property
     def digits_needed(self) -> int:
         """For the true values to be far more precise than the user's."""
-        from_given = -_magnitude(self.given) if self.given else 0
+        from_given = -math.floor(log10(self.given)) if self.given else 0
         return max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS) + 8
 
     def finer(self) -> Iterator["Precision"]:
         """Stricter readings of the same digits."""
         if self.place is not None and self.bits == SINGLE_BITS:
-            yield replace(self, bits=_DOUBLE_BITS)
+            yield replace(self, bits=DOUBLE_BITS)
         if self.digits is not None:  # 0.125 beside 0.0417 may be four decimals or three digits
             yield replace(self, digits=None)
 
@@ -83,7 +82,7 @@ class Precision:
         ):
             reason = f"half a unit in the last of {-self.place} decimals" if self.place < 0 else "half a unit"
         else:
-            kinds = {11: "half", SINGLE_BITS: "single", _DOUBLE_BITS: "double"}
+            kinds = {11: "half", SINGLE_BITS: "single", DOUBLE_BITS: "double"}
             kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
             reason = f"{self.rounding_errors} rounding errors in {kind} precision, at the matrix's scale"
         return f"{reason}, and {self.inherited_from}" if self.inherited else reason
@@ -95,12 +94,12 @@ def precision_of(table: Table) -> Precision:
     if not printed:
         # Short numbers have the 53 bits of a double whatever the precision of the others.
         known = [found.bits for found in entries if found.bits is not None]
-        is_narrow = min(known, default=_DOUBLE_BITS) < _DOUBLE_BITS
+        is_narrow = min(known, default=DOUBLE_BITS) < DOUBLE_BITS
         return Precision(bits=min(known) if is_narrow else max(known, default=None))
     telling = [found for found in printed if found.digits] or printed
     decimals, digits = _usual_decimals(telling), _usual_digits(telling)
     if digits < _USUAL_SIGNIFICANT_DIGITS and any(found.bits and not found.style for found in entries):
-        return Precision(bits=_DOUBLE_BITS)  # beside full floats, 0.5 is not rounded
+        return Precision(bits=DOUBLE_BITS)  # beside full floats, 0.5 is not rounded
     bits = SINGLE_BITS if table.is_single else _arithmetic(telling, digits)
     if _is_set_by_column(table):
         return Precision(
@@ -164,7 +163,7 @@ def _arithmetic(printed: Sequence[Entry], digits: int) -> int:
     if all(_is_printed_float(found, "f") for found in printed) and _chance_of_singles(printed) < 0.5:
         return SINGLE_BITS
     if digits <= _DOUBLE_DIGITS or all(_is_printed_float(found, "d") for found in printed):
-        return _DOUBLE_BITS
+        return DOUBLE_BITS
     return math.ceil(digits * math.log2(10))
 
 
@@ -198,5 +197,6 @@ def _rounding(bits: int, count: int) -> Fraction:
     return Fraction(count, 2 ** (bits - 1))
 
 
-def _magnitude(value: Fraction) -> int:
-    return math.floor(math.log10(value.numerator) - math.log10(value.denominator))
+def log10(value: Fraction) -> float:
+    """Of a positive number, which may lie outside the range of a float."""
+    return math.log10(value.numerator) - math.log10(value.denominator)

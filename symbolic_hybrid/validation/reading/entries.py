@@ -15,7 +15,7 @@ from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_TEXT_LENGTH
 from symbolic_hybrid.notation import parse_expression
-from symbolic_hybrid.validation.reading.grids import DOTS, Scaled
+from symbolic_hybrid.validation.reading.grids import DOTS, DOUBLE_BITS, Scaled
 from symbolic_hybrid.validation.symbols import canonical_subscripts, is_plain_symbol, sampled
 
 # 0.125, 0,125, 1.25e-1, Fortran's 1.25D-1 and 0.125_dp, Mathematica's 1.25`20*^-1, LaTeX's \times 10^{-1}.
@@ -61,7 +61,7 @@ class Entry:
         return unrounded and (self.formula is not None or self.value.denominator > 1)
 
 
-def entry(cell: Any, symbolic: bool, bits: int = 53) -> Entry:
+def entry(cell: Any, symbolic: bool, bits: int = DOUBLE_BITS) -> Entry:
     """The error says what is wrong with the cell; the caller says where it is."""
     if isinstance(cell, Scaled):
         return _scaled(entry(cell.cell, symbolic), entry(cell.factor, symbolic))
@@ -108,7 +108,8 @@ def _from_text(text: str) -> Entry | str:
     try:
         formula = parse_expression(canonical_subscripts(_MODULES.sub("", text)))
         if all(map(is_plain_symbol, formula.free_symbols)):
-            return replace(_from_formula(formula, text), bits=53 if _FULL_DECIMAL.search(text) else None)
+            bits = DOUBLE_BITS if _FULL_DECIMAL.search(text) else None
+            return replace(_from_formula(formula, text), bits=bits)
     except InputError:
         pass
     return _not_a_number(text)
@@ -128,7 +129,7 @@ def _printed(mantissa: str, exponent: str | None) -> Entry | str:
     whole = mantissa.partition(".")[2] in ("", "0")
     style = "scientific" if exponent else "whole" if whole else "fixed"
     text = f"{number:e}" if exponent and number else f"{number:f}"
-    bits = 53 if style == "whole" and "." in mantissa else None
+    bits = DOUBLE_BITS if style == "whole" and "." in mantissa else None
     return Entry(text, Fraction(number), None, bits, int(place), len(digits) if number else 0, style)
 
 
@@ -140,11 +141,11 @@ def _from_object(cell: Any, bits: int) -> Entry | str:
     if isinstance(cell, float):
         if not math.isfinite(cell):
             return _from_text(str(cell))
-        return Entry(str(cell) if bits >= 53 else f"{cell:.9g}", Fraction(cell), bits=bits)
+        return Entry(str(cell) if bits >= DOUBLE_BITS else f"{cell:.9g}", Fraction(cell), bits=bits)
     if cell is None or isinstance(cell, bool | Decimal):
         return _from_text("" if cell is None else str(cell))
     if isinstance(cell, sp.Float):
-        return Entry(str(cell), _ratio(sp.Rational(cell)), bits=cell._prec if cell else 53)
+        return Entry(str(cell), _ratio(sp.Rational(cell)), bits=cell._prec if cell else DOUBLE_BITS)
     if isinstance(cell, sp.Expr) and not cell.is_Matrix:
         try:
             found = _from_formula(exact(cell), str(cell))
@@ -157,7 +158,7 @@ def _from_object(cell: Any, bits: int) -> Entry | str:
         return _not_a_number(str(cell))
     if hasattr(cell, "_mpf_") and math.isfinite(cell):
         # An mpf does not record its precision, but a rounded one uses nearly all of it.
-        bits = max(cell._mpf_[3], 53)
+        bits = max(cell._mpf_[3], DOUBLE_BITS)
         return Entry(decimal_string(cell, bits * 3 // 10 + 2), _ratio(exact(cell)), bits=bits)
     if isinstance(cell, numbers.Real) and hasattr(cell, "dtype") and math.isfinite(cell):
         from numpy import finfo

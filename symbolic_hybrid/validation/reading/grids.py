@@ -14,6 +14,7 @@ MAX_CELLS = 2 * MAX_MATRIX_SIZE**2
 MAX_LINES = 200_000  # enough for the largest matrix in a console's groups of columns
 MAX_VARIABLES = 5000
 SINGLE_BITS = 24
+DOUBLE_BITS = 53
 DOTS = re.compile(r"\.{2,}|[…⋮⋯⋱]|\\[cvld]?dots")
 
 
@@ -40,7 +41,7 @@ class Grid:
     rows: list[list[Any]]
     lines: Sequence[int] = ()  # where each row stands in the file
     remarks: list[str] = field(default_factory=list)
-    bits: int = 53  # of the significand of its binary floats
+    bits: int = DOUBLE_BITS  # of the significand of its binary floats
 
     def place(self, row: int, column: int | None = None) -> str:
         line = f" (line {self.lines[row]})" if self.lines and self.lines[row] != row + 1 else ""

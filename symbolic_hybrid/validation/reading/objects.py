@@ -6,9 +6,16 @@ from typing import Any
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.validation.reading.grids import Grid, Variable, attempted, check_size
+from symbolic_hybrid.validation.reading.grids import (
+    DOUBLE_BITS,
+    SINGLE_BITS,
+    Grid,
+    Variable,
+    attempted,
+    check_size,
+)
 
-_SIGNIFICAND_BITS = {"float16": 11, "float32": 24, "complex64": 24}
+_SIGNIFICAND_BITS = {"float16": 11, "float32": SINGLE_BITS, "complex64": SINGLE_BITS}
 
 
 def object_variables(source: Any) -> list[Variable]:
@@ -71,7 +78,7 @@ def array_grid(array: Any) -> Grid:
         array = getattr(array, dense)() if hasattr(array, dense) else array
     if not hasattr(array, "dtype"):
         return _list_grid(listed if isinstance(listed := array.tolist(), list) else [listed])
-    return Grid(array.reshape(shape).tolist(), bits=_SIGNIFICAND_BITS.get(array.dtype.name, 53))
+    return Grid(array.reshape(shape).tolist(), bits=_SIGNIFICAND_BITS.get(array.dtype.name, DOUBLE_BITS))
 
 
 def _list_grid(items: Any) -> Grid:
