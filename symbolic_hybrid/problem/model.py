@@ -73,14 +73,24 @@ class Model:
         return not self.free_starts and not self.values and all(i.fredholm == 0 for i in self.integrals)
 
     @cached_property
+    def leading_terms(self) -> list[list[Term]]:
+        """For each equation, those with a highest derivative outside any integral."""
+        return [[t for t in equation if any(map(self.is_highest, t.local))] for equation in self.equations]
+
+    @cached_property
     def is_explicit(self) -> bool:
         """Whether each equation gives one highest derivative outright, with a constant coefficient."""
-        leading = [[t for t in equation if any(map(self.is_highest, t.local))] for equation in self.equations]
+        leading = self.leading_terms
         if any(
             len(terms) != 1 or len(terms[0].factors) > 1 or terms[0].coefficient.has(T) for terms in leading
         ):
             return False
         return len({terms[0].factors for terms in leading}) == len(leading)
+
+    @property
+    def is_sure_to_exist(self) -> bool:
+        """Whether Picard's theorem gives a solution, short of a blow-up."""
+        return self.is_causal and self.is_explicit
 
     @cached_property
     def is_determinate(self) -> bool:

@@ -18,7 +18,7 @@ class Blocks(ABC):
         self.grid = grid
         r, width = grid.r, self.number(grid.width)
         self.E_transposed = width * self.rational(integration_block(r).transpose())
-        self.E_transposed_inverse = self.number(1 / grid.width) * self.rational(_inverse_block(r))
+        self.E_transposed_inverse = self.number(1 / grid.width) * self.rational(inverse_block(r))
         self.H_transposed = width * self.rational(carry_block(r).transpose())
         self.D = width * self.rational(gram_block(r))
         self.one = self.rational(fmpq_mat(r, 1, [1] + [0] * (r - 1)))  # the constant function
@@ -88,7 +88,8 @@ class Blocks(ABC):
 
 
 @lru_cache(maxsize=8)
-def _inverse_block(r: int) -> fmpq_mat:
+def inverse_block(r: int) -> fmpq_mat:
+    """The inverse of E^T, for a block of width 1."""
     return integration_block(r).transpose().inv()
 
 

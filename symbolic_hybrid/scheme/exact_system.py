@@ -85,8 +85,8 @@ class ExactSystem:
         has_links = len(values) > self.size
         if has_links:
             border |= {key: Series(column(size)) for key, size in scheme.links.items()}
-        elif scheme.links:
-            border = scheme.sweep(highest, border, with_residuals=False).state | border
+        else:
+            border = scheme.with_links(highest, border)
         sweep = scheme.sweep(highest, border)
         by_equation = [block[i] for i in range(len(model.equations)) for block in sweep.residuals]
         closure = scheme.closure(sweep.state, border) if has_links else scheme.conditions(border)

@@ -100,6 +100,10 @@ class Scheme:
             state = self.advance(k, Y, state)
         return Sweep(residuals, expansions, state)
 
+    def with_links(self, highest: Iterable[Sequence[Matrix]], border: Known) -> Known:
+        """A border of free starting values, completed by the links that the blocks make of them."""
+        return self.sweep(highest, border, with_residuals=False).state | border if self.links else border
+
     def conditions(self, border: Known) -> list[Series]:
         """The residual of each condition that is not a plain initial one. It is a constant function."""
         constant_term = self.blocks.one.transpose()

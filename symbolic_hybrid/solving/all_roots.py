@@ -18,12 +18,12 @@ from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
-from symbolic_hybrid.scheme.scheme import Known, Scheme
-from symbolic_hybrid.scheme.series import Series
+from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.branch import Branch
 from symbolic_hybrid.solving.digits import confirm, first_bits
 from symbolic_hybrid.solving.elimination import OutOfReach
 from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots
+from symbolic_hybrid.solving.linearisation import starting_border
 from symbolic_hybrid.solving.newton import NewtonFailure, find_root
 from symbolic_hybrid.solving.root import Start
 from symbolic_hybrid.solving.search import SEARCH_BITS, search
@@ -94,9 +94,8 @@ def solve_all(
 def _rank(solution: Solution) -> tuple[float, float]:
     """By the miss of the starting values, and without conditions by the defect. Rounding decides nothing."""
     root, noise = solution._root, 10.0 ** -min(solution.digits, 200)
-    miss = max(
-        (float(root.gap(start, slice(1))) for start in root.model.starts), default=float(solution.defect)
-    )
+    gaps = [float(root.gap(start, slice(1))) for start in root.model.starts]
+    miss = max(gaps) if gaps else float(solution.defect)
     return (miss if miss > noise * float(root.size) else 0.0), float(root.size)
 
 
@@ -121,8 +120,8 @@ def _start(scheme: Scheme, values: list[arb]) -> Start:
     starts = {
         start: x.mid() for start, x in zip(scheme.model.free_starts, values[count * size :], strict=True)
     }
-    border: Known = {start: Series(column([x])) for start, x in starts.items()}
-    return Start([[W.mid() for W in block] for block in scheme.differentiate(Ys, border)], starts)
+    highest = scheme.differentiate(Ys, starting_border(starts))
+    return Start([[W.mid() for W in block] for block in highest], starts)
 
 
 def _by_search(problem: Problem, branch: Branch, grid: Grid, digits: int) -> list[Solution]:

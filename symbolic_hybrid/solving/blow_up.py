@@ -19,9 +19,13 @@ _UNRESOLVED = 0.01
 _DOUBTFUL_BLOCKS = 5  # after the last that is resolved, one of which holds the pole
 
 
+def may_blow_up(model: Model) -> bool:
+    return model.is_causal and not (model.is_linear and model.is_explicit)
+
+
 @lru_cache(maxsize=32)
 def check_bounded(model: Model) -> None:
-    if model.is_causal and not (model.is_linear and model.is_explicit):
+    if may_blow_up(model):
         _check_up_to(model, model.b, zooms=2)
 
 

@@ -12,7 +12,7 @@ from symbolic_hybrid.notation import nearest_name
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import operator_hint
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.blow_up import check_bounded
+from symbolic_hybrid.solving.blow_up import check_bounded, may_blow_up
 from symbolic_hybrid.solving.consistency import check_start, contradiction, takes_any_start
 from symbolic_hybrid.solving.grids import aligned_q, first_r
 from symbolic_hybrid.solving.linearisation import log_determinant
@@ -42,7 +42,6 @@ class Branch:
         self.rivals: list[Root] = []
         self.guide: Root | None = None
         self._has_scouted, self._is_guide_true = model.is_linear, False
-        self.is_sure_to_exist = model.is_causal and model.is_explicit  # by Picard, short of a blow-up
         if model.is_linear:
             if model.is_causal and has_variable_coefficient(model):
                 check_bounded(model)
@@ -54,7 +53,7 @@ class Branch:
     @property
     def is_hopeless(self) -> bool:
         """Whether a search on several grids has found no root at all."""
-        return self._has_scouted and not (self.guide or self.model.is_linear or self.is_sure_to_exist)
+        return self._has_scouted and not (self.guide or self.model.is_linear or self.model.is_sure_to_exist)
 
     def has_strayed(self, root: Root) -> bool:
         """Whether a root is far from the true solution that it should stand for."""
@@ -69,9 +68,7 @@ class Branch:
             if self._has_scouted or not self._scout():
                 raise
             found = self._nearest(grid, bits, self.guide)
-        # A huge determinant shows a mode that is too fast for the blocks, though it may not have grown yet.
-        is_fast = self.is_sure_to_exist and log_determinant(found.jacobians) > grid.size
-        if self.model.is_causal and (is_fast or found.root.roughness() > ROUGH):
+        if may_blow_up(self.model) and _is_unresolved(found):
             check_bounded(self.model)
         return found
 
@@ -85,7 +82,7 @@ class Branch:
         if self.guide is not None:
             other = self.guide.grid
             cure = f"There is one at r = {other.r}, q = {other.q}. Raise r, or leave r and q to the solver."
-        elif self.is_sure_to_exist:
+        elif self.model.is_sure_to_exist:
             cure = "The blocks may be too wide for this solution, so raise q."
         elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
             cure = "The highest derivative stands only under an integral; give conditions at the left end."
@@ -102,7 +99,9 @@ class Branch:
 
     def _scout(self) -> bool:
         self._has_scouted = True
-        candidates = [c for c in scout(self.model, self.guess) if c.is_solution or not self.is_sure_to_exist]
+        candidates = [
+            c for c in scout(self.model, self.guess) if c.is_solution or not self.model.is_sure_to_exist
+        ]
         if candidates:
             self.guide, self._is_guide_true = candidates[0].root, candidates[0].is_solution
             self.rivals = [found.root for found in candidates[1:] if found.is_solution and not self.guess]
@@ -111,7 +110,7 @@ class Branch:
     def _nearest(self, grid: Grid, bits: int, guide: Root | None) -> Converged:
         model = self.model
         with working_precision(bits):
-            if guide is None and (model.is_linear or self.is_sure_to_exist or not self._has_scouted):
+            if guide is None and (model.is_linear or model.is_sure_to_exist or not self._has_scouted):
                 return find_root(model, grid, None, bits)
             guide = guide or (as_root(model, grid, self.guess) if self.guess else None)
             start, roots = guide.start_on(grid) if guide else None, []
@@ -136,6 +135,13 @@ class Branch:
             found = follow(find_root(model, grid, None, SEARCH_BITS).root)
             if found and found.contradicts:
                 raise contradiction(found.root, found.contradicts)
+
+
+def _is_unresolved(found: Converged) -> bool:
+    """A huge determinant shows a mode that is too fast for the blocks, though it may not have grown yet."""
+    root = found.root
+    is_fast = root.model.is_sure_to_exist and log_determinant(found.jacobians) > root.grid.size
+    return is_fast or root.roughness() > ROUGH
 
 
 def check_values(model: Model) -> None:

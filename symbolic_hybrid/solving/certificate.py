@@ -14,20 +14,20 @@ from symbolic_hybrid.arithmetic.balls import column, log2, widened
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.basis.legendre import integration_block
 from symbolic_hybrid.basis.pieces import shown
 from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
-from symbolic_hybrid.scheme.scheme import Known, Scheme
-from symbolic_hybrid.scheme.series import Series
+from symbolic_hybrid.scheme.blocks import inverse_block
+from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.linearisation import (
     Cancellation,
     Point,
+    Residual,
     Singular,
     correction,
     on_boxes,
     residual,
-    stacked,
+    whole_border,
 )
 from symbolic_hybrid.solving.newton import NewtonFailure, newton, point_of
 from symbolic_hybrid.solving.root import Root
@@ -83,7 +83,8 @@ def _prove(root: Root, answer: Answer) -> None:
         f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
         raise NoCertificate(f"{shown(f)} was projected by quadrature with no error bound")
     x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
-    enclosure = residual(scheme, _box_with_root(scheme, x)).sweep.expansions
+    at_x = residual(scheme, x)
+    enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.expansions
     radius = ball(answer.radius)
     for u, claimed in enumerate(answer.coefficients):
         entries = [entry for Y in enclosure for entry in Y[Derivative(u, 0)].value.entries()]
@@ -94,11 +95,10 @@ def _prove(root: Root, answer: Answer) -> None:
         if not all(miss <= radius * 3 / 4 for miss in misses):
             raise _Unproven
     wide = _box_around(scheme, x, 2 * radius)
-    correction(scheme, wide, residual(scheme, x), on_boxes)
+    correction(scheme, wide, at_x, on_boxes)
 
 
-def _box_with_root(scheme: Scheme, x: Point) -> Point:
-    at_x = residual(scheme, x)
+def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
     step = correction(scheme, x, at_x, on_boxes).step
     reach = max(entry.abs_upper() for part in step.parts() for entry in part.entries())
     if not log2(reach) < float("inf"):
@@ -117,7 +117,7 @@ def _box_around(scheme: Scheme, x: Point, radius: arb) -> Point:
     Y^(i+1) = J (Y^(i) - Y_0^(i)), and |J| <= N + (b - a) N^2 in the maximum norm, where N is that of E^-T.
     """
     grid, model = scheme.grid, scheme.model
-    inverse = integration_block(grid.r).transpose().inv().tolist()
+    inverse = inverse_block(grid.r).tolist()
     N = arb(max(sum(map(abs, row)) for row in inverse)) / ball(grid.width)
     radii = [radius]
     for _ in range(max(model.orders)):
@@ -126,9 +126,7 @@ def _box_around(scheme: Scheme, x: Point, radius: arb) -> Point:
         [_widened(W, radii[n]) for W, n in zip(block, model.orders, strict=True)] for block in x.highest
     ]
     starts = zip(model.free_starts, x.border.entries(), strict=False)
-    border: Known = {start: Series(column([widened(value, radius)])) for start, value in starts}
-    border = scheme.sweep(highest, border, with_residuals=False).state | border
-    return Point(highest, stacked([border[key].value for key in scheme.border_sizes]))
+    return Point(highest, whole_border(scheme, highest, {start: widened(x0, radius) for start, x0 in starts}))
 
 
 def _widened(matrix: arb_mat, radius: arb) -> arb_mat:

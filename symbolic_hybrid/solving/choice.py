@@ -74,7 +74,7 @@ class _Trials:
     def are_over(self, r: int, q: int) -> bool:
         if (
             len(self.failures) > (0 if self._branch.is_hopeless else _MOST_FAILURES)
-            and not self._branch.is_sure_to_exist
+            and not self._branch.model.is_sure_to_exist
         ):
             return True
         return bool(self.best or self.failures) and not is_affordable(self._branch.model, r, q)

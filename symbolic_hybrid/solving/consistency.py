@@ -112,8 +112,8 @@ def takes_any_start(model: Model) -> bool:
     No condition is then contradicted, though a layer that the basis cannot resolve looks just the same.
     """
     leading = sp.zeros(len(model.unknowns))
-    for i, equation in enumerate(model.equations):
-        for term in (term for term in equation if any(map(model.is_highest, term.local))):
+    for i, terms in enumerate(model.leading_terms):
+        for term in terms:
             if len(term.factors) > 1:
                 return False
             leading[i, term.local[0].unknown] += term.coefficient

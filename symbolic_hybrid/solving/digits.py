@@ -7,7 +7,7 @@ from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.scheme.ball_blocks import CHECK_BITS
 from symbolic_hybrid.solving.linearisation import log_determinant
-from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
+from symbolic_hybrid.solving.newton import Converged, NewtonFailure, solved_again
 from symbolic_hybrid.solving.root import Root
 
 _SPARE_BITS = 32
@@ -29,7 +29,7 @@ def confirm(found: Converged, digits: int) -> Confirmed:
     for more in (bits + CHECK_BITS, 3 * bits, 3 * bits + CHECK_BITS, 5 * bits + 4 * CHECK_BITS):
         earlier = found
         with working_precision(more := max(more, earlier.root.bits + CHECK_BITS)):
-            found = find_root(model, grid, None if model.is_linear else earlier.root.start_on(grid), more)
+            found = solved_again(earlier.root, grid, more)
             agrees = log2(found.root.distance(earlier.root)) <= log2(found.root.size) - bits_for(digits) - 4
             is_regular = abs(log_determinant(found.jacobians) - log_determinant(earlier.jacobians)) < 0.1
         if agrees and (is_regular or not model.is_linear):

@@ -1,6 +1,7 @@
 """The error against the true solution, judged from roots on finer bases."""
 
 import math
+from dataclasses import replace
 
 from flint import arb
 
@@ -12,24 +13,22 @@ from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.defect import measure_defect
 from symbolic_hybrid.solving.grids import comparison_r, is_affordable
 from symbolic_hybrid.solving.linearisation import log_determinant
-from symbolic_hybrid.solving.newton import Converged, NewtonFailure, find_root
+from symbolic_hybrid.solving.newton import Converged, NewtonFailure, solved_again
 from symbolic_hybrid.solving.root import Root
 
 _SLOWEST = 32  # the finer root's error is taken to be at most so many times its distance from ours
 
 
 def estimate_error(root: Root) -> arb | None:
-    model = root.model
-
-    def solved_on(grid: Grid) -> Converged:
-        return find_root(model, grid, None if model.is_linear else root.start_on(grid), root.bits)
-
-    with working_precision(root.bits):
+    grid, bits = root.grid, root.bits
+    with working_precision(bits):
         try:
-            finer = solved_on(Grid(comparison_r(root.grid.r), root.grid.q, model.a, model.b))
+            finer = solved_again(root, replace(grid, r=comparison_r(grid.r)), bits)
             error = estimate(root, finer.root)
-            if model.is_causal and model.is_explicit and (grid := narrower_grid(solved_on(root.grid), finer)):
-                error = max(error, root.distance(solved_on(grid).root))
+            if root.model.is_sure_to_exist and (
+                narrow := narrower_grid(solved_again(root, grid, bits), finer)
+            ):
+                error = max(error, root.distance(solved_again(root, narrow, bits).root))
         except NewtonFailure:
             return None
         return with_unresolved_data(root, error)
@@ -67,10 +66,9 @@ def narrower_grid(found: Converged, finer: Converged) -> Grid | None:
     moderate and hardly depends on r, apart from the leading coefficients.
     """
     model, grid = found.root.model, found.root.grid
-    if not (model.is_causal and model.is_explicit):
+    if not model.is_sure_to_exist:
         return None
-    terms = (term for equation in model.equations for term in equation)
-    leading = sum(log2(ball(term.coefficient)) for term in terms if any(map(model.is_highest, term.local)))
+    leading = sum(log2(ball(term.coefficient)) for terms in model.leading_terms for term in terms)
     before, after = (log_determinant(x.jacobians) / grid.q - leading * x.root.grid.r for x in (found, finer))
     if abs(after - before) < 1 and abs(before) < grid.r:
         return None

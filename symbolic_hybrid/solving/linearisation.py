@@ -14,6 +14,7 @@ from flint import arb, arb_mat
 from symbolic_hybrid.arithmetic.balls import column, largest, log2, norm
 from symbolic_hybrid.arithmetic.precision import current_bits
 from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.scheme import Known, Scheme, Sweep
 from symbolic_hybrid.scheme.series import Series, plus
 
@@ -122,6 +123,16 @@ def block_residual(
         stacked([_or_zero(R.own, r, size) for R in residuals]),
         stacked([_or_zero(R.carried, r, carried_columns) for R in residuals]) if carried_columns else None,
     )
+
+
+def starting_border(free_starts: dict[Derivative, arb]) -> Known:
+    return {start: Series(column([value])) for start, value in free_starts.items()}
+
+
+def whole_border(scheme: Scheme, highest: list[list[arb_mat]], free_starts: dict[Derivative, arb]) -> arb_mat:
+    """The border that agrees with these blocks and starting values, as one column."""
+    border = scheme.with_links(highest, starting_border(free_starts))
+    return stacked([border[key].value for key in scheme.border_sizes])
 
 
 def border_of(scheme: Scheme, values: arb_mat, varying: bool = False) -> Known:

@@ -24,7 +24,8 @@ from symbolic_hybrid.solving.linearisation import (
     on_midpoints,
     residual,
     split,
-    stacked,
+    starting_border,
+    whole_border,
 )
 from symbolic_hybrid.solving.root import Root, Start
 
@@ -70,6 +71,11 @@ def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Conve
                 may_retry, bits = False, bits + _CHEAP_BITS // 2  # a pivot such as e^-100 can round to 0
 
 
+def solved_again(root: Root, grid: Grid, bits: int) -> Converged:
+    """The same solution on another grid, or with other bits. A linear problem needs no start."""
+    return find_root(root.model, grid, None if root.model.is_linear else root.start_on(grid), bits)
+
+
 def newton(scheme: Scheme, start: Start | None) -> Converged:
     model, grid = scheme.model, scheme.grid
     if start is None:
@@ -79,11 +85,7 @@ def newton(scheme: Scheme, start: Start | None) -> Converged:
 
 
 def point_of(scheme: Scheme, start: Start) -> Point:
-    """The start with a border that agrees with it."""
-    border: Known = {key: Series(column([value])) for key, value in start.free_starts.items()}
-    if scheme.links:
-        border = scheme.sweep(start.highest, border, with_residuals=False).state | border
-    return Point(start.highest, stacked([border[key].value for key in scheme.border_sizes]).mid())
+    return Point(start.highest, whole_border(scheme, start.highest, start.free_starts).mid())
 
 
 def _all_at_once(scheme: Scheme, start: Start) -> Converged:
@@ -103,8 +105,7 @@ def _all_at_once(scheme: Scheme, start: Start) -> Converged:
 
     parts, jacobians = _damped(evaluate, point_of(scheme, start).parts(), _given_size(scheme), scheme)
     starts = dict(zip(scheme.model.free_starts, parts[-1].entries(), strict=False))
-    border: Known = {key: Series(column([value])) for key, value in starts.items()}
-    expansions = scheme.sweep(point(parts).highest, border, with_residuals=False).expansions
+    expansions = scheme.sweep(point(parts).highest, starting_border(starts), with_residuals=False).expansions
     return Converged(_root(scheme, expansions, starts), jacobians)
 
 

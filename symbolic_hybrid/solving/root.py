@@ -63,18 +63,18 @@ class Root:
         r, above = self.grid.r, self.expansions[Derivative(start.unknown, start.order + 1)][blocks]
         return (largest(Y[r - 1, 0] for Y in above) * ball(self.grid.width) / (2 * (2 * r - 1))).mid()
 
-    def tail(self, derivative: Derivative, blocks: slice = slice(None)) -> arb:
+    def tail(self, derivative: Derivative) -> arb:
         """The largest of the two last coefficients of a block; symmetry can make either vanish."""
         degrees = range(max(self.grid.r - 2, 0), self.grid.r)
-        return largest(Y[m, 0] for Y in self.expansions[derivative][blocks] for m in degrees)
+        return largest(Y[m, 0] for Y in self.expansions[derivative] for m in degrees)
 
     def misfit(self) -> float:
         """The largest gap, relative to its function."""
         return max((ratio(self.gap(start), self.scale_of(start)) for start in self.model.starts), default=0.0)
 
-    def roughness(self, blocks: slice = slice(None)) -> float:
+    def roughness(self) -> float:
         """How far the expansions are from being resolved, as a fraction of their size."""
-        return max(ratio(self.tail(d, blocks), self.scale_of(d)) for d in self.expansions)
+        return max(ratio(self.tail(d), self.scale_of(d)) for d in self.expansions)
 
     def on(self, grid: Grid, derivative: Derivative) -> list[arb_mat]:
         """An expansion, projected on another grid."""

@@ -16,7 +16,7 @@ from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.consistency import contradicted, contradiction
 from symbolic_hybrid.solving.grids import aligned_q, first_r, ladder
-from symbolic_hybrid.solving.newton import NewtonFailure, find_root
+from symbolic_hybrid.solving.newton import NewtonFailure, solved_again
 from symbolic_hybrid.solving.root import Root, ratio
 from symbolic_hybrid.solving.search import SEARCH_BITS, as_root, search, shortened
 
@@ -92,7 +92,7 @@ def follow(root: Root) -> Candidate | None:
     model, change, doubt = root.model, 0.0, None
     for grid in ladder(model, root.grid):
         try:
-            finer = find_root(model, grid, None if model.is_linear else root.start_on(grid), SEARCH_BITS).root
+            finer = solved_again(root, grid, SEARCH_BITS).root
         except NewtonFailure:
             return None
         earlier_change, change = change, finer.relative_distance(root)
