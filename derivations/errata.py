@@ -18,12 +18,13 @@ from symbolic_hybrid import (
     solve_all,
     t,
 )
+from symbolic_hybrid.arithmetic.numbers import decimal_string
 
 COARSE, FINE, VOLTERRA = "Example 1, r=2, q=1", "Example 1, r=3, q=4", "Example 2, r=3, q=4"
 
 
 def fixed(value: object, digits: int = 6) -> str:
-    return f"{Decimal(f'{Decimal(str(sp.N(value, 30))):.{digits - 1}e}'):f}" if value else "0"
+    return f"{Decimal(decimal_string(value, digits)):f}"
 
 
 def table(header: list[str], rows: list[list[str]]) -> str:

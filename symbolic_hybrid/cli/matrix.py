@@ -98,10 +98,9 @@ def _chosen(
 ) -> "NamedMatrix":
     from symbolic_hybrid.basis import HybridBasis
     from symbolic_hybrid.basis.arguments import expression
-    from symbolic_hybrid.basis.catalogue import canonical_name
-    from symbolic_hybrid.rendering.named import NamedMatrix
+    from symbolic_hybrid.rendering.named import NamedMatrix, variables_of
 
-    variables = ("t", "s") if canonical_name(name) in ("K", "S-hat") else ("t",)
+    variables = variables_of(name)
     values = _parameters(settings, variables, [*interval, *([] if of is None else [of])])
     # The default ends need no parser, whose import would add a fifth to the time of a plain request.
     ends = [int(end) if end in ("0", "1") else expression(end, variables, values) for end in interval]
@@ -147,8 +146,8 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
     )
     if room < sys.maxsize and "\n" in terminal.prose(title):
         # Alone on a line, the interval would pass for a row of numbers.
-        subject, comma, basis = title.rpartition(", for ")
-        title = f"{terminal.prose(subject + comma[0])}\n{terminal.prose(comma[2:] + basis)}"
+        subject, _, basis = title.rpartition(", for ")
+        title = "\n".join(map(terminal.prose, (f"{subject},", f"for {basis}")))
     return f"{title}\n\n{body}\n"
 
 
@@ -157,10 +156,10 @@ def _functions(chosen: "NamedMatrix", entries: Any) -> str:
     from symbolic_hybrid.rendering.named import plain
 
     assert chosen.basis is not None
-    r, q, (a, b) = chosen.basis.r, chosen.basis.q, chosen.basis.interval
+    r, q, edge = chosen.basis.r, chosen.basis.q, chosen.basis._grid.edge
     lines = []
     for k in range(q):
-        start, end = (plain(a + (b - a) * n / q) for n in (k, k + 1))
+        start, end = plain(edge(k)), plain(edge(k + 1))
         lines.append(f"On {start} <= t {'<=' if k == q - 1 else '<'} {end}, and 0 elsewhere:")
         lines += [f"  b({k + 1},{m}) = {plain(entries[k * r + m].args[0].expr)}" for m in range(r)]
     return "\n".join(lines)

@@ -103,7 +103,7 @@ def error_table(case: Case, checks: Sequence[Check]) -> Table:
 def _differences(checks: Sequence[Check], faults: Sequence[Check]) -> Iterator[Table]:
     rows = [
         [
-            _name(check.part.replace("Example", "Ex.").split(", q=")[0]),
+            _short_name(check.part),
             _name(check.entry.replace("error in", "in")),
             _printed(check),
             _like_printed(check),
@@ -199,7 +199,7 @@ def _theorem(work: Recomputed) -> Iterator[Block]:
         ["Bound, computed", *(f"${formula(x.paper_bound, True)}$" for x in theorems)],
         *([name, *(f"${scientific(x, 4)}$" for x in values)] for name, values in measures.items()),
     ]
-    header = [_name(case.name.replace("Example", "Ex.").split(", q=")[0]) for case in CASES]
+    header = [_short_name(case.name) for case in CASES]
     yield Table(["", *header], rows, "llll")
 
 
@@ -221,6 +221,10 @@ def _name(text: str) -> str:
         return f"${_SYMBOLS.get(match[1], match[1])}{match[2] or ''}$"
 
     return re.sub(r"\b(S-hat|Y0|y[12]|[BDEFGHKMSYqrt])\b(\([\dt,]+\)|=[\d.]+)?", as_formula, text)
+
+
+def _short_name(part: str) -> str:
+    return _name(part.replace("Example", "Ex.").split(", q=")[0])
 
 
 def _printed(check: Check) -> str:

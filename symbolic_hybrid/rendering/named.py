@@ -30,6 +30,7 @@ _MEANINGS = {
     "C-tilde": "the product matrix",
     "S-hat": "the quadratic form",
 }
+_OF_KERNELS = ("K", "S-hat")
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class NamedMatrix:
         if isinstance(source, HybridBasis):
             canonical = canonical_name(name or "B")
             if isinstance(of, str):
-                of = arguments.expression(of, ("t", "s") if canonical in ("K", "S-hat") else ("t",))
+                of = arguments.expression(of, variables_of(canonical))
             return cls("G" if str(name).strip() in ("G", "g") else canonical, source, of)
         if not isinstance(source, sp.MatrixBase) or 0 in source.shape:
             raise InputError(f"Expected a basis or a SymPy matrix with entries, not {type(source).__name__}.")
@@ -67,7 +68,7 @@ class NamedMatrix:
         """The function or kernel that is projected, in the inner variables."""
         if not self.basis or self.of is None or hasattr(self.of, "__len__"):
             return None
-        read = arguments.kernel_of_T_S if self.kind in ("K", "S-hat") else arguments.function_of_T
+        read = arguments.kernel_of_T_S if self.kind in _OF_KERNELS else arguments.function_of_T
         return read(self.of, None, self.basis.interval)
 
     def entries(self, digits: int | None = None) -> sp.Matrix:
@@ -95,11 +96,16 @@ class NamedMatrix:
             return "a matrix"
         a, b = map(plain, self.basis.interval)
         subject = "" if self.formula is None else f" of {plain(arguments.expression(self.of))}"
-        if subject and self.kind in ("K", "S-hat"):
+        if subject and self.kind in _OF_KERNELS:
             outer, inner = arguments.kernel_variables(self.of, None, self.basis.interval)
             subject += f" as a kernel k({outer}, {inner})"
         meaning = _MEANINGS[canonical_name(self.name)]
         return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]"
+
+
+def variables_of(name: str) -> tuple[str, ...]:
+    """The variables in which to read what the matrix with this name projects."""
+    return ("t", "s") if canonical_name(name) in _OF_KERNELS else ("t",)
 
 
 def checked_digits(digits: int | None) -> int | None:

@@ -50,12 +50,7 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
 
 
 def block_width(basis: HybridBasis) -> sp.Expr:
-    return sp.factor_terms((basis.interval[1] - basis.interval[0]) / basis.q)
-
-
-def edge(basis: HybridBasis, k: int) -> sp.Expr:
-    a, b = basis.interval
-    return a + k * (b - a) / basis.q
+    return sp.factor_terms(basis._grid.width)
 
 
 def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
@@ -75,10 +70,10 @@ def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     multiplied_out = has_plain_ends(basis)
     items = []
     for k in range(basis.q):
-        ends = ", ".join(formula(edge(basis, n), True) for n in (k, k + 1))
+        ends = ", ".join(formula(basis._grid.edge(n), True) for n in (k, k + 1))
         chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
+        x = local(basis, k, variable)
         for m in range(basis.r):
-            x = local(basis, k, variable)
             p = legendre_polynomial(m, x) if multiplied_out or m == 0 else sp.Function(f"p_{m}")(x)
             items.append(breaking.pieces(p, room) if basis.q == 1 else _times(p, chi, room))
     if multiplied_out or basis.r == 1:

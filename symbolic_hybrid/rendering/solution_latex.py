@@ -18,7 +18,7 @@ from symbolic_hybrid.rendering.letters import decimal_latex, name_latex
 from symbolic_hybrid.rendering.matrices import TALLEST
 from symbolic_hybrid.rendering.measure import PAGE, width
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.rendering.named_latex import edge, has_plain_ends, local
+from symbolic_hybrid.rendering.named_latex import has_plain_ends, local
 from symbolic_hybrid.rendering.tables import scientific, table
 from symbolic_hybrid.solving.solution import Solution, point_inside
 
@@ -149,7 +149,7 @@ def _by_cases(
     if basis.q == 1:
         return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
     signs = ["<"] * (basis.q - 1) + [r"\le"]
-    edges = [formula(edge(basis, k), True) for k in range(basis.q + 1)]
+    edges = [formula(basis._grid.edge(k), True) for k in range(basis.q + 1)]
     ranges = [rf"{edges[k]} \le {formula(t)} {sign} {edges[k + 1]}" for k, sign in enumerate(signs)]
     room = PAGE - width(left) - max(map(width, ranges)) - 4.8
     if room > PAGE / 3:
