@@ -1,6 +1,5 @@
 """`symbolic-hybrid bound`: the paper's error theorem, for one function."""
 
-import enum
 import json
 import re
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli.options import TextOrJson
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
 
@@ -20,11 +20,6 @@ _SCOPE = (
     "The theorem bounds the L2 error of the best approximation, which is the projection of the function. It "
     "bounds neither the error at a point nor the error of a solution computed from an equation."
 )
-
-
-class Format(enum.StrEnum):
-    text = "text"
-    json = "json"
 
 
 def bound_command(
@@ -43,7 +38,7 @@ def bound_command(
         int | None, typer.Option(metavar="N", help="Right digits of the algebraic root.  [default: enough]")
     ] = None,
     factor_order: options.Order = options.FactorOrder.descending,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
+    format: Annotated[TextOrJson, typer.Option(case_sensitive=False)] = TextOrJson.text,
 ) -> None:
     """Give the paper's error bound for a function, beside the true errors.
 
@@ -70,7 +65,7 @@ def bound_command(
             raise InputError("--given and --digits belong to an equation. Name that with --solves.")
         else:
             found = _of_function(function, r, q, interval or ("0", "1"), settings or [])
-    print(json.dumps(_as_dict(found), indent=2) if format == Format.json else _text(found))
+    print(json.dumps(_as_dict(found), indent=2) if format == TextOrJson.json else _text(found))
 
 
 def _names_problem(text: str) -> bool:
@@ -79,10 +74,9 @@ def _names_problem(text: str) -> bool:
 
 def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings: list[str]) -> "ErrorBound":
     from symbolic_hybrid.basis.arguments import expression
-    from symbolic_hybrid.cli.matrix import _parameters
     from symbolic_hybrid.solving.error_bound import error_bound
 
-    values = _parameters(settings, ("t",), [text, *interval])
+    values = options.parameters(settings, ("t",), [text, *interval])
     f, *ends = (expression(part, ("t",), values) for part in (text, *interval))
     return error_bound(f, r, q, ends)
 

@@ -101,7 +101,7 @@ def _chosen(
     from symbolic_hybrid.rendering.named import NamedMatrix, variables_of
 
     variables = variables_of(name)
-    values = _parameters(settings, variables, [*interval, *([] if of is None else [of])])
+    values = options.parameters(settings, variables, [*interval, *([] if of is None else [of])])
     # The default ends need no parser, whose import would add a fifth to the time of a plain request.
     ends = [int(end) if end in ("0", "1") else expression(end, variables, values) for end in interval]
     formula = None if of is None else expression(of, variables, values)
@@ -110,24 +110,6 @@ def _chosen(
         if symbol.name in variables:
             raise InputError(f"{symbol} is the variable, so it cannot be in an end of the interval. Use T.")
     return NamedMatrix.chosen(basis, name, formula)
-
-
-def _parameters(settings: list[str], variables: tuple[str, ...], texts: list[str]) -> dict[str, Any]:
-    """The values given by --set, each of which must be of use in one of the texts."""
-    import sympy
-
-    from symbolic_hybrid.basis.arguments import expression
-
-    values: dict[str, Any] = {}
-    for name, value in options.assignments("--set", settings).items():
-        if name in variables:
-            raise InputError(f"--set {name}: that is the variable, not a parameter.")
-        values[name] = expression(value, variables, values)
-    for name in values:
-        mark = sympy.Dummy()
-        if not any(expression(text, variables, {**values, name: mark}).has(mark) for text in texts):
-            raise InputError(f"--set {name}: neither --of nor --interval holds {name}. Check the spelling.")
-    return values
 
 
 def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:

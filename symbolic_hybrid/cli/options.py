@@ -1,4 +1,4 @@
-"""The options that every command which takes a problem shares."""
+"""The options that several commands share."""
 
 import enum
 import re
@@ -18,6 +18,11 @@ _MOST_POINTS = 10_001
 class FactorOrder(enum.StrEnum):
     descending = "descending"
     ascending = "ascending"
+
+
+class TextOrJson(enum.StrEnum):
+    text = "text"
+    json = "json"
 
 
 class SolutionFormat(enum.StrEnum):
@@ -124,6 +129,24 @@ def assignments(option: str, texts: list[str]) -> dict[str, str]:
         if name in values:
             raise InputError(f"{option} {name} is given twice. Keep one.")
         values[name] = value
+    return values
+
+
+def parameters(settings: list[str], variables: tuple[str, ...], texts: list[str]) -> dict[str, Any]:
+    """The values given by --set, each of which must be of use in one of the texts."""
+    import sympy
+
+    from symbolic_hybrid.basis.arguments import expression
+
+    values: dict[str, Any] = {}
+    for name, value in assignments("--set", settings).items():
+        if name in variables:
+            raise InputError(f"--set {name}: that is the variable, not a parameter.")
+        values[name] = expression(value, variables, values)
+    for name in values:
+        mark = sympy.Dummy()
+        if not any(expression(text, variables, {**values, name: mark}).has(mark) for text in texts):
+            raise InputError(f"--set {name}: neither --of nor --interval holds {name}. Check the spelling.")
     return values
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli.options import TextOrJson
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
@@ -17,11 +18,6 @@ if TYPE_CHECKING:
     from symbolic_hybrid.validation import Validation
 
 _STYLES: dict[str, terminal.Style] = {"match": "green", "other-convention": "yellow", "mismatch": "red"}
-
-
-class Format(enum.StrEnum):
-    text = "text"
-    json = "json"
 
 
 class Normalisation(enum.StrEnum):
@@ -72,7 +68,7 @@ def validate_command(
     unknown: Annotated[
         str | None, typer.Option(metavar="U", help="The function of a system that Y belongs to.")
     ] = None,
-    format: Annotated[Format, typer.Option(case_sensitive=False)] = Format.text,
+    format: Annotated[TextOrJson, typer.Option(case_sensitive=False)] = TextOrJson.text,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the differences as .png, .svg or .pdf.")
     ] = None,
@@ -122,7 +118,7 @@ def validate_command(
         print("Nothing fits, so there are no differences to draw.", file=sys.stderr)
     elif plot is not None:
         plot_differences(result, plot)
-    print(json.dumps(result.as_dict(), indent=2) if format == Format.json else _text(result))
+    print(json.dumps(result.as_dict(), indent=2) if format == TextOrJson.json else _text(result))
     if not result:
         raise typer.Exit(1)
 
