@@ -12,13 +12,16 @@ if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
     from symbolic_hybrid.paper.reproduction import reproduce
     from symbolic_hybrid.problem import Problem, load_problem
-    from symbolic_hybrid.rendering import derive, export, latex, plot
+    from symbolic_hybrid.rendering.exports import export
+    from symbolic_hybrid.rendering.latex.fragments import latex
+    from symbolic_hybrid.rendering.plots.plot import plot
+    from symbolic_hybrid.rendering.worked.document import derive
     from symbolic_hybrid.scheme.polynomial_system import polynomial_system
     from symbolic_hybrid.solving.all_roots import solve_all
     from symbolic_hybrid.solving.convergence import convergence
-    from symbolic_hybrid.solving.error_bound import error_bound
     from symbolic_hybrid.solving.solution import Solution
     from symbolic_hybrid.solving.solve import solve
+    from symbolic_hybrid.solving.theorem.error_bound import error_bound
     from symbolic_hybrid.validation import Validation, assert_valid, validate
 
 # Each name is imported on first use, so that `--help` does not wait for SymPy.
@@ -30,15 +33,15 @@ _HOMES = {
     "solve_all": "solving.all_roots",
     "Solution": "solving.solution",
     "convergence": "solving.convergence",
-    "error_bound": "solving.error_bound",
+    "error_bound": "solving.theorem.error_bound",
     "reproduce": "paper.reproduction",
     "HybridBasis": "basis",
     "Validation": "validation",
     "assert_valid": "validation",
-    "derive": "rendering",
-    "export": "rendering",
-    "latex": "rendering",
-    "plot": "rendering",
+    "derive": "rendering.worked.document",
+    "export": "rendering.exports",
+    "latex": "rendering.latex.fragments",
+    "plot": "rendering.plots.plot",
     "s": "basis",
     "t": "basis",
     "validate": "validation",

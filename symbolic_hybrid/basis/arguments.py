@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_hybrid.analysis.singularities import check_constants
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import exact, sign
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.singularities import check_constants
 from symbolic_hybrid.errors import InputError
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).

@@ -4,12 +4,6 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-t, s = sp.symbols("t s")
-
-# Inside, every function is of T and every kernel of (T, S), whatever the user called them. They are real so
-# that SymPy brings in no re() or conjugate(), and their names cannot be typed.
-T, S = sp.symbols("_t _s", real=True)
-
 
 @dataclass(frozen=True)
 class Grid:

@@ -5,12 +5,14 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_hybrid.analysis.pieces import on_triangle
+from symbolic_hybrid.analysis.singularities import check_function, check_kernel
+from symbolic_hybrid.analysis.variables import t
 from symbolic_hybrid.arithmetic.precision import isolated
-from symbolic_hybrid.basis import arguments, decimal_projection, exact_projection, operational
-from symbolic_hybrid.basis.grid import Grid, t
+from symbolic_hybrid.basis import arguments, operational
+from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
-from symbolic_hybrid.basis.pieces import on_triangle
-from symbolic_hybrid.basis.singularities import check_function, check_kernel
+from symbolic_hybrid.basis.projection import decimal_projection, exact_projection
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import (

@@ -13,7 +13,7 @@ from symbolic_hybrid.errors import InputError
 
 if TYPE_CHECKING:
     from symbolic_hybrid.problem import ProblemFile
-    from symbolic_hybrid.solving.error_bound import ErrorBound
+    from symbolic_hybrid.solving.theorem.error_bound import ErrorBound
 
 _LONGEST_FORMULA = 60
 _SCOPE = (
@@ -74,7 +74,7 @@ def _names_problem(text: str) -> bool:
 
 def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings: list[str]) -> "ErrorBound":
     from symbolic_hybrid.basis.arguments import expression
-    from symbolic_hybrid.solving.error_bound import error_bound
+    from symbolic_hybrid.solving.theorem.error_bound import error_bound
 
     values = options.parameters(settings, ("t",), [text, *interval])
     f, *ends = (expression(part, ("t",), values) for part in (text, *interval))
@@ -82,8 +82,8 @@ def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings:
 
 
 def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_order: str) -> "ErrorBound":
-    from symbolic_hybrid.solving.error_bound import digits_to_measure, error_bound
     from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
+    from symbolic_hybrid.solving.theorem.error_bound import digits_to_measure, error_bound
 
     if file.exact is None:
         raise InputError(
@@ -98,7 +98,7 @@ def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_
 
 def _as_dict(found: "ErrorBound") -> dict[str, Any]:
     from symbolic_hybrid.arithmetic.numbers import decimal_string
-    from symbolic_hybrid.solving.largest_derivative import DIGITS
+    from symbolic_hybrid.solving.theorem.largest_derivative import DIGITS
 
     bounds = {name: getattr(found, name) for name in ("M", "paper_bound", "sharpened_bound")}
     numbers = bounds | {"best_error": found.best_error, "solution_error": found.solution_error}

@@ -37,14 +37,14 @@ def derive(
       symbolic-hybrid derive example-1 -r 2 -q 1 -o example.tex
       symbolic-hybrid derive "y' = t*y" --given "y(0) = 1" -r 3 -q 2 -o ode.tex
     """
-    from symbolic_hybrid import rendering
+    import symbolic_hybrid as library
 
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known)
         r, q = file.r if r is None else r, file.q if q is None else q
         if r is None or q is None:
             raise InputError("A worked solution needs its basis. Add -r and -q, such as -r 3 -q 4.")
-        document = rendering.derive(
+        document = library.derive(
             file.problem,
             r,
             q,

@@ -69,7 +69,7 @@ def matrix(
       symbolic-hybrid matrix J -r 2 -q 2 --interval 0 T
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
     """
-    from symbolic_hybrid import rendering
+    import symbolic_hybrid as library
     from symbolic_hybrid.rendering import exports
     from symbolic_hybrid.rendering.files import write_whole
 
@@ -86,7 +86,7 @@ def matrix(
         else:
             content = exports.file_content(chosen, output or Path(), wanted, digits)
         if plot is not None:
-            rendering.plot(chosen.basis, plot)
+            library.plot(chosen.basis, plot)
     if output is None:
         sys.stdout.write(content.decode())
     else:

@@ -115,7 +115,7 @@ def points(problem: "Problem", texts: list[str] | None) -> list[Any]:
 
 def check_plot(path: str | None) -> None:
     if path is not None:
-        from symbolic_hybrid.rendering.figures import check_picture
+        from symbolic_hybrid.rendering.plots.figures import check_picture
 
         check_picture(path)
 

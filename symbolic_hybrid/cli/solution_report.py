@@ -53,7 +53,7 @@ class SolutionReport:
         return "\n".join(map(",".join, (columns, *zip(*columns.values(), strict=True))))
 
     def latex(self, digits: int | None) -> str:
-        from symbolic_hybrid.rendering import latex
+        from symbolic_hybrid.rendering.latex.fragments import latex
 
         for solution in self._solutions:
             _ = solution.defect  # which warns if it is large

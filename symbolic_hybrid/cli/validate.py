@@ -89,8 +89,8 @@ def validate_command(
 
     Exit status: 0 a match, 1 a mismatch or another convention, 2 the input cannot be read.
     """
-    from symbolic_hybrid.rendering.difference_plot import plot_differences
-    from symbolic_hybrid.rendering.figures import check_picture
+    from symbolic_hybrid.rendering.plots.difference_plot import plot_differences
+    from symbolic_hybrid.rendering.plots.figures import check_picture
     from symbolic_hybrid.validation import validate
 
     if plot is not None:

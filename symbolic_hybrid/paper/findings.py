@@ -15,9 +15,9 @@ from symbolic_hybrid.paper.blocks import Block, Formulas, Heading, Paragraph, Ta
 from symbolic_hybrid.paper.checks import Check, in_powers
 from symbolic_hybrid.paper.printed import AUTHORS, CASES, COARSE, FINE, POINTS, TITLE, VOLTERRA, Case
 from symbolic_hybrid.paper.recomputed import DIGITS, Recomputed, errors_of
-from symbolic_hybrid.rendering.formulas import formula
-from symbolic_hybrid.rendering.letters import decimal_latex
-from symbolic_hybrid.rendering.tables import scientific
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.letters import decimal_latex
+from symbolic_hybrid.rendering.latex.tables import scientific
 from symbolic_hybrid.scheme.polynomial_system import polynomial_system
 from symbolic_hybrid.solving.solution import Solution
 

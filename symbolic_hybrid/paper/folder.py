@@ -17,8 +17,8 @@ from symbolic_hybrid.paper.printed import CASES, POINTS, Case
 from symbolic_hybrid.paper.recomputed import Recomputed
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.files import write_whole
-from symbolic_hybrid.rendering.formulas import formula
-from symbolic_hybrid.rendering.plots import plot
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.plots.plot import plot
 
 _TITLE = "The paper's numbers, recomputed"
 

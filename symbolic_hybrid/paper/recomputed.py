@@ -14,9 +14,9 @@ from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.paper.printed import CASES, COARSE, FINE, POINTS, VOLTERRA, Case
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.solving.all_roots import Roots, solve_all
-from symbolic_hybrid.solving.error_bound import ErrorBound, error_bound
 from symbolic_hybrid.solving.solution import Solution
 from symbolic_hybrid.solving.solve import solve
+from symbolic_hybrid.solving.theorem.error_bound import ErrorBound, error_bound
 
 DIGITS = 30
 _WORKING_DIGITS = DIGITS + 15  # an error of 5e-8 is to have all its digits too

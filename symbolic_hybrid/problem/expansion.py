@@ -7,9 +7,9 @@ from functools import reduce
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.pieces import on_triangle
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.pieces import on_triangle
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DEGREE, MAX_DERIVATIVE_ORDER, MAX_TERMS, whole_number
 from symbolic_hybrid.notation import format_expression

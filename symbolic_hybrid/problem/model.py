@@ -6,9 +6,9 @@ from functools import cached_property
 
 import sympy as sp
 
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.pieces import breaks, points_inside
-from symbolic_hybrid.basis.separation import separate
+from symbolic_hybrid.analysis.pieces import breaks, points_inside
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.problem.terms import Derivative, Factor, Integral, Sum, Term, Value
 

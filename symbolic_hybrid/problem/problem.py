@@ -6,10 +6,10 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.variables import S, T, s, t
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
-from symbolic_hybrid.basis.grid import S, T, s, t
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number

@@ -7,10 +7,10 @@ from functools import cmp_to_key
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.pieces import breaks_are_proven
+from symbolic_hybrid.analysis.singularities import check_function, check_kernel
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.pieces import breaks_are_proven
-from symbolic_hybrid.basis.singularities import check_function, check_kernel
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.problem.expansion import Expansion

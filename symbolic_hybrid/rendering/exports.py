@@ -87,7 +87,7 @@ def matrix_text(matrix: NamedMatrix, format: str, digits: int | None) -> str:
     if format == "csv":
         return _csv(matrix, digits)
     if format == "latex":
-        from symbolic_hybrid.rendering.named_latex import named_latex
+        from symbolic_hybrid.rendering.latex.named_latex import named_latex
 
         return named_latex(matrix, digits) + "\n"
     from symbolic_hybrid.rendering import source_text

@@ -9,10 +9,10 @@ from typing import Any
 import sympy as sp
 from mpmath import libmp
 
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix
-from symbolic_hybrid.basis.grid import S, T
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.rendering.sizes import check_digits, check_size

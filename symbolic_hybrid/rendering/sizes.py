@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
-from symbolic_hybrid.basis.exact_projection import has_closed_form
-from symbolic_hybrid.basis.zeros import kernel_has_closed_form
+from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
+from symbolic_hybrid.basis.projection.zeros import kernel_has_closed_form
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MATRIX_SIZE
 

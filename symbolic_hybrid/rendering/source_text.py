@@ -18,7 +18,7 @@ from sympy.printing.octave import OctaveCodePrinter
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.errors import HybridWarning, InputError
-from symbolic_hybrid.rendering.letters import natural_key
+from symbolic_hybrid.rendering.latex.letters import natural_key
 from symbolic_hybrid.rendering.named import decimal, is_decimal, written
 
 _WHOLE_DOUBLES = 2**53

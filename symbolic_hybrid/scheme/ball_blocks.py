@@ -6,12 +6,12 @@ from functools import cache, lru_cache
 import sympy as sp
 from flint import arb, arb_mat, fmpq_mat
 
+from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.functions import ball, is_enclosed
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
-from symbolic_hybrid.basis.ball_projection import project_balls
-from symbolic_hybrid.basis.grid import Grid, T
-from symbolic_hybrid.basis.kernel_quadrature import KernelQuadrature
-from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.ball_projection import project_balls
+from symbolic_hybrid.basis.projection.kernel_quadrature import KernelQuadrature
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MATRIX_SIZE, whole_number
 from symbolic_hybrid.scheme.blocks import Blocks

@@ -8,7 +8,8 @@ from typing import Any
 import sympy as sp
 from flint import fmpq, fmpq_mat
 
-from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import carry_block, gram_block, integration_block, triple_products
 from symbolic_hybrid.scheme.series import Matrix, Series, image, plus
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic_hybrid.basis.exact_projection import Integrator, project, smooth_kernel_blocks
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.exact_projection import Integrator, project, smooth_kernel_blocks
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.blocks import Blocks
 from symbolic_hybrid.scheme.number_ring import NumberRing

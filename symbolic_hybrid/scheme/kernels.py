@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 from flint import fmpq_mat
 
-from symbolic_hybrid.basis.separation import separate
+from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.problem.terms import Integral
 from symbolic_hybrid.scheme.blocks import Blocks
 from symbolic_hybrid.scheme.series import Matrix

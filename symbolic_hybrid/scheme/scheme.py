@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.basis.pieces import block_of
+from symbolic_hybrid.basis.projection.cells import block_of
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.terms import Derivative, Factor, Integral, Sum, Term, Value
 from symbolic_hybrid.scheme.blocks import Blocks

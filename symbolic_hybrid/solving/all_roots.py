@@ -19,14 +19,14 @@ from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import Scheme
-from symbolic_hybrid.solving.branch import Branch
-from symbolic_hybrid.solving.digits import confirm, first_bits
-from symbolic_hybrid.solving.elimination import OutOfReach
-from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots
-from symbolic_hybrid.solving.linearisation import starting_border
-from symbolic_hybrid.solving.newton import NewtonFailure, find_root
+from symbolic_hybrid.solving.branches.branch import Branch
+from symbolic_hybrid.solving.branches.search import SEARCH_BITS, search
+from symbolic_hybrid.solving.exact.elimination import OutOfReach
+from symbolic_hybrid.solving.exact.exact_roots import ExactRoot, all_real_roots
+from symbolic_hybrid.solving.newton.digits import confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
+from symbolic_hybrid.solving.newton.linearisation import starting_border
 from symbolic_hybrid.solving.root import Start
-from symbolic_hybrid.solving.search import SEARCH_BITS, search
 from symbolic_hybrid.solving.solution import Solution, kept_digits
 from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, check_switch, grid_of, on_grid
 

@@ -19,7 +19,7 @@ from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.scheme.polynomial_system import model_of
-from symbolic_hybrid.solving.branch import Branch, NoRoot
+from symbolic_hybrid.solving.branches.branch import Branch, NoRoot
 from symbolic_hybrid.solving.doubts import rivals_message
 from symbolic_hybrid.solving.solution import Solution
 from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, grid_of, on_grid

@@ -3,14 +3,14 @@
 import warnings
 from typing import Any
 
+from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.precision import working_precision
-from symbolic_hybrid.basis.pieces import shown
 from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.branch import ROUGH, Branch
-from symbolic_hybrid.solving.defect import value_at
+from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.solving.branches.branch import ROUGH, Branch
+from symbolic_hybrid.solving.branches.candidates import jump
 from symbolic_hybrid.solving.root import Root
-from symbolic_hybrid.solving.scouting import jump
 from symbolic_hybrid.solving.solution import Solution
 
 

@@ -20,12 +20,12 @@ from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.certificate import Answer, NoCertificate, certify
-from symbolic_hybrid.solving.comparison import error_at, largest_error
-from symbolic_hybrid.solving.defect import measure_defect, value_at
-from symbolic_hybrid.solving.digits import Confirmed
-from symbolic_hybrid.solving.estimate import estimate_error
-from symbolic_hybrid.solving.exact_roots import ClosedForm
+from symbolic_hybrid.solving.accuracy.defect import measure_defect, value_at
+from symbolic_hybrid.solving.accuracy.estimate import estimate_error
+from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
+from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
+from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
+from symbolic_hybrid.solving.newton.digits import Confirmed
 
 _LARGE_DEFECT = 0.01  # of the largest term
 _MEASURE_BITS = 53

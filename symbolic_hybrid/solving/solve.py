@@ -6,14 +6,14 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
+from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import decimal_string, sign
 from symbolic_hybrid.arithmetic.precision import bits_for, isolated
 from symbolic_hybrid.basis import HybridBasis, arguments
-from symbolic_hybrid.basis.grid import Grid, T
-from symbolic_hybrid.basis.pieces import shown
+from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
 from symbolic_hybrid.problem import Problem
@@ -21,13 +21,13 @@ from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import place_on
-from symbolic_hybrid.solving.branch import Branch
-from symbolic_hybrid.solving.choice import choose_basis
-from symbolic_hybrid.solving.digits import confirm, first_bits
+from symbolic_hybrid.solving.accuracy.choice import choose_basis
+from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.doubts import warn_of_doubts
-from symbolic_hybrid.solving.elimination import OutOfReach
-from symbolic_hybrid.solving.exact_roots import ExactRoot, all_real_roots, nearest, recognise_rational
-from symbolic_hybrid.solving.newton import NewtonFailure
+from symbolic_hybrid.solving.exact.elimination import OutOfReach
+from symbolic_hybrid.solving.exact.exact_roots import ExactRoot, all_real_roots, nearest, recognise_rational
+from symbolic_hybrid.solving.newton.digits import confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure
 from symbolic_hybrid.solving.solution import Solution, kept_digits
 
 DEFAULT_DIGITS = 30

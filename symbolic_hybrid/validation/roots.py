@@ -16,7 +16,7 @@ from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
 from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.solving.all_roots import solve_all
-from symbolic_hybrid.solving.branch import Branch
+from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.solution import Solution
 from symbolic_hybrid.solving.solve import grid_of, on_grid
 from symbolic_hybrid.validation import subjects

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.catalogue import canonical_name
-from symbolic_hybrid.basis.grid import S, T
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
 from symbolic_hybrid.validation import products, subjects

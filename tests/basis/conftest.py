@@ -1,6 +1,6 @@
 import pytest
 
-from symbolic_hybrid.basis.antiderivatives import Integrator
+from symbolic_hybrid.basis.projection.antiderivatives import Integrator
 
 
 @pytest.fixture(autouse=True)

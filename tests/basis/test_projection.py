@@ -6,13 +6,14 @@ import sympy as sp
 from sympy import E, Rational, cos, exp, log, pi, sin, sqrt
 
 from symbolic_hybrid import HybridBasis, HybridWarning, t
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import decimal_string, to_mpf
 from symbolic_hybrid.arithmetic.precision import working_precision
-from symbolic_hybrid.basis.antiderivatives import Integrator
-from symbolic_hybrid.basis.ball_projection import project_balls
 from symbolic_hybrid.basis.catalogue import named_matrix
-from symbolic_hybrid.basis.grid import Grid, T
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.antiderivatives import Integrator
+from symbolic_hybrid.basis.projection.ball_projection import project_balls
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -3,9 +3,9 @@ import sympy as sp
 from sympy import Rational, exp, expand, log, sin, sqrt
 
 from symbolic_hybrid import HybridBasis, InputError, s, t
+from symbolic_hybrid.analysis.singularities import check_function
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.basis.catalogue import named_matrix
-from symbolic_hybrid.basis.grid import T
-from symbolic_hybrid.basis.singularities import check_function
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R
 
 lam, c, thin = sp.Symbol("lambda"), Rational(3, 10), Rational(1, 10**12)

@@ -46,7 +46,7 @@ def command_seconds(*commands):
 def _timed(work, arguments):
     for package in ("notation", "basis", "solving"):
         path = importlib.import_module(name := f"symbolic_hybrid.{package}").__path__
-        for module in pkgutil.iter_modules(path, f"{name}."):
+        for module in pkgutil.walk_packages(path, f"{name}."):
             importlib.import_module(module.name)
     # SymPy imports these when it first adds, and first integrates.
     for name in ("sympy.tensor.tensor", "sympy.integrals.manualintegrate", *getattr(work, "imports", ())):

@@ -6,7 +6,7 @@ import sympy as sp
 
 from symbolic_hybrid import HybridBasis, InputError, latex, reproduce, s, t
 from symbolic_hybrid.notation import parse_expression
-from symbolic_hybrid.rendering.formulas import formula
+from symbolic_hybrid.rendering.latex.formulas import formula
 from tests.rendering.tex import fragment_faults, needs_tex
 
 y = sp.Function("y")

@@ -3,7 +3,7 @@ import sympy as sp
 
 from symbolic_hybrid import HybridBasis, HybridWarning, Problem, load_problem, solve, t
 from symbolic_hybrid.arithmetic.precision import working_precision
-from symbolic_hybrid.solving.certificate import Answer, NoCertificate, certify
+from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
 
 DOUBLE = Problem("y = 1/4 + int(y(s)^2, s, 0, 1)")  # (y - 1/2)^2 = 0
 

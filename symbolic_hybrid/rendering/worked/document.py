@@ -9,10 +9,10 @@ from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.rendering import breaking
-from symbolic_hybrid.rendering.pdf import check_document_path, write_document
-from symbolic_hybrid.rendering.problem_latex import problem_latex
-from symbolic_hybrid.rendering.solution_latex import SHOWN_DIGITS
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.pdf import check_document_path, write_document
+from symbolic_hybrid.rendering.latex.problem_latex import problem_latex
+from symbolic_hybrid.rendering.latex.solution_latex import SHOWN_DIGITS
 from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from symbolic_hybrid.rendering.worked.method import Method
 from symbolic_hybrid.rendering.worked.outcome import Outcome

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symbolic_hybrid.basis.grid import S, T
-from symbolic_hybrid.basis.separation import separate
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.terms import Derivative, Factor, Integral, Sum, Term, Value
-from symbolic_hybrid.rendering import breaking
-from symbolic_hybrid.rendering.breaking import Piece
-from symbolic_hybrid.rendering.formulas import formula, is_negative, oriented, primed
-from symbolic_hybrid.rendering.letters import name_latex
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.formulas import formula, is_negative, oriented, primed
+from symbolic_hybrid.rendering.latex.letters import name_latex
 
 ONE = r"\mathbf{1}"  # the coefficients of the constant function 1
 ROOM = breaking.STATEMENT_ROOM - 6

@@ -6,12 +6,12 @@ import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.rendering import breaking
-from symbolic_hybrid.rendering.breaking import Piece
-from symbolic_hybrid.rendering.formulas import formula, ordered_terms
-from symbolic_hybrid.rendering.matrices import matrix_latex
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.formulas import formula, ordered_terms
+from symbolic_hybrid.rendering.latex.matrices import matrix_latex
+from symbolic_hybrid.rendering.latex.named_latex import basis_latex, local, named_latex
 from symbolic_hybrid.rendering.named import NamedMatrix
-from symbolic_hybrid.rendering.named_latex import basis_latex, local, named_latex
 from symbolic_hybrid.rendering.worked.matrix_form import ONE, ROOM, MatrixForm, multiple_of_one
 
 _MOST_FUNCTIONS_LISTED = 24

@@ -8,20 +8,20 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
+from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.arithmetic.balls import fraction, log2
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
-from symbolic_hybrid.basis.separation import separate
 from symbolic_hybrid.errors import SolveError
 from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.rendering import breaking, solution_latex
-from symbolic_hybrid.rendering.breaking import STATEMENT_ROOM
-from symbolic_hybrid.rendering.formulas import formula
-from symbolic_hybrid.rendering.letters import name_latex
-from symbolic_hybrid.rendering.matrices import matrix_latex
+from symbolic_hybrid.rendering.latex import breaking, solution_latex
+from symbolic_hybrid.rendering.latex.breaking import STATEMENT_ROOM
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.letters import name_latex
+from symbolic_hybrid.rendering.latex.matrices import matrix_latex
+from symbolic_hybrid.rendering.latex.problem_latex import system_latex
+from symbolic_hybrid.rendering.latex.tables import scientific
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.rendering.problem_latex import system_latex
-from symbolic_hybrid.rendering.tables import scientific
 from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from symbolic_hybrid.rendering.worked.projections import has_quick_closed_form
 from symbolic_hybrid.scheme.polynomial_system import polynomial_system

@@ -6,17 +6,17 @@ from collections.abc import Iterator
 import sympy as sp
 from flint import arb, arb_mat
 
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.basis import HybridBasis
-from symbolic_hybrid.basis.exact_projection import has_closed_form
-from symbolic_hybrid.basis.grid import T
-from symbolic_hybrid.rendering import breaking
-from symbolic_hybrid.rendering.formulas import formula
-from symbolic_hybrid.rendering.matrices import matrix_latex, whole
-from symbolic_hybrid.rendering.measure import PAGE, width
+from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.matrices import matrix_latex, whole
+from symbolic_hybrid.rendering.latex.measure import PAGE, width
+from symbolic_hybrid.rendering.latex.named_latex import inline, outer_products, outer_sum
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.rendering.named_latex import inline, outer_products, outer_sum
 from symbolic_hybrid.rendering.worked.matrix_form import ONE, Kernel, MatrixForm, multiple_of_one
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 

@@ -1,0 +1,225 @@
+"""Functions with kinks and jumps, cut into smooth pieces: quadrature across a kink is silently wrong."""
+
+from collections.abc import Callable
+from functools import cmp_to_key, lru_cache
+from itertools import combinations, pairwise, product
+
+import sympy as sp
+from flint import arb, fmpq
+
+from symbolic_hybrid.analysis.dips import Point, dips, on_unit_triangle
+from symbolic_hybrid.analysis.variables import S, T, shown
+from symbolic_hybrid.arithmetic.budget import within_budget
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
+
+NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
+_SIGN_SAMPLES = 12
+_SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
+
+
+@lru_cache(maxsize=256)
+def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]:
+    """(from, to, formula) for each part of [a, b] on which f(T) is smooth."""
+    node = next(
+        (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols), None
+    )
+    if node is None:
+        return ((a, b, f),)
+    if (a.free_symbols | b.free_symbols).union(*(g.free_symbols for g in _switches(node))) - {T}:
+        raise InputError(f"Where {shown(node)} breaks depends on a symbol. Give the symbol a value.")
+    cuts = [cut for g in _switches(node) for cut in _crossings(node, g, a, b)]
+    pieces: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
+    for lower, upper in pairwise([a, *points_inside(cuts, a, b), b]):
+        for g in _switches(node):
+            _check_one_sign(g, lower, upper)
+        formula = f.xreplace({node: (branch := _branch_at(node, (lower + upper) / 2))})
+        if branch == node:
+            raise InputError(f"Each condition of {shown(node)} must be a comparison, such as t < 1/2.")
+        if formula.has(sp.nan):
+            raise InputError(f"{shown(node)} has no value from {lower} to {upper}. Add a case for that part.")
+        for piece in smooth_pieces(formula, lower, upper):
+            start = pieces.pop()[0] if pieces and pieces[-1][2] == piece[2] else piece[0]
+            pieces.append((start, *piece[1:]))
+    return tuple(pieces)
+
+
+def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """The points inside (a, b) at which a function or kernel may break in `variable` alone."""
+    found = []
+    for node in f.atoms(*NOT_SMOOTH):
+        for g in _switches(node):
+            if g.free_symbols & {T, S} == {variable}:
+                marker = (
+                    node.func(g) if isinstance(node, sp.floor | sp.ceiling) else sp.sign(g, evaluate=False)
+                )
+                found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]
+    return points_inside(found, a, b)
+
+
+def breaks_are_proven(f: sp.Expr) -> bool:
+    """Whether algebra lists all breaks of a function or kernel. Otherwise a search found no further ones."""
+    switches = (g for node in f.atoms(*NOT_SMOOTH) for g in _switches(node))
+    return all(_is_linear(g) or _is_rational_polynomial(g) for g in switches)
+
+
+def _is_linear(g: sp.Expr) -> bool:
+    return not g.has(*NOT_SMOOTH) and not any(g.diff(x).has(T, S) for x in (T, S))
+
+
+def _is_rational_polynomial(g: sp.Expr) -> bool:
+    return bool(g.is_polynomial(T)) and sp.Poly(g, T).domain in (sp.ZZ, sp.QQ)
+
+
+def points_inside(points: list[sp.Expr], a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """The distinct points that lie strictly between a and b, in rising order."""
+    inside = sorted((p for p in points if sign(p - a) > 0 < sign(b - p)), key=cmp_to_key(_order))
+    return [p for before, p in pairwise([a, *inside]) if sign(p - before)]
+
+
+def _order(u: sp.Expr, v: sp.Expr) -> int:
+    return sign(u - v)
+
+
+@lru_cache(maxsize=256)
+def on_triangle(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> sp.Expr:
+    """The formula of a kernel for s < t (`below`) or for s > t, free of kinks that involve both."""
+
+    def side(g: sp.Expr) -> int | None:
+        if not g.free_symbols >= {T, S}:
+            return None
+        signs = _signs_on_triangle(g, a, b, below)
+        if len(signs) > 1:
+            raise InputError(
+                f"The kernel breaks along {shown(g)} = 0. Only breaks on the diagonal s = t, or at a fixed "
+                "t or s, are supported."
+            )
+        return next(iter(signs), 0)
+
+    return kernel.replace(
+        lambda n: isinstance(n, NOT_SMOOTH) and n.has(T) and n.has(S), lambda n: _branch(n, side)
+    )
+
+
+def _signs_on_triangle(g: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> set[int]:
+    way = 1
+    while g != 0 and g.is_polynomial(T, S) and sp.expand(g.xreplace({S: T})) == 0:
+        g, way = sp.quo(g, T - S, T), way if below else -way
+    if g.is_number:
+        return {way * sign(g)}
+    if (g.free_symbols | a.free_symbols | b.free_symbols) - {T, S}:
+        raise InputError(f"Where the kernel breaks, at {shown(g)} = 0, depends on a symbol. Give it a value.")
+    if _is_linear(g):
+        corners = ((a, a), (b, b), (b, a) if below else (a, b))
+        return {way * sign(g.xreplace({T: u, S: v})) for u, v in corners} - {0}
+    with working_precision(256):
+        function = on_unit_domain(way * g, a, b, T, S)
+        return _signs(lambda point: function(on_unit_triangle(point, below)), 2)
+
+
+def on_unit_domain(f: sp.Expr, a: sp.Expr, b: sp.Expr, *variables: sp.Symbol) -> Callable[[Point], arb]:
+    """f on balls, with each variable given as a fraction of [a, b]."""
+    function, start, length = ball_function(f, *variables), ball(a), ball(b - a)
+    return lambda point: function(*(start + length * x for x in point))
+
+
+def _signs(g: Callable[[Point], arb], dimension: int) -> set[int]:
+    """The signs that g takes in the unit interval or square. If samples show one, the other is sought."""
+    lattice = product([arb(fmpq(i, _SIGN_SAMPLES)) for i in range(_SIGN_SAMPLES + 1)], repeat=dimension)
+    inside = (tuple(0.5 + (x - 0.5) * (1 - 2.0**-_SIGN_DEPTH) for x in point) for point in lattice)
+    signs = {(value > 0) - (value < 0) for value in map(g, inside)} - {0}
+    if len(signs) == 1:
+        (way,) = signs
+        if any(way * g(point) < 0 for point in dips(lambda point: way * g(point), dimension, _SIGN_DEPTH)):
+            return {1, -1}
+    return signs
+
+
+def _check_one_sign(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:
+    """SymPy can miss a zero, and a sign also changes at a pole, as that of tan(t) does."""
+    if not (_is_linear(g) or _is_rational_polynomial(g)):
+        with working_precision(256):
+            if len(_signs(on_unit_domain(g, a, b, T), 1)) > 1:
+                raise _breaks_unknown(g)
+
+
+def _switches(node: sp.Expr) -> list[sp.Expr]:
+    """The expressions whose signs (or integer parts) choose the node's formula."""
+    if isinstance(node, sp.Piecewise):
+        return [
+            rel.lhs - rel.rhs for _, when in node.args for rel in when.atoms(sp.core.relational.Relational)
+        ]
+    if isinstance(node, sp.Max | sp.Min):
+        return [u - v for u, v in combinations(node.args, 2)]
+    return [node.args[0]]
+
+
+def _branch(node: sp.Expr, side: Callable[[sp.Expr], int | None]) -> sp.Expr:
+    """The node's formula where each switch has the sign `side` gives; None leaves a switch open."""
+    if isinstance(node, sp.Piecewise):
+        decided = {
+            rel: rel.func(known, 0)
+            for _, when in node.args
+            for rel in when.atoms(sp.core.relational.Relational)
+            if (known := side(rel.lhs - rel.rhs)) is not None
+        }
+        return node.xreplace(decided)
+    if isinstance(node, sp.Max | sp.Min):
+        beaten = -1 if isinstance(node, sp.Max) else 1
+        return node.func(*(u for u in node.args if all(side(u - v) != beaten for v in node.args if v != u)))
+    if isinstance(node, sp.floor | sp.ceiling):
+        raise InputError(f"The kernel breaks off the diagonal, in {shown(node)}. That is not supported.")
+    known = side(node.args[0])
+    return known * node.args[0] if isinstance(node, sp.Abs) else node.func(known, *node.args[1:])
+
+
+def _branch_at(node: sp.Expr, point: sp.Expr) -> sp.Expr:
+    if isinstance(node, sp.floor | sp.ceiling):
+        way = 1 if isinstance(node, sp.floor) else -1
+        return sp.Integer(way * whole_part(way * node.args[0].subs(T, point)))
+    return _branch(node, lambda g: sign(g.subs(T, point)))
+
+
+def whole_part(number: sp.Expr) -> int:
+    if number.is_Rational:
+        return int(number.p // number.q)
+    nearest = rounded(number + sp.Rational(1, 2), 64, lambda value: int(value.floor().unique_fmpz()))
+    return nearest - (sign(number - nearest) < 0)
+
+
+def _crossings(node: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    if not isinstance(node, sp.floor | sp.ceiling):
+        return [x for part in g.as_numer_denom() for x in _zeros(part, a, b)]
+    slope = g.diff(T)
+    if slope.has(T) or abs(to_float(slope * (b - a))) > MAX_TERMS:
+        raise InputError(f"The jumps of {shown(node)} cannot be listed. Write it as a piecewise function.")
+    low, high = sorted(whole_part(g.subs(T, end)) for end in (a, b))
+    return [(n - g.subs(T, 0)) / slope for n in range(low, high + 1)]
+
+
+def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    if not g.has(T):
+        return []
+    if not (slope := g.diff(T)).has(T) and slope != 0:
+        return [-g.subs(T, 0) / slope]
+    if g.is_Mul:
+        return [x for factor in g.args for x in _zeros(factor, a, b)]
+    if _is_rational_polynomial(g):
+        return list(sp.Poly(g, T).real_roots())
+    try:
+        found = within_budget(INTEGRATE_SECONDS, lambda: sp.solveset(g, T, sp.Interval(a, b)))
+    except Exception:  # the solver fails in many ways, running out of time among them
+        found = None
+    if found is sp.EmptySet or (isinstance(found, sp.FiniteSet) and not found.has(sp.I)):
+        return list(found)
+    raise _breaks_unknown(g)
+
+
+def _breaks_unknown(g: sp.Expr) -> InputError:
+    return InputError(
+        f"The points where {shown(g)} changes sign have no closed form. Write the function as a "
+        "piecewise one, with its breaks as numbers."
+    )

@@ -1,0 +1,137 @@
+"""Polynomials times exp, sin, cos, sinh and cosh of linear arguments, as sums of complex exponentials."""
+
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import sympy as sp
+
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.limits import MAX_POWER
+
+_MOST_WAVES = 400
+_ZERO, _ONE, _HALF = sp.S.Zero, sp.S.One, sp.S.Half
+
+
+class Complex(NamedTuple):
+    real: sp.Expr = _ZERO
+    imaginary: sp.Expr = _ZERO
+
+    def plus(self, other: "Complex") -> "Complex":
+        return Complex(self.real + other.real, self.imaginary + other.imaginary)
+
+    def times(self, other: "Complex") -> "Complex":
+        (a, b), (c, d) = self, other
+        return Complex(a * c - b * d, a * d + b * c)
+
+
+class Wave(NamedTuple):
+    """t^power exp(rate t + phase)."""
+
+    power: int = 0
+    rate: Complex = Complex()
+    phase: Complex = Complex()
+
+
+Waves = dict[Wave, Complex]  # each with its amplitude
+
+# f(u) is the sum of amplitude exp(turn u) over these (amplitude, turn).
+_EULER = {
+    sp.exp: [(Complex(_ONE), Complex(_ONE))],
+    sp.cosh: [(Complex(_HALF), Complex(_ONE)), (Complex(_HALF), Complex(-_ONE))],
+    sp.sinh: [(Complex(_HALF), Complex(_ONE)), (Complex(-_HALF), Complex(-_ONE))],
+    sp.cos: [(Complex(_HALF), Complex(_ZERO, _ONE)), (Complex(_HALF), Complex(_ZERO, -_ONE))],
+    sp.sin: [(Complex(_ZERO, -_HALF), Complex(_ZERO, _ONE)), (Complex(_ZERO, _HALF), Complex(_ZERO, -_ONE))],
+}
+
+
+class _OtherKind(Exception):
+    pass
+
+
+@lru_cache(maxsize=1024)
+def as_waves(f: sp.Expr) -> Waves | None:
+    """f(T) as a sum of waves, or None if it is not of that kind. Other symbols count as real."""
+    try:
+        return _waves(f)
+    except _OtherKind:
+        return None
+
+
+def antiderivative(waves: Waves) -> sp.Expr:
+    """int t^n e^(zt) dt = e^(zt) sum_j (-1)^j n!/(n-j)! t^(n-j) / z^(j+1), of which the real part."""
+    terms = []
+    for (n, rate, phase), amplitude in waves.items():
+        growth, angle = rate.real * T + phase.real, rate.imaginary * T + phase.imaginary
+        if rate == Complex():
+            parts = [(amplitude, T ** (n + 1) / (n + 1))]
+        else:
+            modulus = rate.real**2 + rate.imaginary**2
+            reciprocal, parts = Complex(rate.real / modulus, -rate.imaginary / modulus), []
+            for j in range(n + 1):
+                amplitude = amplitude.times(reciprocal)
+                parts.append((amplitude, (-1) ** j * sp.ff(n, j) * T ** (n - j)))
+        for (c, d), monomial in parts:
+            terms.append(monomial * sp.exp(growth) * (c * sp.cos(angle) - d * sp.sin(angle)))
+    return sp.Add(*terms)
+
+
+def _waves(f: sp.Expr) -> Waves:
+    if T not in f.free_symbols:
+        return {Wave(): Complex(f)}
+    if f == T:
+        return {Wave(1): Complex(_ONE)}
+    if f.is_Add:
+        return _collected([item for term in f.args for item in _waves(term).items()])
+    if f.is_Mul:
+        return reduce(_product, map(_waves, f.args))
+    if f.is_Pow and f.exp.is_Integer and 0 < f.exp <= MAX_POWER:
+        base = _waves(f.base)
+        if (len(base) - 1) * f.exp >= _MOST_WAVES:
+            raise _OtherKind
+        return reduce(_product, [base] * int(f.exp))
+    if f.is_Pow and not f.base.has(T) and f.base.is_positive:
+        return _exponentials(sp.exp, f.exp * sp.log(f.base))
+    if f.func in _EULER:
+        return _exponentials(f.func, f.args[0])
+    raise _OtherKind
+
+
+def _exponentials(head: type, argument: sp.Expr) -> Waves:
+    line = _waves(argument)
+    if not line.keys() <= {Wave(0), Wave(1)}:
+        raise _OtherKind
+    offset, slope = (line.get(Wave(n), Complex()) for n in (0, 1))
+    return _collected([(Wave(0, turn.times(slope), turn.times(offset)), size) for size, turn in _EULER[head]])
+
+
+def _product(left: Waves, right: Waves) -> Waves:
+    if len(left) * len(right) > 10 * _MOST_WAVES:
+        raise _OtherKind
+    return _collected(
+        [
+            (Wave(u.power + v.power, u.rate.plus(v.rate), u.phase.plus(v.phase)), c.times(d))
+            for u, c in left.items()
+            for v, d in right.items()
+        ]
+    )
+
+
+@lru_cache(maxsize=1024)
+def _plain(rate: sp.Expr) -> sp.Expr:
+    """Moments divide by the rate, so a 0 must not pass in disguise, as in 6^t / (2^t 3^t)."""
+    if rate.is_Atom:
+        return rate
+    if rate.is_number:
+        return rate if sign(rate) else _ZERO
+    return rate if sp.expand(rate) != 0 else _ZERO
+
+
+def _collected(items: list[tuple[Wave, Complex]]) -> Waves:
+    total: Waves = {}
+    for (power, rate, phase), amplitude in items:
+        wave = Wave(power, Complex(*map(_plain, rate)), phase)
+        total[wave] = total[wave].plus(amplitude) if wave in total else amplitude
+    if len(total) > _MOST_WAVES:
+        raise _OtherKind
+    return {wave: amplitude for wave, amplitude in total.items() if amplitude != Complex()}

@@ -1,0 +1,1 @@
+"""The fast routes to F and K: exactly, as balls and as decimals."""

@@ -1,0 +1,180 @@
+"""Moments by SymPy's integrator. It is slow and at times wrong, so it is timed, and checked by quadrature."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.analysis.pieces import NOT_SMOOTH
+from symbolic_hybrid.analysis.variables import S, T, s, t
+from symbolic_hybrid.analysis.waves import antiderivative, as_waves
+from symbolic_hybrid.arithmetic.balls import log2, power_of_two
+from symbolic_hybrid.arithmetic.budget import within_budget
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_R
+
+Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
+Moments = dict[tuple[int, ...], sp.Expr]
+
+_NOT_CLOSED = (sp.Integral, sp.Limit, sp.Piecewise, sp.hyper, sp.meijerg, sp.exp_polar, sp.RootSum)
+_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)
+_TRIAL_VALUES = (*(sp.Rational(n, 11) for n in (7, -9, 37, -31)), *map(sp.Integer, (2, -3, 3, -2)))
+
+
+class _NoClosedForm(Exception):
+    pass
+
+
+class Integrator:
+    """One budget for a whole projection. Each antiderivative is found once, and serves every block."""
+
+    def __init__(self, seconds: float = INTEGRATE_SECONDS) -> None:
+        self._seconds = self._seconds_left = seconds
+        self._primitives: dict[tuple[sp.Expr, sp.Symbol], sp.Expr] = {}
+        self._failed: set[sp.Expr] = set()
+
+    def __call__(self, integrand: sp.Expr, *limits: Limits) -> sp.Expr:
+        """One integral, in closed form or else unevaluated. The inner limits come first."""
+        moments = self.moments(integrand, 1, *limits)
+        return unevaluated(integrand, *limits) if moments is None else moments[(0,) * len(limits)]
+
+    def moments(self, f: sp.Expr, r: int, *limits: Limits) -> Moments | None:
+        """The integrals of f times each product of powers below r of its variables, or None."""
+        if self._seconds <= 0 or f in self._failed or f.has(*NOT_SMOOTH):
+            return None
+        report("integrating symbolically")
+        try:
+            moments = {
+                powers: self._definite(f * _monomial(powers, limits), limits)
+                for powers in product(range(r), repeat=len(limits))
+            }
+            if within_budget(self._seconds, lambda: _confirmed(f, moments, limits)):
+                return moments
+        except Exception:  # the integrator fails in many ways, and each only means that no form was found
+            pass
+        self._failed.add(f)  # blocks are alike, so the others would fail too
+        return None
+
+    def _definite(self, f: sp.Expr, limits: Sequence[Limits]) -> sp.Expr:
+        (x, lower, upper), *outer = limits
+        primitive = self._primitive(f, x)
+        if outer and not sp.Tuple(lower, upper).has(outer[0][0]):
+            # Over a rectangle the outer antiderivative comes first, so that it does not depend on the block.
+            primitive, outer = self._definite(primitive, outer), []
+        f = sp.expand_mul(self._at(primitive, x, upper, "-") - self._at(primitive, x, lower, "+"))
+        return self._definite(f, outer) if outer else f
+
+    def _primitive(self, f: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        parts = (
+            term.as_independent(x, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(f, deep=False))
+        )
+        return sp.Add(*(constant * self._primitive_of_term(term, x) for constant, term in parts))
+
+    def _primitive_of_term(self, term: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        if (term, x) not in self._primitives:
+            self._primitives[term, x] = self._found(term, x)
+        return self._primitives[term, x]
+
+    def _found(self, term: sp.Expr, x: sp.Symbol) -> sp.Expr:
+        if (substitution := _linear_substitution(term, x)) is not None:
+            line, substituted = substitution
+            return self._primitive(substituted, x).xreplace({x: line})
+        waves = as_waves(term) if x == T else None
+        found = self._charged(lambda: sp.integrate(term, x)) if waves is None else antiderivative(waves)
+        if found.has(*_NOT_CLOSED):
+            raise _NoClosedForm
+        return sp.expand_mul(found)
+
+    def _at(self, primitive: sp.Expr, x: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr:
+        """The value at an end or, for the like of t log(t) at 0, the limit from inside."""
+        values = {
+            term: term.xreplace({x: end}) for term in sp.Add.make_args(sp.expand_mul(primitive, deep=False))
+        }
+        singular = sp.Add(*(term for term, value in values.items() if value.has(*_NOT_FINITE)))
+        limit = self._charged(lambda: sp.limit(singular, x, end, side)) if singular != 0 else 0
+        return sp.Add(limit, *(value for value in values.values() if not value.has(*_NOT_FINITE)))
+
+    def _charged(self, work: Callable[[], sp.Expr]) -> sp.Expr:
+        started = time.monotonic()
+        try:
+            return within_budget(self._seconds_left, work)
+        finally:
+            self._seconds_left -= time.monotonic() - started
+
+
+def unevaluated(integrand: sp.Expr, *limits: Limits) -> sp.Integral:
+    integral = sp.Integral(integrand, *limits)
+    taken = {symbol.name for symbol in integral.free_symbols}
+    return integral.xreplace(
+        {T: sp.Dummy("t") if "t" in taken else t, S: sp.Dummy("s") if "s" in taken else s}
+    )
+
+
+def _linear_substitution(term: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
+    """For x^n g(u) with u = c x + d: u, and the integrand in u, written in x. SymPy is quicker on that."""
+    power, g = sp.S.One, term
+    for factor in sp.Mul.make_args(term):
+        if factor.as_base_exp()[0] == x and (n := factor.as_base_exp()[1]).is_Integer and 0 < n <= 2 * MAX_R:
+            power, g = factor, term / factor
+    u = sp.Dummy(real=True)
+    for line in sp.ordered(g.atoms(sp.Add)):
+        if (c := line.diff(x)).is_number and c != 0 and not (of_u := g.xreplace({line: u})).has(x):
+            d = line.xreplace({x: 0})
+            polynomial = sp.Add.make_args(sp.expand(power.xreplace({x: (u - d) / c}) / c))
+            return line, sp.Add(*(part * of_u for part in polynomial)).xreplace({u: x})
+    return None
+
+
+def _monomial(powers: Sequence[int], limits: Sequence[Limits]) -> sp.Expr:
+    return sp.Mul(*(x**n for n, (x, _, _) in zip(powers, limits, strict=True)))
+
+
+def _confirmed(f: sp.Expr, moments: Moments, limits: Sequence[Limits]) -> bool:
+    """Whether quadrature agrees, for each trial value of the parameters at which the integral exists.
+
+    One sum of all the moments is tried, with weights that have no pattern by which errors could cancel.
+    """
+    if sp.Tuple(*moments.values()).has(sp.I, *_NOT_CLOSED, *_NOT_FINITE):
+        return False
+    ends = [end for _, *pair in limits for end in pair if not end.has(T, S)]
+    agreed = False
+    for trial in _trials(sp.Integral(f, *limits).free_symbols):
+        if sign((limits[-1][2] - limits[-1][1]).xreplace(trial)) <= 0:
+            continue
+        with working_precision(64):
+            reach = sp.Integer(2) ** math.ceil(max(log2(ball(end.xreplace(trial))) for end in ends))
+            weights = {n: 1 / ((sp.Rational(1, 7) + i) * reach ** sum(n)) for i, n in enumerate(moments, 1)}
+            weight = sp.Add(*(c * _monomial(n, limits) for n, c in weights.items()))
+            measured = ball(sp.Integral(f * weight, *limits).xreplace(trial))
+        if measured.is_finite():
+            if not _agrees(sp.Add(*(c * moments[n] for n, c in weights.items())).xreplace(trial), measured):
+                return False
+            agreed = True
+    return agreed
+
+
+def _agrees(claimed: sp.Expr, measured: arb) -> bool:
+    for bits in (256, 4096):  # closed forms cancel
+        with working_precision(bits):
+            if abs(ball(claimed) - measured) < abs(measured) * power_of_two(-48) + 64 * measured.rad():
+                return True
+    return False
+
+
+def _trials(parameters: set[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:
+    """Small and large values of both signs, as far as allowed: SymPy's forms may hold for one sign only."""
+    allowed = {
+        x: [v for v in _TRIAL_VALUES if sp.check_assumptions(v, x)][:4] for x in sp.ordered(parameters)
+    }
+    choices = {
+        tuple(values[(first + stride * i) % len(values)] for i, values in enumerate(allowed.values()))
+        for first in range(4)
+        for stride in (1, 2)
+    }
+    return (dict(zip(allowed, choice, strict=True)) for choice in sorted(choices))

@@ -1,0 +1,168 @@
+"""F and K as exact numbers: in closed form, else by SymPy's integrator, else as unevaluated integrals."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from itertools import product
+
+import sympy as sp
+
+from symbolic_hybrid.analysis.pieces import on_triangle, smooth_pieces
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.analysis.waves import Complex, antiderivative, as_waves
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.basis.operational import from_blocks
+from symbolic_hybrid.basis.projection.antiderivatives import Integrator, Limits, unevaluated
+from symbolic_hybrid.basis.projection.cells import Cell, cells
+from symbolic_hybrid.basis.projection.exponential_sum import ExponentialSum
+from symbolic_hybrid.basis.projection.moments import wave_coefficients
+from symbolic_hybrid.errors import InputError
+
+__all__ = [
+    "Integrator",
+    "has_closed_form",
+    "kernel_blocks",
+    "project",
+    "project_kernel",
+    "smooth_kernel_blocks",
+]
+
+
+def project(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[sp.Expr]:
+    """f_km = <f, b_km> / <b_km, b_km> for f(T)."""
+    return [entry.real_part() for entry in _coefficients(grid, f, integrate)]
+
+
+def _coefficients(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[ExponentialSum]:
+    try:
+        all_cells = cells(f, grid)
+    except InputError:
+        if not _has_parameters(grid, f):
+            raise
+        # A symbol hides where the breaks are, and sympy.integrate is not to be trusted across them.
+        all_cells, integrate = [Cell(k, -sp.S.One, sp.S.One, f) for k in range(grid.q)], Integrator(0)
+    parts = {formula: _split(formula) for formula in {cell.formula for cell in all_cells}}
+    closed = [(cell, as_waves(parts[cell.formula][0]) or {}) for cell in all_cells]
+    blocks = wave_coefficients(grid, closed, ExponentialSum.of)
+    for k, x0, x1, formula in all_cells:
+        if (other := parts[formula][1]) != 0:
+            lower, upper = (grid.edge(k) + grid.width * (x + 1) / 2 for x in (x0, x1))
+            for m, moment in enumerate(_against_hybrids(grid, other, [k], [(T, lower, upper)], integrate)):
+                blocks[k][m] += ExponentialSum.of(Complex(moment))
+    return [entry for block in blocks for entry in block]
+
+
+def has_closed_form(grid: Grid, f: sp.Expr) -> bool:
+    """Whether f(T) is made of waves, piece by piece."""
+    try:
+        return all(as_waves(formula) is not None for _, _, formula in smooth_pieces(f, grid.a, grid.b))
+    except InputError:
+        if not _has_parameters(grid, f):
+            raise
+        return False
+
+
+def _has_parameters(grid: Grid, f: sp.Expr) -> bool:
+    return bool(sp.Tuple(f, grid.a, grid.b).free_symbols - {T})
+
+
+def _split(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The terms that have closed-form moments, and the others."""
+    closed = sp.Add(*(term for term in sp.Add.make_args(f) if as_waves(term) is not None))
+    return (closed, f - closed) if as_waves(closed) is not None else (sp.S.Zero, f)
+
+
+@lru_cache(maxsize=1024)
+def _hybrid(grid: Grid, k: int, m: int, variable: sp.Symbol) -> sp.Expr:
+    return legendre_polynomial(m, grid.local(k, variable))
+
+
+def _against_hybrids(
+    grid: Grid, f: sp.Expr, blocks: list[int], limits: list[Limits], integrate: Integrator
+) -> list[sp.Expr]:
+    """<f, b> / <b, b> for each product b of hybrid functions, one in each variable and on its block."""
+    moments, variables, entries = integrate.moments(f, grid.r, *limits), [x for x, _, _ in limits], []
+    for degrees in product(range(grid.r), repeat=len(limits)):
+        hybrids = [_hybrid(grid, *which) for which in zip(blocks, degrees, variables, strict=True)]
+        norm = math.prod(grid.width / (2 * m + 1) for m in degrees)
+        if moments is None:
+            entries.append(unevaluated(f * sp.Mul(*hybrids), *limits) / norm)
+        else:
+            terms = sp.Poly(sp.Mul(*hybrids) / norm, *variables).terms()
+            entries.append(sp.Add(*(sp.expand_mul(c * moments[n], deep=False) for n, c in terms)))
+    return entries
+
+
+def project_kernel(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> sp.Matrix:
+    """g_ij = <B_i, <g, B_j>> / (<B_i, B_i> <B_j, B_j>) for g(T, S), which may break on the diagonal."""
+    return from_blocks(grid, kernel_blocks(grid, kernel, integrate))
+
+
+def kernel_blocks(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> Callable[[int, int], sp.Matrix]:
+    """Block (k, l) of that projection."""
+    below, above = (on_triangle(kernel, grid.a, grid.b, side) for side in (True, False))
+    upper = smooth_kernel_blocks(grid, above, integrate)
+    if below == above:
+        return upper
+    lower = smooth_kernel_blocks(grid, below, integrate)
+
+    def diagonal(k: int) -> sp.Matrix:
+        return _triangle(grid, k, below, True, integrate) + _triangle(grid, k, above, False, integrate)
+
+    return lambda k, l: upper(k, l) if k < l else lower(k, l) if k > l else diagonal(k)
+
+
+def smooth_kernel_blocks(
+    grid: Grid, kernel: sp.Expr, integrate: Integrator
+) -> Callable[[int, int], sp.Matrix]:
+    """Block (k, l) of the projection of a kernel with no break on the diagonal."""
+    r, pairs = grid.r, separate(kernel)
+    if pairs is None:
+        return lambda k, l: _double_integrals(grid, k, l, kernel, grid.edge(l), grid.edge(l + 1), integrate)
+    factors = [(_coefficients(grid, a, integrate), _coefficients(grid, b, integrate)) for a, b in pairs]
+
+    def entry(i: int, j: int) -> sp.Expr:
+        return sum((a[i] * b[j] for a, b in factors), ExponentialSum([])).real_part()
+
+    return lambda k, l: sp.Matrix(r, r, [entry(k * r + i, l * r + j) for i in range(r) for j in range(r)])
+
+
+def _triangle(grid: Grid, k: int, kernel: sp.Expr, below: bool, integrate: Integrator) -> sp.Matrix:
+    """The share of diagonal block k that comes from s < t (`below`) or from s > t."""
+    start, end = grid.edge(k), grid.edge(k + 1)
+    lower, upper = (start, T) if below else (T, end)
+    pairs = separate(kernel)
+    if pairs is None or not all(has_closed_form(Grid(1, 1, start, end), b) for _, b in pairs):
+        return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
+    columns = []
+    for j in range(grid.r):
+        inner = sp.S.Zero
+        for a, b in pairs:
+            primitive = _primitive(b * _hybrid(grid, k, j, T), start, end)
+            if primitive is None:
+                return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
+            inner += a * (primitive if below else primitive.subs(T, end) - primitive)
+        columns.append(project(Grid(grid.r, 1, start, end), inner * (2 * j + 1) / grid.width, integrate))
+    return sp.Matrix(columns).T
+
+
+def _primitive(f: sp.Expr, start: sp.Expr, end: sp.Expr) -> sp.Expr | None:
+    """The integral of f from `start` to T, if f is made of waves piece by piece."""
+    cases, so_far = [], sp.S.Zero
+    for lower, upper, formula in smooth_pieces(f, start, end):
+        if (waves := as_waves(formula)) is None:
+            return None
+        primitive = antiderivative(waves)
+        primitive += so_far - primitive.xreplace({T: lower})
+        cases.append((primitive, True if upper == end else upper > T))
+        so_far = primitive.xreplace({T: upper})
+    return sp.Piecewise(*cases)
+
+
+def _double_integrals(
+    grid: Grid, k: int, l: int, kernel: sp.Expr, lower: sp.Expr, upper: sp.Expr, integrate: Integrator
+) -> sp.Matrix:
+    limits = [(S, lower, upper), (T, grid.edge(k), grid.edge(k + 1))]
+    return sp.Matrix(grid.r, grid.r, _against_hybrids(grid, kernel, [l, k], limits, integrate)).T

@@ -1,0 +1,1 @@
+"""LaTeX fragments, from one formula up to a whole solution."""

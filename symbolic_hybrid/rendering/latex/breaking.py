@@ -1,0 +1,240 @@
+"""Formulas of any length as lines that fit the page: amsmath breaks none by itself."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+
+from symbolic_hybrid.rendering.latex import formulas
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.letters import decimal_latex
+from symbolic_hybrid.rendering.latex.measure import PAGE, width
+from symbolic_hybrid.rendering.named import decimal, is_decimal
+
+STATEMENT_ROOM = PAGE - 2.5
+
+_DIGITS_IN_A_PIECE = 10
+_ROWS_KEPT_TOGETHER = 6
+_EQUALS, _INDENT = 1.4, 1.7
+_MARGIN = 2.0  # for a sign, a bracket or a comma that is added to a piece
+_NARROWEST = 8.0
+
+
+class Piece(NamedTuple):
+    """LaTeX that stays on one line, with the marks that end the line before it and open its own."""
+
+    latex: str
+    line_end: str = ""
+    line_start: str = ""
+
+
+def pieces(value: sp.Expr, room: float, digits: int | None = None) -> list[Piece]:
+    """The expression, cut only where it must be: between terms, else between factors, else further in."""
+    if is_decimal(value, digits):
+        return digit_groups(decimal_latex(decimal(value, digits)), room)
+    if value.is_Add:
+        return summed([pieces(term, room) for term in formulas.ordered_terms(value)])
+    latex = formula(value)
+    if width(latex) <= room - _MARGIN:
+        return [Piece(latex)]
+    inner = max(room - 1, _NARROWEST)
+    if value.is_Integer:
+        return digit_groups(latex, room)
+    if value.is_Rational or value.is_Mul or formulas.reciprocal(value) is not None:
+        return _product(value, inner)
+    if isinstance(value, sp.exp):
+        return enclosed(r"\exp\Bigl(", pieces(value.exp, inner), r"\Bigr)")
+    if value.is_Pow:
+        return enclosed(r"\Bigl(", pieces(value.base, inner), rf"\Bigr)^{{{formula(value.exp, True)}}}")
+    if isinstance(value, sp.Integral):
+        signs, differentials = formulas.integral_parts(value)
+        return [Piece(signs), *_factor(value.function, inner), Piece(differentials)]
+    if isinstance(value, sp.Piecewise):
+        cases = [[*pieces(f, inner), Piece(_when(when))] for f, when in value.args]
+        return enclosed(r"\Bigl\{", listed(cases, r";\ "), r"\Bigr\}")
+    if isinstance(value, sp.CRootOf):
+        return enclosed(
+            rf"\operatorname{{Root}}_{{{value.index + 1}}}\Bigl(", pieces(value.expr, inner), r"\Bigr)"
+        )
+    if isinstance(value, sp.Function | sp.Max | sp.Min):
+        arguments = listed([pieces(argument, inner) for argument in value.args])
+        return enclosed(formulas.operator_name(value) + r"\Bigl(", arguments, r"\Bigr)")
+    return [Piece(latex)]
+
+
+def _when(when: sp.Basic) -> str:
+    return (r"\ " if when == sp.true else r"\text{ if } ") + formulas.condition(when)
+
+
+def digit_groups(latex: str, room: float) -> list[Piece]:
+    """A backslash ends each line of a number that runs on, as in computer algebra systems."""
+    if width(latex) <= room - _MARGIN:
+        return [Piece(latex)]
+    figures, times, power = latex.partition(r" \times")
+    starts = range(0, len(figures), _DIGITS_IN_A_PIECE)
+    groups = [Piece(figures[i : i + _DIGITS_IN_A_PIECE], r"\backslash" if i else "") for i in starts]
+    return [*groups, Piece(times + power)] if times else groups
+
+
+def _product(value: sp.Expr, room: float) -> list[Piece]:
+    coefficient, rest = value.as_coeff_Mul()
+    size = abs(coefficient)
+    factors = formulas.ordered_factors(rest)
+    below = [part for part in map(formulas.reciprocal, factors) if part is not None]
+    above = [factor for factor in factors if formulas.reciprocal(factor) is None]
+    if size.is_Rational and width(formula(size)) > room - _MARGIN:
+        size, below = sp.Integer(size.p), [sp.Integer(size.q), *below]
+    line = multiplied([_factor(factor, room) for factor in (size, *above) if factor != 1] or [[Piece("1")]])
+    for divisor in (factor for factor in below if factor != 1):
+        line += enclosed(r"\Big/ ", _factor(divisor, room), "")
+    return enclosed("-", line, "") if coefficient.is_negative else line
+
+
+def _factor(value: sp.Expr, room: float) -> list[Piece]:
+    inside = pieces(value, room)
+    if not value.is_Add and not formulas.is_negative(value):
+        return inside
+    if width(whole := formulas.bracketed(formula(value))) <= room - _MARGIN:
+        return [Piece(whole)]
+    return enclosed(r"\Bigl(", inside, r"\Bigr)")
+
+
+def enclosed(opening: str, inside: Sequence[Piece], closing: str) -> list[Piece]:
+    parts = list(inside)
+    parts[0] = parts[0]._replace(latex=opening + parts[0].latex)
+    parts[-1] = parts[-1]._replace(latex=parts[-1].latex + closing)
+    return parts
+
+
+def summed(terms: Sequence[Sequence[Piece]]) -> list[Piece]:
+    parts = list(terms[0])
+    for first, *rest in terms[1:]:
+        sign = " - " if first.latex.startswith("-") else " + "
+        parts += [Piece(sign + first.latex.removeprefix("-")), *rest]
+    return parts
+
+
+def multiplied(factors: Sequence[Sequence[Piece]]) -> list[Piece]:
+    parts = list(factors[0])
+    for first, *rest in factors[1:]:
+        dotted = first.latex[0].isdigit()
+        parts += [
+            Piece(rf" \cdot {first.latex}") if dotted else Piece(rf"\, {first.latex}", "", r"\times"),
+            *rest,
+        ]
+    return parts
+
+
+def scaled(
+    coefficient: sp.Expr, parts: Sequence[Piece], room: float, digits: int | None = None
+) -> list[Piece]:
+    """A coefficient before some LaTeX, with its sign in front and with no factor 1."""
+    if formulas.is_negative(coefficient):
+        return enclosed("-", scaled(-coefficient, parts, room, digits), "")
+    if coefficient == 1:
+        return list(parts)
+    front = (
+        pieces(coefficient, room, digits) if is_decimal(coefficient, digits) else _factor(coefficient, room)
+    )
+    return kept_together(multiplied([front, parts]), room)
+
+
+def kept_together(parts: Sequence[Piece], room: float) -> list[Piece]:
+    """One piece, if it fits on a line."""
+    joined = "".join(part.latex for part in parts)
+    return [Piece(joined)] if width(joined) <= room - _MARGIN else list(parts)
+
+
+def equation_pieces(equation: sp.Eq, room: float, variable: sp.Symbol | None = None) -> list[Piece]:
+    """A long equation breaks at its sign, unless that would leave a short left side alone."""
+    left, right = (pieces(formulas.oriented(side, variable), room) for side in equation.args)
+    if width(formula(equation.lhs)) > room / 3:
+        right = kept_together(right, room)
+    return equated(left, right, room)
+
+
+def equated(left: Sequence[Piece], right: Sequence[Piece], room: float) -> list[Piece]:
+    """A very short right side, such as 0, takes a term with it rather than stand alone on a line."""
+    closing = enclosed(" = ", right, "")
+    last = left[-1]._replace(latex=left[-1].latex + closing[0].latex)
+    if len(right) == 1 and width(right[0].latex) < _MARGIN and width(last.latex) < room - _MARGIN:
+        return [*left[:-1], last]
+    return [*left, *closing]
+
+
+def listed(items: Sequence[Sequence[Piece]], comma: str = r",\ ") -> list[Piece]:
+    return [part for i, item in enumerate(items, 1) for part in enclosed("", item, comma * (i < len(items)))]
+
+
+def filled(parts: Sequence[Piece], room: float, in_matrix: bool = False) -> list[str]:
+    """As many pieces on each line as there is room for."""
+    lines, used = [""], 0.0
+    for part in parts:
+        size = width("." + part.latex, in_matrix) - width(".")  # so that a leading sign has its spaces
+        if used and used + size > room:
+            lines[-1] += part.line_end
+            lines.append(part.line_start)
+            used = width(part.line_start)
+            if part.latex.startswith("-"):  # a sign, which TeX would space as a subtraction here
+                part = part._replace(latex="{-}" + part.latex[1:])
+        lines[-1] += part.latex
+        used += size
+    return [line.removesuffix("\\ ").strip().removesuffix(r"\quad") for line in lines]
+
+
+def room_beside(*lefts: str) -> float:
+    """What is left of a line for the right side of an equation."""
+    return PAGE - max(map(width, lefts)) - _EQUALS - _INDENT
+
+
+def equations(sides: Sequence[tuple[str, Sequence[Piece]]], end: str = "", relation: str = "=") -> str:
+    """A display of equations, aligned at their signs. `end` is the punctuation after the last."""
+    room = room_beside(*(left for left, _ in sides))
+    rows = []
+    for i, (left, right) in enumerate(sides, 1):
+        first, *others = filled(enclosed("", right, "," if i < len(sides) else end), room)
+        rows += [f"{left} &{relation} {first}", *(rf"&\quad {line}" for line in others)]
+    return display(rows)
+
+
+def definitions(sides: Sequence[tuple[str, sp.Expr]], digits: int | None = None, end: str = "") -> str:
+    room = room_beside(*(left for left, _ in sides))
+    return equations([(left, pieces(value, room, digits)) for left, value in sides], end)
+
+
+def statement_rows(parts: Sequence[Piece], room: float = STATEMENT_ROOM) -> list[str]:
+    """Rows for a display that starts at the left, with the later ones indented."""
+    first, *others = filled(parts, room)
+    return [f"& {first}", *(rf"&\qquad {line}" for line in others)]
+
+
+def statement(parts: Sequence[Piece], end: str = "") -> str:
+    return statements([parts], end)
+
+
+def closed_rows(lines: Sequence[Sequence[Piece]], room: float, end: str) -> list[str]:
+    """The rows of several statements, with commas between them."""
+    ends = [","] * (len(lines) - 1) + [end]
+    closed = (enclosed("", line, mark) for line, mark in zip(lines, ends, strict=True))
+    return [row for line in closed for row in statement_rows(line, room)]
+
+
+def statements(lines: Sequence[Sequence[Piece]], end: str = "") -> str:
+    return display(closed_rows(lines, STATEMENT_ROOM, end))
+
+
+def display(rows: Sequence[str]) -> str:
+    """Rows, each with an & to align at. A long display may run over the end of a page."""
+    if len(rows) == 1:
+        return "\\[\n" + rows[0].replace("&", "", 1).strip() + "\n\\]"
+    body = "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+    return (
+        body if len(rows) <= _ROWS_KEPT_TOGETHER else f"\\begingroup\\allowdisplaybreaks\n{body}\n\\endgroup"
+    )
+
+
+def side_by_side(items: Sequence[str], end: str = "") -> str:
+    """Short formulas, as many in each display as fit."""
+    parts = enclosed("", listed([[Piece(rf" \qquad {item}")] for item in items], ","), end)
+    lines = filled(parts, PAGE + width(r"\qquad"))
+    return "\n".join("\\[\n" + line.removeprefix(r"\qquad ") + "\n\\]" for line in lines)

@@ -1,0 +1,258 @@
+"""One expression as one line of LaTeX, written as the paper would: e - 1, e^{1/4}, y'(s)."""
+
+from functools import lru_cache
+from itertools import pairwise
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.printing.latex import LatexPrinter
+
+from symbolic_hybrid.rendering.latex.letters import decimal_latex, name_latex, natural_key
+from symbolic_hybrid.rendering.named import decimal, is_decimal
+
+_OPERATORS = {"log": r"\ln", "asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "gamma": r"\Gamma"}
+_OPERATORS |= {
+    name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
+}
+_VARIABLES = ("t", "x")
+_PARITIES = {sp.sin: -1, sp.sinh: -1, sp.tan: -1, sp.cos: 1, sp.cosh: 1, sp.Abs: 1}
+_TALL = (r"\frac", r"\int", r"\begin")
+
+
+@lru_cache(maxsize=2**14)
+def formula(expression: sp.Basic, slashes: bool = False) -> str:
+    """With `slashes`, fractions are written as 1/4, for use in scripts and in running text."""
+    return str(_Printer(slashes)._print(expression))
+
+
+def number(value: sp.Expr, digits: int | None) -> str:
+    """An entry as a decimal if digits are asked for and it has a value; else as it is."""
+    return decimal_latex(decimal(value, digits)) if is_decimal(value, digits) else formula(value)
+
+
+def bracketed(latex: str) -> str:
+    return rf"\left({latex}\right)" if any(mark in latex for mark in _TALL) else f"({latex})"
+
+
+def operator_name(call: sp.Function) -> str:
+    name = call.func.__name__
+    if isinstance(call, AppliedUndef):
+        return name_latex(name)
+    return _OPERATORS.get(name, rf"\operatorname{{{name_latex(name)}}}".replace("mathit", "mathrm"))
+
+
+def is_negative(term: sp.Expr) -> bool:
+    """Whether it is written with a minus sign in front."""
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def oriented(value: sp.Basic, variable: sp.Symbol | None = None) -> sp.Basic:
+    """With sin(t - s) and |t - s|, which SymPy turns into -sin(s - t) and |s - t|."""
+    names = [variable.name] if variable else _VARIABLES
+    turned = {}
+    for call in value.atoms(*_PARITIES):
+        signs = {is_negative(term) for term in call.args[0].args if str(term.as_coeff_Mul()[1]) in names}
+        if call.args[0].is_Add and signs == {True}:
+            turned[call] = _PARITIES[call.func] * call.func(-call.args[0], evaluate=False)
+    return value.xreplace(turned)
+
+
+def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
+    """Unknowns, then known terms by falling degree, then integrals. A short sum avoids a leading minus."""
+    if total.is_number:
+        terms = sorted(sp.Add.make_args(total), key=_constant_rank)
+    else:
+        terms = sorted(total.as_ordered_terms(), key=_term_rank)
+    if is_negative(terms[0]) and (len(terms) == 2 or total.is_number):
+        first = next(
+            (term for term in terms if not is_negative(term) and not term.has(sp.Integral)), terms[0]
+        )
+        terms = [first, *(term for term in terms if term is not first)]
+    return terms
+
+
+def _constant_rank(term: sp.Expr) -> tuple[Any, ...]:
+    rest = term.as_coeff_Mul()[1]
+    base, power = rest.as_base_exp()
+    growth = power if base == sp.E and power.is_Rational else 0
+    return term.has(sp.Integral), rest == 1, -growth, sp.default_sort_key(rest)
+
+
+def _term_rank(term: sp.Expr) -> tuple[Any, ...]:
+    if term.has(sp.Integral):
+        return 2, 0
+    if term.has(AppliedUndef):
+        return 0, -_order(term)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(term)]
+    degrees = {base.name: int(n) for base, n in powers if base.is_Symbol and n.is_Integer and n > 0}
+    in_variable = any(symbol.name in _VARIABLES for symbol in term.free_symbols)
+    degree = sum(n for name, n in degrees.items() if name in _VARIABLES or not in_variable)
+    return (
+        1,
+        not in_variable,
+        -degree,
+        sorted(natural_key(name) for name, n in degrees.items() for _ in range(n)),
+    )
+
+
+def _order(expression: sp.Expr) -> int:
+    return max((int(d.derivative_count) for d in expression.atoms(sp.Derivative)), default=0)
+
+
+def ordered_factors(product: sp.Expr) -> list[sp.Expr]:
+    def rank(factor: sp.Expr) -> tuple[Any, ...]:
+        base = factor.as_base_exp()[0]
+        if factor.has(sp.Integral):
+            return 4, 0
+        if factor.has(AppliedUndef):
+            return 3, _order(factor)
+        if base.is_Symbol:
+            return 1, base.name == "s", natural_key(base.name)
+        return (0, 0) if factor.is_number and not factor.is_Function else (2, 0)
+
+    return sorted(sorted(sp.Mul.make_args(product), key=sp.default_sort_key), key=rank)
+
+
+def reciprocal(factor: sp.Expr) -> sp.Expr | None:
+    """What stands below the line, if the factor belongs there."""
+    if factor.is_Pow and factor.exp.is_Rational and factor.exp < 0:
+        return factor.base if factor.exp == -1 else sp.Pow(factor.base, -factor.exp, evaluate=False)
+    return None
+
+
+class _Printer(LatexPrinter):  # type: ignore[misc]
+    def __init__(self, slashes: bool) -> None:
+        super().__init__()
+        self._slashes = slashes
+
+    def _print_Symbol(self, symbol: sp.Symbol, style: str = "plain") -> str:
+        return name_latex(symbol.name)
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Float(self, value: sp.Float) -> str:
+        return decimal_latex(decimal(value, None))
+
+    def _print_Rational(self, value: sp.Rational) -> str:
+        if value.q == 1 or self._slashes:
+            return str(value)
+        return rf"{'-' if value < 0 else ''}\frac{{{abs(value.p)}}}{{{value.q}}}"
+
+    def _print_Add(self, total: sp.Add, order: Any = None) -> str:
+        first, *others = map(self._term, ordered_terms(total))
+        return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
+
+    def _term(self, term: sp.Expr) -> str:
+        return self._factor(term) if term.is_Add else str(self._print(term))
+
+    def _print_Mul(self, product: sp.Expr) -> str:
+        coefficient, rest = product.as_coeff_Mul()
+        sign, size = "-" if coefficient.is_negative else "", abs(coefficient)
+        factors = ordered_factors(rest)
+        integrals = [factor for factor in factors if isinstance(factor, sp.Integral)]
+        above = [factor for factor in factors if reciprocal(factor) is None and factor not in integrals]
+        below = [part for part in map(reciprocal, factors) if part is not None]
+        top, bottom = (sp.Integer(size.p), sp.Integer(size.q)) if size.is_Rational else (size, sp.S.One)
+        # As in the paper, 2/5 stands before s_23 or a function, while t/2 is one fraction.
+        beside = [f for f in above if f.has(sp.Add, sp.Function) or "_" in formula(f)]
+        if self._slashes or (below and not any(f.has(AppliedUndef) for f in beside)):
+            beside = []
+        above = [factor for factor in (top, *above) if factor != 1 and factor not in beside]
+        below = [factor for factor in (bottom, *below) if factor != 1]
+        head = [self._quotient(above, below)] if below else list(map(self._factor, above))
+        return sign + (_juxtaposed([*head, *map(self._factor, beside + integrals)]) or "1")
+
+    def _quotient(self, above: list[sp.Expr], below: list[sp.Expr]) -> str:
+        top, bottom = (_juxtaposed(list(map(self._factor, part))) or "1" for part in (above, below))
+        if self._slashes:
+            return f"{top}/{bottom}" if len(below) == 1 else f"{top}/({bottom})"
+        top = self._print(above[0]) if len(above) == 1 else top
+        return rf"\frac{{{top}}}{{{self._print(below[0]) if len(below) == 1 else bottom}}}"
+
+    def _factor(self, factor: sp.Expr) -> str:
+        latex = str(self._print(factor))
+        enclosed = factor.is_Add or latex.startswith("-") or isinstance(factor, sp.Piecewise)
+        return bracketed(latex) if enclosed else latex
+
+    def _print_Pow(self, power: sp.Pow) -> str:
+        base, exponent = power.args
+        if reciprocal(power) is not None:
+            return self._print_Mul(power)
+        if exponent == sp.S.Half:
+            return rf"\sqrt{{{self._print(base)}}}"
+        raised = formula(exponent, True)
+        if base.func.__name__ in _OPERATORS and exponent.is_Integer and not isinstance(base, AppliedUndef):
+            return self._print_Function(base, raised)
+        latex = str(self._print(base))
+        bare = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0) or _is_unknown(base)
+        return f"{latex if bare else bracketed(latex)}^{{{raised}}}"
+
+    def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:
+        return f"e^{{{formula(power.exp, True)}}}"
+
+    def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
+        return operator_name(call) + (f"^{{{exp}}}" if exp else "") + self._arguments(call.args)
+
+    _print_log = _print_gamma = _print_Function
+
+    def _arguments(self, arguments: Any) -> str:
+        return bracketed(", ".join(formula(x, self._slashes or not x.has(sp.Add)) for x in arguments))
+
+    def _print_Derivative(self, derivative: sp.Derivative, at: Any = None) -> str:
+        if not _is_unknown(derivative):
+            return str(super()._print_Derivative(derivative))
+        name = primed(operator_name(derivative.expr), int(derivative.derivative_count))
+        return name + self._arguments(at or derivative.expr.args)
+
+    def _print_Subs(self, value: sp.Subs) -> str:
+        if _is_unknown(value):
+            return self._print_Derivative(value.expr, value.point)
+        return str(super()._print_Subs(value))
+
+    def _print_Integral(self, integral: sp.Integral) -> str:
+        signs, differentials = integral_parts(integral)
+        return f"{signs} {self._factor(integral.function)}{differentials}"
+
+    def _print_Piecewise(self, function: sp.Piecewise) -> str:
+        cases = (f"{self._print(value)}, & {condition(when)}" for value, when in function.args)
+        return r"\begin{cases} " + r" \\ ".join(cases) + r" \end{cases}"
+
+    def _print_ComplexRootOf(self, root: sp.CRootOf) -> str:
+        return rf"\operatorname{{Root}}_{{{root.index + 1}}}{bracketed(self._print(root.expr))}"
+
+
+def condition(when: Any) -> str:
+    return r"\text{otherwise}" if when == sp.true else formula(when, True)
+
+
+def primed(name: str, order: int) -> str:
+    return name + ("'" * order if order <= 3 else f"^{{({order})}}")
+
+
+def integral_parts(integral: sp.Integral) -> tuple[str, str]:
+    """What stands before the integrand and after it."""
+    ends = ([formula(end, True) for end in limit[1:]] for limit in reversed(integral.limits))
+    signs = (r"\int" + (f"_{{{pair[0]}}}^{{{pair[1]}}}" if len(pair) == 2 else "") for pair in ends)
+    return " ".join(signs), "".join(rf" \, d{formula(limit[0])}" for limit in integral.limits)
+
+
+def _is_unknown(value: sp.Basic) -> bool:
+    """Whether it is y(t), y'(t) or y'(0)."""
+    if isinstance(value, sp.Subs):
+        inner = value.expr
+        return isinstance(inner, sp.Derivative) and _is_unknown(inner) and value.variables == inner.expr.args
+    if isinstance(value, sp.Derivative):
+        variables = tuple(variable for variable, _ in value.variable_count)
+        return isinstance(value.expr, AppliedUndef) and len(variables) == 1 and variables == value.expr.args
+    return isinstance(value, AppliedUndef)
+
+
+def _juxtaposed(factors: list[str]) -> str:
+    """A product. Only a factor that starts with a digit needs a dot."""
+    latex = factors[0] if factors else ""
+    for before, factor in pairwise(factors):
+        spaced = r"\times" in before or r"\mathit" in before + factor
+        latex += r" \cdot " if factor[0].isdigit() else r" \, " if spaced else " "
+        latex += factor
+    return latex

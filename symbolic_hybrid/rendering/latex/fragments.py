@@ -1,0 +1,77 @@
+"""LaTeX to paste into an article. It needs amsmath, amssymb and booktabs, and fits the plain page."""
+
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.formulas import oriented
+from symbolic_hybrid.rendering.latex.letters import name_latex
+from symbolic_hybrid.rendering.latex.named_latex import named_latex
+from symbolic_hybrid.rendering.named import NamedMatrix, checked_digits
+
+
+@isolated
+def latex(
+    subject: Any,
+    digits: int | None = None,
+    known: Any = None,
+    points: Any = None,
+    *,
+    name: str | None = None,
+    of: Any = None,
+    end: str = "",
+) -> str:
+    r"""Displayed LaTeX for any of our objects, or for a SymPy matrix, expression or equation.
+
+    `digits` asks for decimals; a solution shows 6 by default. Its table is taken at `points`, and has errors
+    if a solution is `known`. For a basis, `name` chooses the matrix and `of` what is projected; for
+    a matrix or an expression, `name` is its left side. `end` is punctuation to close the last formula.
+
+    >>> print(latex(sp.E - 1, name="a"))
+    \[
+    a = e - 1
+    \]
+    """
+    digits = checked_digits(digits)
+    if end not in ("", ".", ",", ";"):
+        raise InputError("A formula ends with a full stop, a comma, a semicolon or nothing.")
+    if isinstance(subject, HybridBasis | sp.MatrixBase):
+        return named_latex(NamedMatrix.chosen(subject, name, of), digits, end)
+    if isinstance(subject, sp.Eq):
+        return breaking.statement(breaking.equation_pieces(subject, breaking.STATEMENT_ROOM), end)
+    if not isinstance(subject, sp.Expr):
+        return _from_the_solver(subject, digits, known, points, end)
+    subject = oriented(subject)
+    if name:
+        return breaking.definitions([(name_latex(name), subject)], digits, end)
+    return breaking.statement(breaking.pieces(subject, breaking.STATEMENT_ROOM, digits), end)
+
+
+def _from_the_solver(subject: Any, digits: int | None, known: Any, points: Any, end: str) -> str:
+    # Imported here, so that the LaTeX of a matrix does not wait for the solver.
+    from symbolic_hybrid.problem import Problem
+    from symbolic_hybrid.rendering.latex import problem_latex, solution_latex
+    from symbolic_hybrid.scheme.polynomial_system import PolynomialSystem
+    from symbolic_hybrid.solving.convergence import ConvergenceStudy
+    from symbolic_hybrid.solving.solution import Solution
+
+    if isinstance(subject, Problem):
+        return problem_latex.problem_latex(subject, end)
+    if isinstance(subject, PolynomialSystem):
+        return problem_latex.system_latex(subject, digits, end)
+    if isinstance(subject, ConvergenceStudy):
+        return problem_latex.study_latex(subject)
+    if isinstance(subject, Solution):
+        return solution_latex.solution_latex(subject, digits, known, points)
+    if isinstance(subject, list | tuple) and subject and all(isinstance(x, Solution) for x in subject):
+        return solution_latex.roots_latex(subject, digits, known, points)
+    if callable(own := getattr(subject, "latex", None)):  # the paper's reproduction, from a later layer
+        return str(own())
+    raise InputError(
+        f"There is no LaTeX for a {type(subject).__name__}. Give a basis, a problem, a solution, a system, a "
+        "study, or a SymPy matrix or expression."
+    )

@@ -1,0 +1,193 @@
+"""The paper's matrices as it shows them: by their blocks, and B(t) with characteristic functions."""
+
+from collections.abc import Callable
+
+import sympy as sp
+
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.basis import HybridBasis, arguments, t
+from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.formulas import bracketed, formula, oriented
+from symbolic_hybrid.rendering.latex.letters import name_latex
+from symbolic_hybrid.rendering.latex.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
+from symbolic_hybrid.rendering.latex.measure import PAGE, width
+from symbolic_hybrid.rendering.named import NamedMatrix
+from symbolic_hybrid.rendering.sizes import check_digits, check_size
+
+_MOST_BLOCKS_DRAWN = 6
+_MOST_OUTER_PRODUCTS = 6
+
+
+def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -> str:
+    matrix.check(digits)
+    basis, kind = matrix.basis, matrix.kind
+    if basis is None:
+        return matrix_latex(matrix.name and name_latex(matrix.name), matrix.entries(), digits, end=end)
+    if kind in ("B", "P", "L", "J") and matrix.of is None:
+        if kind == "B":
+            check_size(kind, basis)
+            return basis_latex(basis, t, end)
+        if basis.q > 1:
+            check_digits("E", basis, digits)
+            return {"P": _integration, "L": _gram, "J": _differentiation}[kind](basis, digits, end)
+    if kind == "K" and digits is None and (products := _as_outer_products(matrix, end)):
+        return products
+    entries = matrix.entries(digits)
+    if kind == "C-tilde":
+        return product_latex("C", basis, entries, digits, end)
+    if kind == "S-hat":
+        return matrix_latex(r"\widehat{S}^T", entries, digits, basis.r, end)
+    if kind in ("F", "K"):
+        return matrix_latex(matrix.name, entries, digits, basis.r, end)
+    h = block_width(basis)
+    return matrices_latex(
+        [(matrix.name, entries, {"E": h / 2, "P": h / 2, "J": 2 / h}.get(str(kind), h))], digits, end
+    )
+
+
+def block_width(basis: HybridBasis) -> sp.Expr:
+    return sp.factor_terms(basis._grid.width)
+
+
+def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
+    """The argument of the Legendre polynomials on block k, which counts from 0."""
+    return 2 / block_width(basis) * (variable - basis.interval[0]) - 2 * k - 1
+
+
+def has_plain_ends(basis: HybridBasis) -> bool:
+    """Whether the polynomials stay short when they are multiplied out."""
+    return bool(basis.interval[0].is_Rational and not block_width(basis).has(sp.Add))
+
+
+def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
+    """B(t). Powers of t are multiplied out unless the ends of the interval would clutter them."""
+    left = f"B({formula(variable)})"
+    room = breaking.room_beside(left) - 1
+    multiplied_out = has_plain_ends(basis)
+    items = []
+    for k in range(basis.q):
+        ends = ", ".join(formula(basis._grid.edge(n), True) for n in (k, k + 1))
+        chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
+        x = local(basis, k, variable)
+        for m in range(basis.r):
+            p = legendre_polynomial(m, x) if multiplied_out or m == 0 else sp.Function(f"p_{m}")(x)
+            items.append(breaking.pieces(p, room) if basis.q == 1 else _times(p, chi, room))
+    if multiplied_out or basis.r == 1:
+        return tuple_latex(left, items, basis.r, r"\bigr)^T", end)
+    note = "where $p_m$ is the Legendre polynomial of degree $m$."
+    return tuple_latex(left, items, basis.r, r"\bigr)^T", ",") + "\n" + note
+
+
+def _times(p: sp.Expr, chi: str, room: float) -> list[Piece]:
+    latex = chi if p == 1 else rf"{bracketed(formula(p)) if p.is_Add else formula(p)} \, {chi}"
+    if width(latex) < room - 2:
+        return [Piece(latex)]
+    return breaking.multiplied(
+        [breaking.enclosed(r"\bigl(", breaking.pieces(p, room), r"\bigr)"), [Piece(chi)]]
+    )
+
+
+def _pattern(left: str, q: int, block: Callable[[int, int], str], end: str) -> str:
+    """The q x q blocks by name, with dots for the middle of many."""
+    if q <= _MOST_BLOCKS_DRAWN:
+        return f"\\[\n{left} = {grid([[block(k, l) for l in range(q)] for k in range(q)])}{end}\n\\]"
+    shown = [0, 1, 2, None, q - 1]
+
+    def cell(k: int | None, l: int | None) -> str:
+        if k is None:
+            return r"\ddots" if l is None else r"\vdots"
+        return r"\cdots" if l is None else block(k, l)
+
+    cells = grid([[cell(k, l) for l in shown] for k in shown])
+    return f"\\[\n{left} = {cells} \\quad \\text{{(${q} \\times {q}$ blocks)}}{end}\n\\]"
+
+
+def _integration(basis: HybridBasis, digits: int | None, end: str) -> str:
+    (E, H), h = basis.integration_blocks(), block_width(basis)
+    pattern = _pattern("P", basis.q, lambda k, l: "E" if k == l else "H" if k < l else "0", ",")
+    return f"{pattern}\nwhere\n{matrices_latex([('E', E, h / 2), ('H', H, h)], digits, end)}"
+
+
+def _gram(basis: HybridBasis, digits: int | None, end: str) -> str:
+    pattern = _pattern("L", basis.q, lambda k, l: "D" if k == l else "0", ",")
+    return f"{pattern}\nwhere\n{matrices_latex([('D', basis.gram_block(), block_width(basis))], digits, end)}"
+
+
+def _differentiation(basis: HybridBasis, digits: int | None, end: str) -> str:
+    """Two blocks tell all of J: further down, the second repeats, and alternates in sign if r is odd."""
+    r, h = basis.r, block_width(basis)
+    J = HybridBasis(r, 2, (0, 2)).differentiation_matrix() / h
+
+    def block(k: int, l: int) -> str:
+        return "J_0" if k == l else "0" if k < l else "-J_1" if r * (k - l - 1) % 2 else "J_1"
+
+    signs = "the signs alternate down each column, and" if r % 2 and basis.q > _MOST_BLOCKS_DRAWN else ""
+    blocks = matrices_latex([("J_0", J[:r, :r], 2 / h), ("J_1", J[r:, :r], 2 / h)], digits, end)
+    return f"{_pattern('J', basis.q, block, ',')}\n{f'where {signs}'.strip()}\n{blocks}"
+
+
+def product_latex(vector: str, basis: HybridBasis, matrix: sp.Matrix, digits: int | None, end: str) -> str:
+    """The product matrix of the vector with this name, by its diagonal blocks."""
+    r, q, left = basis.r, basis.q, rf"\widetilde{{{vector}}}"
+    if q == 1:
+        return matrix_latex(left, matrix, digits, end=end)
+    pattern = _pattern(left, q, lambda k, l: f"{left}_{{{k + 1}}}" if k == l else "0", ",")
+    blocks = [
+        (f"{left}_{{{k + 1}}}", matrix[k * r : k * r + r, k * r : k * r + r], sp.S.One) for k in range(q)
+    ]
+    return f"{pattern}\nwhere\n{matrices_latex(blocks, digits, end)}"
+
+
+def outer_products(kernel: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, int, int]]] | None:
+    """Functions f of T and terms (c, i, j) with kernel = sum c f_i(t) f_j(s), if a few suffice."""
+    pairs = separate(oriented(kernel, T))
+    if not pairs or len(pairs) > _MOST_OUTER_PRODUCTS:
+        return None
+    places: dict[sp.Expr, int] = {}
+    terms = []
+    for pair in pairs:
+        (c, a), (d, b) = (f.as_independent(T, as_Add=False) for f in pair)
+        terms.append((c * d, places.setdefault(a, len(places)), places.setdefault(b, len(places))))
+    return list(places), terms
+
+
+def outer_sum(left: str, terms: list[tuple[sp.Expr, str, str]], end: str) -> str:
+    """left = sum c A B^T, for terms (c, A, B)."""
+    room = breaking.room_beside(left)
+    products = [breaking.scaled(c, [Piece(rf"{a} \, {b}^T")], room) for c, a, b in terms]
+    return breaking.equations([(left, breaking.summed(products))], end)
+
+
+def _as_outer_products(matrix: NamedMatrix, end: str) -> str | None:
+    basis, kernel = matrix.basis, matrix.formula
+    if basis is None or kernel is None or (found := outer_products(kernel)) is None:
+        return None
+    if basis.r * basis.q <= 4 and whole(matrix.name, matrix.entries(), None):
+        return None
+    functions, terms = found
+    for f in functions:
+        check_size("F", basis, f)
+    try:
+        vectors = [basis.project(f, variable=T) for f in functions]
+    except InputError:  # a factor can have a pole that the sum has not
+        return None
+    names = [f"A_{{{i + 1}}}" for i in range(len(functions))]
+    parts = [outer_sum(matrix.name, [(c, names[i], names[j]) for c, i, j in terms], ",")]
+    variable = sp.Symbol(arguments.kernel_variables(matrix.of, None, basis.interval)[0])
+    for i, (name, f, vector) in enumerate(zip(names, functions, vectors, strict=True), 1):
+        function = inline(f.xreplace({T: variable}), ",")
+        parts.append(f"{'where' if i == 1 else 'and'} ${name}$ is the projection of {function}")
+        parts.append(matrix_latex(name, vector, None, basis.r, "," if i < len(names) else end))
+    return "\n".join(parts)
+
+
+def inline(value: sp.Expr, end: str = "") -> str:
+    """In the running text if it is short, else displayed."""
+    latex = formula(value, True)
+    if width(latex) < PAGE / 4 and r"\begin" not in latex:
+        return f"${latex}${end}"
+    return "\n" + breaking.statement(breaking.pieces(value, breaking.STATEMENT_ROOM), end)

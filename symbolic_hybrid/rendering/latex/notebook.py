@@ -1,0 +1,54 @@
+"""What Jupyter typesets: the same formulas, in the part of LaTeX that MathJax and KaTeX both know."""
+
+import re
+from typing import Any
+
+from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.fragments import latex
+from symbolic_hybrid.rendering.latex.problem_latex import study_cells
+from symbolic_hybrid.rendering.latex.solution_latex import function_latex
+from symbolic_hybrid.scheme.polynomial_system import PolynomialSystem
+from symbolic_hybrid.solving.convergence import ConvergenceStudy
+from symbolic_hybrid.solving.solution import Solution
+
+_MOST_COEFFICIENTS = 64  # a browser takes seconds over more
+_MOST_TERMS = 200
+
+
+@isolated
+def notebook_latex(subject: Any) -> str:
+    if isinstance(subject, list):
+        return "\n\n".join(f"Root {i}. {notebook_latex(root)}" for i, root in enumerate(subject, 1))
+    if isinstance(subject, ConvergenceStudy):
+        header, rows = study_cells(subject)
+        head, *body = (" & ".join(row) + r" \\" for row in (header, *rows))
+        return "\n".join([r"$$\begin{array}{rrlr}", head, r"\hline", *body, r"\end{array}$$"])
+    if isinstance(subject, HybridBasis | Solution):
+        return _on_a_basis(subject)
+    if (
+        isinstance(subject, PolynomialSystem)
+        and sum(len(e.lhs.args) for e in subject.equations) > _MOST_TERMS
+    ):
+        return f"A polynomial system in ${len(subject.unknowns)}$ unknowns; print it to see its equations."
+    return _for_the_browser(latex(subject))
+
+
+def _on_a_basis(subject: HybridBasis | Solution) -> str:
+    basis = subject.basis if isinstance(subject, Solution) else subject
+    a, b = (formula(end, True) for end in basis.interval)
+    title = "Solution" if isinstance(subject, Solution) else "Hybrid basis"
+    title += f" with $r = {basis.r}$ and $q = {basis.q}$ on $[{a}, {b}]$"
+    if basis.r * basis.q > _MOST_COEFFICIENTS:
+        return f"{title}."
+    body = function_latex(subject, None) if isinstance(subject, Solution) else latex(subject)
+    return f"{title}:\n{_for_the_browser(body)}"
+
+
+def _for_the_browser(fragment: str) -> str:
+    fragment = re.sub(r"\\begingroup\\allowdisplaybreaks\n|\n\\endgroup", "", fragment)
+    fragment = fragment.replace(r"\begin{align*}", r"$$\begin{aligned}").replace(
+        r"\end{align*}", r"\end{aligned}$$"
+    )
+    return re.sub(r"(?m)^\\[][]$", "$$", fragment)

@@ -1,0 +1,71 @@
+"""A problem, its algebraic system and a convergence study."""
+
+from decimal import Decimal
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.breaking import STATEMENT_ROOM, Piece
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.tables import scientific, table
+from symbolic_hybrid.scheme.polynomial_system import PolynomialSystem
+from symbolic_hybrid.solving.convergence import ConvergenceStudy
+
+_MOST_BRACED_ROWS = 10
+
+
+def problem_latex(problem: Problem, end: str = "") -> str:
+    """The equations and conditions behind one brace."""
+    room = STATEMENT_ROOM - 1.5
+    lines = [breaking.equation_pieces(equation, room, problem.variable) for equation in problem.equations]
+    a, b = (formula(point, True) for point in problem.interval)
+    last = [breaking.kept_together(breaking.equation_pieces(c, room), room) for c in problem.conditions]
+    last.append([Piece(rf"{a} \le {formula(problem.variable)} \le {b}")])
+    lines.append(breaking.listed(last, r", \quad "))
+    rows = breaking.closed_rows(lines, room, end)
+    if len(rows) > _MOST_BRACED_ROWS:
+        return breaking.display(rows)
+    return "\\[\n\\left\\{\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\\right.\n\\]"
+
+
+def system_latex(system: PolynomialSystem, digits: int | None = None, end: str = "") -> str:
+    lines = []
+    for equation in system.equations:
+        left = equation.lhs if digits is None else _in_decimals(equation.lhs, digits)
+        lines.append(breaking.enclosed("", breaking.pieces(left, STATEMENT_ROOM - 2), " = 0"))
+    return breaking.statements(lines, end)
+
+
+def _in_decimals(polynomial: sp.Expr, digits: int) -> sp.Expr:
+    by_monomial: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(polynomial):
+        coefficient, monomial = term.as_independent(*polynomial.free_symbols, as_Add=False)
+        by_monomial[monomial] = by_monomial.get(monomial, 0) + coefficient
+    return sp.Add(
+        *(
+            monomial * (c if c.is_Integer else sp.Float(Decimal(decimal_string(c, digits)), digits))
+            for monomial, c in by_monomial.items()
+        )
+    )
+
+
+def study_cells(study: ConvergenceStudy) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows."""
+    header = ["r", "q", rf"\text{{{'Estimated error' if study.is_estimated else 'Error'}}}", r"\text{Order}"]
+    missing = r"\text{none found}" if study.is_estimated else r"\text{no root}"
+    rows = [
+        [
+            str(r),
+            str(q),
+            missing if error is None else scientific(error),
+            "" if order is None else f"{order:.2f}",
+        ]
+        for r, q, error, order in study.rows
+    ]
+    return header, rows
+
+
+def study_latex(study: ConvergenceStudy) -> str:
+    return table(*study_cells(study), "rrlr")

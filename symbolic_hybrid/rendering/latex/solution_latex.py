@@ -1,0 +1,239 @@
+"""A solution: its closed form, y(t) by cases, its values and its errors."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
+from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.letters import decimal_latex, name_latex
+from symbolic_hybrid.rendering.latex.matrices import TALLEST
+from symbolic_hybrid.rendering.latex.measure import PAGE, width
+from symbolic_hybrid.rendering.latex.named_latex import has_plain_ends, local
+from symbolic_hybrid.rendering.latex.tables import scientific, table
+from symbolic_hybrid.rendering.named import as_shown
+from symbolic_hybrid.solving.solution import Solution, point_inside
+
+SHOWN_DIGITS = 6  # as in the paper
+
+ROUNDING = "Both are those of the solution before its numbers are rounded for print."
+
+_GUARD = 1000  # a solution keeps three places beyond those that it vouches for
+_SHORT_FORM = 10.0
+
+
+def solution_latex(solution: Solution, digits: int | None, known: Any, points: Any) -> str:
+    parts = [function_latex(solution, digits), values_latex(solution, digits, known, points)]
+    return "\n".join([*parts, rf"\noindent {quality(solution, known)}", ROUNDING])
+
+
+def roots_latex(roots: Sequence[Solution], digits: int | None, known: Any, points: Any) -> str:
+    parts = [
+        rf"\par\medskip\noindent\textbf{{Root {i} of {len(roots)}.}}"
+        f"\n{solution_latex(root, digits, known, points)}"
+        for i, root in enumerate(roots, 1)
+    ]
+    if hasattr(roots, "is_complete"):
+        others = "has no other real root" if roots.is_complete else "may have other real roots"
+        parts.append(f"The algebraic system {others}.")
+    return "\n".join(parts)
+
+
+def trusted(value: sp.Rational, quantum: sp.Rational, digits: int | None) -> str:
+    """A decimal that stops where the right digits stop. `quantum` is the last place that was kept."""
+    places = int(abs(value) / (_GUARD * quantum) + sp.S.Half)
+    if not places:
+        return "0"
+    return decimal_string(value, min(digits or SHOWN_DIGITS, Decimal(places).adjusted() + 1))
+
+
+def rounded_coefficients(solution: Solution, digits: int | None) -> list[sp.Matrix]:
+    """Each unknown's Y, with just the digits to be shown."""
+    return [
+        sp.Matrix([as_shown(trusted(x, solution._quantum, digits)) for x in Y]) for Y in solution._decimals
+    ]
+
+
+def function_latex(solution: Solution, digits: int | None) -> str:
+    """y(t) by cases. Decimals stand before Legendre polynomials, because powers of t would cancel."""
+    sequel: list[str]
+    if solution._closed_form is None:
+        columns, shown, sequel = rounded_coefficients(solution, digits), digits or SHOWN_DIGITS, []
+    else:
+        (columns, sequel), shown = _closed_columns(solution), None
+    is_rational = shown is None and all(x.is_Rational for Y in columns for x in Y)
+    if not is_rational and not _is_multiplied_out(solution) and solution.r > 1:
+        sequel.append(f"${_legendre_letter(solution)}_m$ is the Legendre polynomial of degree $m$.")
+    parts = []
+    for i, (name, Y) in enumerate(zip(solution.problem.unknowns, columns, strict=True), 1):
+        end = "," if sequel or i < len(columns) else "."
+        parts.append(_by_cases(solution, name, Y, shown, is_rational, end))
+    return "\n".join([*parts, *(f"{'Here' if i else 'where'} {part}" for i, part in enumerate(sequel))])
+
+
+def _closed_columns(solution: Solution) -> tuple[list[sp.Matrix], list[str]]:
+    """Each Y with names for whatever is long or repeated, and the text that defines those."""
+    form = solution._closed_form
+    assert form is not None
+    letter, other = (
+        next(x for x in xs if x not in solution.problem.unknowns) for xs in (("c", "gamma"), "dwz")
+    )
+    entries, defined, sequel = list(form.entries), [], []
+    if form.template and form.equation is not None:
+        c = sp.Symbol(letter)
+        entries, defined = [x.xreplace({form.parameter: c}) for x in form.template], [(c, form.value)]
+        equation = form.equation.xreplace({form.parameter: c})
+        pieces = breaking.equation_pieces(equation, breaking.STATEMENT_ROOM)
+        sequel = [f"${formula(c)}$ is a root of\n{breaking.statement(pieces, '.')}"]
+    repeated = {part: sp.Symbol(f"{other}_{i}") for i, part in enumerate(_repeated_parts(entries), 1)}
+    entries = [x.xreplace(repeated) for x in entries]
+    defined = [*((name, part) for part, name in repeated.items()), *defined]
+    long = [x for x in dict.fromkeys(entries) if width(formula(x)) > _SHORT_FORM and not x.is_Rational]
+    names = {x: sp.Symbol(f"{letter}_{i}") for i, x in enumerate(long, 1)}
+    defined = [*((name, x) for x, name in names.items()), *defined]
+    if defined:
+        sequel.insert(0, "\n" + breaking.definitions([(formula(name), x) for name, x in defined], end="."))
+    return solution._columns([names.get(x, x) for x in entries]), sequel
+
+
+def _repeated_parts(entries: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Long denominators and radicands that several entries share."""
+    counts = Counter(
+        base
+        for entry in dict.fromkeys(entries)
+        for base in sp.ordered(
+            {x.base for x in entry.atoms(sp.Pow) if x.base.is_Add} | entry.atoms(sp.CRootOf)
+        )
+    )
+    return [part for part, count in counts.items() if count > 1 and width(formula(part)) > _SHORT_FORM]
+
+
+def _legendre_letter(solution: Solution) -> str:
+    """The paper's p, unless an unknown such as p1 would read as one of the polynomials."""
+    is_taken = any(re.fullmatch(r"p_?[0-9]+", name) for name in solution.problem.unknowns)
+    return r"\mathrm{P}" if is_taken else "p"
+
+
+def _is_multiplied_out(solution: Solution) -> bool:
+    return solution.r <= 3 and has_plain_ends(solution.basis)
+
+
+def _by_cases(
+    solution: Solution, name: str, Y: sp.Matrix, digits: int | None, is_rational: bool, end: str
+) -> str:
+    basis, t, r = solution.basis, solution.problem.variable, solution.r
+    left = rf"{name_latex(name)}({formula(t)})"
+    blocks = [Y[k * r : k * r + r] for k in range(basis.q)]
+    if is_rational:
+        polynomials = [
+            sp.Add(*(c * legendre_polynomial(m, local(basis, k, t)) for m, c in enumerate(block)))
+            for k, block in enumerate(blocks)
+        ]
+        if len(set(polynomials)) == 1:
+            whole = breaking.pieces(polynomials[0], breaking.room_beside(left))
+            return breaking.equations([(left, whole)], end, r"\approx")
+
+    def block(k: int, room: float) -> list[Piece]:
+        if is_rational:
+            return breaking.pieces(polynomials[k], room)
+        return _series(solution, blocks[k], local(basis, k, t), room, digits)
+
+    if basis.q == 1:
+        return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
+    signs = ["<"] * (basis.q - 1) + [r"\le"]
+    edges = [formula(basis._grid.edge(k), True) for k in range(basis.q + 1)]
+    ranges = [rf"{edges[k]} \le {formula(t)} {sign} {edges[k + 1]}" for k, sign in enumerate(signs)]
+    room = PAGE - width(left) - max(map(width, ranges)) - 4.8
+    if room > PAGE / 3:
+        cases = [
+            breaking.filled(breaking.enclosed("", block(k, room), ","), room, True) for k in range(basis.q)
+        ]
+        if sum(map(len, cases)) <= TALLEST:
+            rows = [
+                r" \\ \quad {}".join(lines) + f" & {where}"
+                for lines, where in zip(cases, ranges, strict=True)
+            ]
+            gap = 3 if len(rows) == sum(map(len, cases)) else 7
+            body = f", \\\\[{gap}pt]\n".join(rows)
+            return f"\\[\n{left} \\approx \\begin{{cases}}\n{body}{end}\n\\end{{cases}}\n\\]"
+    room = breaking.room_beside(left)
+    sides = [(left, [*block(k, room), Piece(rf" \quad ({where})")]) for k, where in enumerate(ranges)]
+    return breaking.equations(sides, end, r"\approx")
+
+
+def _series(
+    solution: Solution, block: Sequence[sp.Expr], x: sp.Expr, room: float, digits: int | None
+) -> list[Piece]:
+    """The sum of c_m p_m(x)."""
+    terms = [breaking.pieces(block[0], room, digits)] if block[0] != 0 else []
+    argument = [Piece(formula(x, True))]
+    if width(argument[0].latex) > room / 2:
+        argument = breaking.pieces(x, room - 3)
+    for m, c in enumerate(block):
+        if m and c != 0:
+            if _is_multiplied_out(solution):
+                p = breaking.enclosed("(", breaking.pieces(legendre_polynomial(m, x), room - 1), ")")
+            else:
+                p = breaking.enclosed(f"{_legendre_letter(solution)}_{{{m}}}(", argument, ")")
+            terms.append(breaking.scaled(c, p, room, digits))
+    return breaking.summed(terms) if terms else [Piece("0")]
+
+
+def values_latex(solution: Solution, digits: int | None, known: Any, points: Any = None) -> str:
+    """A table of values, by default at the tenths of the interval, and of errors if a solution is known."""
+    (a, b), t = solution.problem.interval, formula(solution.problem.variable)
+    if points is None:
+        points = [a + (b - a) * k / 10 for k in range(11)]
+    elif isinstance(points, str) or not hasattr(points, "__len__"):
+        points = [points]
+    if not len(points):
+        raise InputError("The list of points is empty. Leave it out to get the tenths of the interval.")
+    header, rows = [t], []
+    for name in solution.problem.unknowns:
+        header += [f"{name_latex(name)}({t})", *[r"\text{Error}"] * (known is not None)]
+    for point in (point_inside(solution.problem, point) for point in points):
+        row = [_point(point)]
+        errors = None if known is None else _listed(solution.error(known, point))
+        for u, value in enumerate(solution._decimal_values(point)):
+            row.append(decimal_latex(trusted(value, solution._quantum, digits)))
+            row += [_error(errors[u], solution)] if errors else []
+        rows.append(row)
+    return table(header, rows, "l" * len(header))
+
+
+def _point(point: sp.Expr) -> str:
+    if point.is_Rational and exact(Decimal(text := decimal_string(point, 17))) == point:
+        return decimal_latex(text)
+    latex = formula(point, True)
+    return latex if width(latex) < _SHORT_FORM else decimal_latex(decimal_string(point, 17))
+
+
+def _listed(by_name: Any) -> list[Any]:
+    return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
+
+
+def _error(error: Any, solution: Solution) -> str:
+    floor = _GUARD * solution._quantum
+    if exact(error) >= floor:
+        return scientific(error)
+    return f"< 10^{{{Decimal(decimal_string(floor, 1)).adjusted()}}}"
+
+
+def quality(solution: Solution, known: Any) -> str:
+    """Sentences on the basis, the defect and the error."""
+    text = f"With $r = {solution.r}$ and $q = {solution.q}$, the defect in the original problem is "
+    text += f"${scientific(solution.defect)}$"
+    if known is not None:
+        largest = _error(max(map(exact, _listed(solution.error(known)))), solution)
+        return f"{text} and the largest error on the interval is ${largest}$."
+    if solution.error_estimate is None:
+        return f"{text}. No estimate of the error was found."
+    return f"{text} and the error is estimated at ${scientific(solution.error_estimate)}$."

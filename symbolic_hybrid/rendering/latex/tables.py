@@ -1,0 +1,61 @@
+"""Tables with booktabs rules. They do not float, so that they stay where they are pasted."""
+
+import math
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.letters import decimal_latex
+from symbolic_hybrid.rendering.latex.measure import PAGE, width
+
+_MOST_ROWS = 26
+_GAP = 1.2
+
+
+def scientific(value: Any, digits: int = 2) -> str:
+    """An error, as 2.2 \\times 10^{-5}."""
+    if value == 0:
+        return "0"
+    text = f"{Decimal(decimal_string(value, digits)):.{digits - 1}e}"
+    return decimal_latex(text.removesuffix("e+0")).removeprefix(r"1 \times ")
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> str:
+    """Cells are formulas. What is too wide or too long becomes several tables, each with the first column."""
+    room = PAGE - _GAP - max(width(row[0]) for row in (header, *rows))
+    sizes = [min(max(map(width, column)), room) + _GAP for column in zip(header, *rows, strict=True)]
+    groups = [[0]]
+    for j in range(1, len(sizes)):
+        if len(groups[-1]) > 1 and sum(sizes[i] for i in (*groups[-1], j)) - _GAP > PAGE:
+            groups.append([0])
+        groups[-1].append(j)
+    tables = []
+    for group in groups:
+        lines = [line for row in rows for line in _lines([row[j] for j in group], room)]
+        count = math.ceil(len(lines) / math.ceil(len(lines) / _MOST_ROWS))
+        for first in range(0, len(lines), count):
+            marks = "".join(align[j] for j in group)
+            tables.append(_tabular([header[j] for j in group], lines[first : first + count], marks))
+    return "\n".join(tables)
+
+
+def _lines(row: list[str], room: float) -> list[list[str]]:
+    """A number with more digits than a line holds runs on below."""
+    if width(row[-1]) <= room:
+        return [row]
+    first, *others = breaking.filled(breaking.digit_groups(row[-1], room), room - 0.5)
+    return [[*row[:-1], first], *([*[""] * (len(row) - 1), line] for line in others)]
+
+
+def _cell(latex: str) -> str:
+    words = re.fullmatch(r"\\text\{([A-Za-z ]*)\}", latex)
+    return words[1] if words else latex and f"${latex}$"
+
+
+def _tabular(header: list[str], rows: list[list[str]], align: str) -> str:
+    head, *body = (" & ".join(map(_cell, row)) + r" \\" for row in (header, *rows))
+    opening = [r"\begin{center}", rf"\begin{{tabular}}{{@{{}}{align}@{{}}}}", r"\toprule", head, r"\midrule"]
+    return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", r"\end{center}"])

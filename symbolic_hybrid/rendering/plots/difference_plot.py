@@ -1,0 +1,81 @@
+"""Where a validated matrix differs from the true one, and by how much."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from symbolic_hybrid.rendering.extras import optional
+from symbolic_hybrid.rendering.plots.figures import figure
+from symbolic_hybrid.validation.result import Validation, short
+from symbolic_hybrid.validation.subjects import KINDS
+from symbolic_hybrid.validation.tolerance import log10
+
+_RIGHT = "#EEF2F5"
+_MOST_LINES = 32
+_MOST_OUTLINED = 12
+
+
+def plot_differences(result: Validation, path: Path | str) -> None:
+    """The matrix as the user has it. Wrong entries are coloured by their error, on a logarithmic scale."""
+    is_vector = KINDS[result.name].is_vector
+    rows, columns = (1, max(result.shape)) if is_vector else result.shape
+    errors = [[math.nan] * columns for _ in range(rows)]
+    for entry in result.wrong_entries:
+        i, j = (1, max(entry.row, entry.column)) if is_vector else (entry.row, entry.column)
+        errors[i - 1][j - 1] = log10(entry.error)
+    with figure(path, 1.9 if is_vector else 4.7) as drawing:
+        axes = drawing.subplots()
+        _draw_errors(drawing, axes, errors, is_vector)
+        _draw_groups(axes, result, rows, columns)
+        if len(result.wrong_entries) <= _MOST_OUTLINED and columns > _MOST_LINES:
+            _ring(axes, errors)  # a single cell of a large matrix is easy to miss
+        count = len(result.wrong_entries)
+        wrong = f"{count or 'no'} wrong {'entry' if count == 1 else 'entries'}"
+        axes.set_title(
+            f"{result.name}, r = {result.r}, q = {result.q}: {wrong} at tolerance {short(result.tolerance)}"
+        )
+        axes.set(xlabel="entry" if is_vector else "column", ylabel="" if is_vector else "row")
+
+
+def _draw_errors(drawing: Any, axes: Any, errors: list[list[float]], is_vector: bool) -> None:
+    ticker = optional("matplotlib.ticker", "plot", "A plot")
+    colours = optional("matplotlib", "plot", "A plot").colormaps["plasma_r"].with_extremes(bad=_RIGHT)
+    present = [error for row in errors for error in row if not math.isnan(error)]
+    image = axes.imshow(
+        errors,
+        cmap=colours,
+        vmin=math.ceil(min(present, default=0)) - 1,
+        vmax=math.ceil(max(present, default=0)),
+        extent=(0.5, len(errors[0]) + 0.5, len(errors) + 0.5, 0.5),
+        aspect="auto" if is_vector else "equal",
+        interpolation="none",
+    )
+    axes.spines[:].set_visible(True)
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(12, integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(ticker.NullLocator() if is_vector else ticker.MaxNLocator(12, integer=True))
+    if present:
+        drawing.colorbar(
+            image,
+            label="error",
+            shrink=0.8,
+            ticks=ticker.MaxNLocator(6, integer=True),
+            format=lambda power, _: f"$10^{{{power:.0f}}}$",
+        )
+
+
+def _draw_groups(axes: Any, result: Validation, rows: int, columns: int) -> None:
+    """Lines between the blocks, or between the degrees if the matrix is ordered by them."""
+    if not result.q or result.q == 1 or result.r == 1 or KINDS[result.name].one_block:
+        return
+    for count, draw in ((rows, axes.axhline), (columns, axes.axvline)):
+        step = result.q if result.convention.ordering == "degree" else count // result.q
+        if step and count // step <= _MOST_LINES:
+            for edge in range(step, count, step):
+                draw(edge + 0.5, color="0.6", linewidth=0.6)
+
+
+def _ring(axes: Any, errors: list[list[float]]) -> None:
+    places = [
+        (j, i) for i, row in enumerate(errors, 1) for j, error in enumerate(row, 1) if not math.isnan(error)
+    ]
+    axes.scatter([x for x, _ in places], [y for _, y in places], s=160, facecolors="none", edgecolors="black")

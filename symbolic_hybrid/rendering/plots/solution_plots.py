@@ -1,0 +1,146 @@
+"""Solutions against known ones, and convergence."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
+from symbolic_hybrid.arithmetic.numbers import exact
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.rendering.extras import optional
+from symbolic_hybrid.rendering.latex.letters import name_latex
+from symbolic_hybrid.rendering.plots.figures import COLOURS, Sampling, figure
+from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.solving.accuracy.known_solution import error_at
+from symbolic_hybrid.solving.convergence import ConvergenceStudy
+from symbolic_hybrid.solving.solution import Solution
+
+_MARKERS = "osD^vP"
+_LEGEND_COLUMNS = 4
+
+Curve = list[list[Any]]  # by block, so that no line joins two blocks
+
+
+def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) -> None:
+    """The functions and, for a single solution that is known, their errors beneath."""
+    problem = solutions[0].problem
+    functions = () if known is None else problem._functions(known, "known solution")
+    with_errors = bool(functions) and len(solutions) == 1
+    t, names = _label(problem.variable.name), list(map(_label, problem.unknowns))
+    with figure(path, 4.3 if with_errors else 3.2) as drawing:
+        panels = drawing.subplots(
+            1 + with_errors, sharex=True, squeeze=False, height_ratios=(5, 3)[: 1 + with_errors]
+        )[:, 0]
+        for i, solution in enumerate(solutions):
+            blocks = Sampling(solution.basis)
+            for u, name in enumerate(names):
+                label = f"Root {i + 1}" if len(solutions) > 1 else f"$r = {solution.r}$, $q = {solution.q}$"
+                label = label if len(names) == 1 else f"${name}$ ({label})"
+                blocks.draw(panels[0], _values(solution, u, blocks), i * len(names) + u, label)
+        for u, f in enumerate(functions):
+            style = {"color": "black", "linestyle": (0, (4, 3)), "linewidth": 0.9}
+            xs = [x for k in range(blocks.q) for x in blocks.abscissae(k)]
+            panels[0].plot(xs, _known_values(f, blocks), label="" if u else "Exact", **style)
+        if with_errors:
+            _draw_errors(panels[1], solutions[0], functions, blocks)
+        panels[0].set_ylabel(", ".join(f"${name}({t})$" for name in names))
+        drawing.legend(loc="outside upper center", ncols=3)
+        panels[-1].set_xlabel(f"${t}$")
+        for panel in panels:
+            blocks.mark_edges(panel)
+        drawing.align_ylabels()
+
+
+def _label(name: str) -> str:
+    """The name for matplotlib's mathtext, which lacks LaTeX's escapes."""
+    latex = name_latex(name)
+    return latex if r"\text" not in latex else "".join(c if c.isalnum() else "?" for c in name)
+
+
+def _values(solution: Solution, unknown: int, blocks: Sampling) -> Curve:
+    root, y = solution._root, Derivative(unknown, 0)
+    with working_precision(root.bits):
+        return [
+            [float(solution._rounded(value_at(root, y, x), solution._quantum)) for x in blocks.points(k)]
+            for k in range(blocks.q)
+        ]
+
+
+def _known_values(f: sp.Expr, blocks: Sampling) -> list[float]:
+    with working_precision(256):
+        return [float(value_or_limit(f, T, x)) for k in range(blocks.q) for x in blocks.points(k)]
+
+
+def _draw_errors(panel: Any, solution: Solution, functions: Sequence[sp.Expr], blocks: Sampling) -> None:
+    """In units of a power of ten, as an error can be too small for a double."""
+    root, quantum = solution._root, solution._quantum
+    with working_precision(root.bits):
+        curves = [
+            [
+                [solution._rounded(error_at(root, u, f, x), quantum) for x in blocks.points(k)]
+                for k in range(blocks.q)
+            ]
+            for u, f in enumerate(functions)
+        ]
+    largest = max(error for curve in curves for block in curve for error in block)
+    power = math.floor(_log10(largest)) if largest else 0
+    for u, curve in enumerate(curves):
+        blocks.draw(
+            panel, [[float(error / sp.Integer(10) ** power) for error in block] for block in curve], u
+        )
+    panel.set_ylabel(f"Error / $10^{{{power}}}$" if power else "Error")
+    panel.set_ylim(bottom=0)
+    if not largest:
+        panel.set_yticks([0])
+        note = f"Zero to {solution.digits} digits at every point drawn"
+        panel.text(
+            0.5, 0.5, note, ha="center", va="center", backgroundcolor="white", transform=panel.transAxes
+        )
+
+
+def _log10(value: Any) -> float:
+    return float(ball(exact(value)).log()) / math.log(10)
+
+
+def plot_study(study: ConvergenceStudy, path: Path | str) -> None:
+    """The error against q for each r; or against r, if there is only one q."""
+    rows = [row for row in study.rows if row.error]
+    if not rows:
+        raise InputError("Every error is zero or missing, so logarithmic axes have nothing to show.")
+    across, by = ("q", "r") if len({row.q for row in study.rows}) > 1 else ("r", "q")
+    with figure(path, 3.6) as drawing:
+        ticker, panel = optional("matplotlib.ticker", "plot", "A plot"), drawing.subplots()
+        for i, value in enumerate(dict.fromkeys(getattr(row, by) for row in rows)):
+            line = sorted(
+                (getattr(row, across), _log10(row.error)) for row in rows if getattr(row, by) == value
+            )
+            style = {
+                "color": COLOURS[i % len(COLOURS)],
+                "marker": _MARKERS[i % len(_MARKERS)],
+                "markersize": 4,
+            }
+            panel.plot(*zip(*line, strict=True), label=f"${by} = {value}$", **style)
+        if across == "q":
+            panel.set_xscale("log")
+            panel.minorticks_off()
+            ticks = sorted({row.q for row in rows})
+            panel.set_xticks(ticks, list(map(str, ticks)))
+        else:
+            panel.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        low, high = panel.get_ylim()
+        panel.set_ylim(math.floor(low), math.ceil(high))
+        panel.yaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        panel.yaxis.set_major_formatter(lambda power, _: f"$10^{{{round(power)}}}$")
+        panel.set_xlabel("Blocks $q$" if across == "q" else "Polynomials on each block $r$")
+        panel.set_ylabel("Estimated error" if study.is_estimated else "Largest error")
+        panel.grid(color="0.9", linewidth=0.5)
+        lines = len(panel.lines)
+        drawing.legend(
+            loc="outside upper center", ncols=math.ceil(lines / math.ceil(lines / _LEGEND_COLUMNS))
+        )

@@ -1,0 +1,152 @@
+"""Conditions that the equation contradicts.
+
+Where the highest derivative stands only under an integral, the equation alone fixes some initial values. The
+algebraic system uses the given ones merely to form Y', and has roots whether they are right or not.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, smooth_pieces
+from symbolic_hybrid.analysis.variables import S, T, shown
+from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
+from symbolic_hybrid.arithmetic.numbers import ball_string
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.limits import MAX_TERMS
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative, Integral, Sum, Term, Value
+from symbolic_hybrid.solving.root import Root, ratio
+
+_ROUNDING = 1e-13  # a value that was given as a double is no contradiction
+_SETTLED = 0.1
+_PLACES = 16  # at which a leading coefficient is looked at
+_BEYOND_ORDER = 4  # derivatives of a first-kind equation that are looked at
+
+
+def check_start(model: Model) -> None:
+    """At t = a every Volterra integral is 0, so the equation and its derivatives can be tried there."""
+    if model.is_explicit:
+        return
+    for equation in model.equations:
+        factors = [factor for term in equation for factor in term.factors]
+        if any(isinstance(f, Value) or (isinstance(f, Integral) and f.fredholm != 0) for f in factors):
+            continue
+        first_pieces = (smooth_pieces(term.coefficient, model.a, model.b)[0][2] for term in equation)
+        _check_derivatives(model, tuple(map(Term, first_pieces, (term.factors for term in equation))))
+
+
+def _check_derivatives(model: Model, equation: Sum) -> None:
+    for times in range(max(model.orders) + _BEYOND_ORDER):
+        with working_precision(128):
+            if (shares := _at_start(model, equation)) is None:
+                return
+            total, scale = sum(shares, arb(0)), sum(map(abs, shares), arb(0))
+            if abs(total) > scale * _ROUNDING + 4 * total.rad():
+                raise SolveError(_contradiction_at_start(model, equation, times, total))
+        if len(equation) > MAX_TERMS or _has_only_local_change(model, equation):
+            return
+        equation = tuple(term for old in equation for term in _differentiated(old) if term.coefficient != 0)
+
+
+def _has_only_local_change(model: Model, equation: Sum) -> bool:
+    """Whether the next derivative is sure to hold a value that is not given, or cannot be formed."""
+    given, kernels = dict(model.initial), [i.volterra for term in equation for i in term.integrals]
+    plain = (
+        term.local[0]
+        for term in equation
+        if len(term.factors) == len(term.local) == 1 and term.coefficient.is_number
+    )
+    return any(d._replace(order=d.order + 1) not in given for d in plain) or any(
+        k.has(*NOT_SMOOTH) for k in kernels
+    )
+
+
+def _at_start(model: Model, equation: Sum) -> list[arb] | None:
+    """The terms' values at a, unless one depends on a value that is not given."""
+    given, shares = dict(model.initial), []
+    for term in (term for term in equation if not term.integrals):
+        known = [ball(given[d]) for d in term.local if d in given]
+        # The parts of a sum are kept apart, so that their sizes tell what counts as 0.
+        parts = [value_or_limit(part, T, model.a) for part in sp.Add.make_args(term.coefficient)]
+        for value in known:
+            parts = [part * value for part in parts]
+        total = sum(parts, arb(0))
+        if not total.is_finite() or (len(known) < len(term.local) and not total.contains(0)):
+            return None
+        shares += parts
+    return shares
+
+
+def _differentiated(term: Term) -> Iterator[Term]:
+    yield Term(term.coefficient.diff(T), term.factors)
+    for j, factor in enumerate(term.factors):
+        others = (*term.factors[:j], *term.factors[j + 1 :])
+        if isinstance(factor, Derivative):
+            yield Term(term.coefficient, (*others, factor._replace(order=factor.order + 1)))
+        elif isinstance(factor, Integral):
+            yield Term(term.coefficient * factor.volterra.xreplace({S: T}), (*others, *factor.factors))
+            if (slope := factor.volterra.diff(T)) != 0:
+                yield Term(term.coefficient, (*others, replace(factor, volterra=slope)))
+
+
+def _contradiction_at_start(model: Model, equation: Sum, times: int, miss: arb) -> str:
+    given, a = dict(model.initial), shown(model.a)
+    used = sorted({d for term in equation if not term.integrals for d in term.local if d in given})
+    subject = "the equation" + ("" if times == 0 else f", differentiated {times} time(s),")
+    fault = f"at {model.variable} = {a} the two sides of {subject} differ by {ball_string(abs(miss), 6)}"
+    if not used:
+        return f"The equation contradicts itself: {fault}, whatever the solution. Check its right side."
+    conditions = " and ".join(f"{model.name(d)}({a}) = {shown(given[d])}" for d in used)
+    return f"The equation contradicts the condition {conditions}: {fault}. Correct the condition."
+
+
+@lru_cache(maxsize=32)
+def takes_any_start(model: Model) -> bool:
+    """Whether the equations can be solved for the highest derivatives all along the interval.
+
+    No condition is then contradicted, though a layer that the basis cannot resolve looks just the same.
+    """
+    leading = sp.zeros(len(model.unknowns))
+    for i, terms in enumerate(model.leading_terms):
+        for term in terms:
+            if len(term.factors) > 1:
+                return False
+            leading[i, term.local[0].unknown] += term.coefficient
+    determinant, length = leading.det(method="berkowitz"), model.b - model.a
+    with working_precision(128):
+        values = [
+            value_or_limit(determinant, T, model.a + length * k / _PLACES, -1 if k else 1)
+            for k in range(_PLACES + 1)
+        ]
+    return all(x > 0 for x in values) or all(x < 0 for x in values)
+
+
+def contradicted(root: Root, finer: Root) -> Derivative | None:
+    """A starting value whose gap stays while its function has settled. Truncation would shrink with it."""
+    if takes_any_start(root.model) or finer.relative_distance(root) > _SETTLED:
+        return None
+    for start in root.model.starts:
+        gaps = [each.gap(start) for each in (root, finer)]
+        if (
+            ratio(gaps[1], finer.scale_of(start)) > _ROUNDING
+            and 0.5 < ratio(*gaps) < 2
+            and all(gap > 30 * each.tail(start) for gap, each in zip(gaps, (root, finer), strict=True))
+        ):
+            return start
+    return None
+
+
+def contradiction(root: Root, start: Derivative) -> SolveError:
+    model, given = root.model, dict(root.model.initial)
+    name = f"{model.name(start)}({shown(model.a)})"
+    subject = f"the condition {name} = {shown(given[start])}" if start in given else "the conditions"
+    return SolveError(
+        f"The equation contradicts {subject}: the best root that was found misses {name} by "
+        f"{ball_string(root.gap(start, slice(1)), 3)}, and a finer basis does not lessen that. Correct the "
+        "condition, with all its digits."
+    )

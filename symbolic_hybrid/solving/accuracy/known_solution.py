@@ -1,0 +1,45 @@
+"""A root against a known solution."""
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq
+
+from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.arithmetic.balls import largest, power_of_two
+from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.quadrature import legendre_values
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.solving.root import Root
+
+
+def error_at(root: Root, unknown: int, f: sp.Expr, point: sp.Expr) -> arb:
+    side = -1 if point == root.grid.b else 1
+    return abs(value_at(root, Derivative(unknown, 0), point) - _known(f, ball(point), side))
+
+
+def largest_error(root: Root, unknown: int, f: sp.Expr) -> arb:
+    """Over Chebyshev points of each block. Its ends are taken from just inside, as f may jump there."""
+    grid = root.grid
+    n = max(2 * grid.r + 4, 64 // grid.q)
+    inside = 1 - power_of_two(16 - current_bits())
+    points = [(arb.cos_pi_fmpq(fmpq(j, n)) * inside).mid() for j in range(n + 1)]
+    table, a, half = arb_mat([legendre_values(x, grid.r) for x in points]), ball(grid.a), ball(grid.width) / 2
+    return largest(
+        value - _known(f, a + half * (2 * k + 1 + x), -1 if x > 0 else 1)
+        for k, Y in enumerate(root.expansions[Derivative(unknown, 0)])
+        for x, value in zip(points, (table * Y).entries(), strict=True)
+    )
+
+
+def _known(f: sp.Expr, point: arb, side: int) -> arb:
+    """Near a removable singularity f cancels, and more bits are needed."""
+    bits = current_bits()
+    value = value_or_limit(f, T, point, side)
+    if not value.rad() < (1 + abs(value.mid())) * power_of_two(24 - bits):
+        with working_precision(8 * bits):
+            value = value_or_limit(f, T, point.mid(), side)
+    if not value.is_finite():
+        raise InputError(f"The known solution {shown(f)} is not real and finite at {float(point):.6g}.")
+    return value

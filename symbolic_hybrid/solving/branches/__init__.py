@@ -1,0 +1,1 @@
+"""Which root stands for which solution of a nonlinear problem."""

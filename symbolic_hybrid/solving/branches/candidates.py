@@ -1,0 +1,131 @@
+"""Which roots stand for true solutions: those that settle and meet their conditions on finer bases."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.scheme.scheme import place_on
+from symbolic_hybrid.solving.accuracy.consistency import contradicted, contradiction
+from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r, ladder
+from symbolic_hybrid.solving.branches.search import SEARCH_BITS, as_root, search, shortened
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure, solved_again
+from symbolic_hybrid.solving.root import Root, ratio
+
+_SETTLED = 1e-6
+_PLAUSIBLE = 1e-2  # a solution that is not smooth settles slowly
+_WANDERING = _FAR = 0.3
+_KINK = 0.01
+
+
+class Candidate(NamedTuple):
+    root: Root  # on the finest grid that it was followed to
+    doubt: float  # the most of its last change, its misfit and its jumps
+    contradicts: Derivative | None = None
+
+    @property
+    def is_solution(self) -> bool:
+        return self.contradicts is None and self.doubt < _PLAUSIBLE
+
+
+@lru_cache(maxsize=16)
+def scout(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
+    """What was found on coarse grids, the best first: true solutions, by nearness to any guess."""
+    with working_precision(SEARCH_BITS):
+        candidates = _candidates(model, guess)
+        solutions: list[Candidate] = []
+        for found in sorted((c for c in candidates if c.is_solution), key=_is_kinked):
+            if all(_differ(found, known) for known in solutions):
+                solutions.append(found)
+        if guess:
+            solutions.sort(key=lambda found: _miss(found.root, guess))
+    wrong = sorted((candidate for candidate in candidates if candidate.contradicts), key=lambda c: c.doubt)
+    if not solutions and wrong and wrong[0].contradicts:
+        raise contradiction(wrong[0].root, wrong[0].contradicts)
+    return solutions or sorted(candidates, key=lambda candidate: candidate.doubt)
+
+
+def _candidates(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
+    candidates: list[Candidate] = []
+    coarsest, r = max(aligned_q(model, 16), 2), first_r(model, 6)
+    # Branches of a causal problem can cross, and only narrow blocks follow each through the crossing.
+    always = 4 * coarsest if model.is_causal and not model.is_determinate else coarsest
+    for q in (coarsest * finer for finer in ((1, 4, 16) if model.is_separable else (1, 4))):
+        misses = [_miss(c.root, guess) if guess else 0 for c in candidates if c.is_solution]
+        is_answered = q > always and bool(misses or any(c.contradicts for c in candidates))
+        if q > max(coarsest, 48) or (is_answered and min(misses, default=0) < _FAR):
+            break
+        report("looking for solutions")
+        grid = Grid(r, q, model.a, model.b)
+        starts = [as_root(model, grid, guess).start_on(grid)] if guess else []
+        starts += [shortened(model, start) for start in starts if model.is_causal]
+        try:
+            roots = search(model, grid, starts, shapes=0 if is_answered else 2 if q == coarsest else 1)
+        except RoughKernel:
+            continue
+        candidates += filter(None, map(follow, roots))
+    return candidates
+
+
+def _miss(root: Root, guess: tuple[sp.Expr, ...]) -> float:
+    """The distance in the mean, relative to the guess; at a boundary all solutions miss it alike."""
+    guessed = as_root(root.model, root.grid, guess)
+    pairs = [
+        pair for u in range(len(guess)) for pair in zip(root.entries(u), guessed.entries(u), strict=True)
+    ]
+    weights = [2 * (i % root.grid.r) + 1 for i in range(len(pairs))]
+    miss = sum(((x - y) * (x - y) / w for (x, y), w in zip(pairs, weights, strict=True)), arb(0))
+    size = sum((y * y / w for (_, y), w in zip(pairs, weights, strict=True)), arb(0))
+    return math.sqrt(ratio(miss.mid(), size if size > 0 else arb(1)))
+
+
+def follow(root: Root) -> Candidate | None:
+    """Refine a root until it is clear what it is. An artefact of the basis wanders or disappears."""
+    model, change, doubt = root.model, 0.0, None
+    for grid in ladder(model, root.grid):
+        try:
+            finer = solved_again(root, grid, SEARCH_BITS).root
+        except NewtonFailure:
+            return None
+        earlier_change, change = change, finer.relative_distance(root)
+        doubt = max(change, finer.misfit(), jump(finer)[0])
+        if start := contradicted(root, finer):
+            return Candidate(finer, doubt, start)
+        root = finer
+        if doubt < _SETTLED or min(change, earlier_change) > _WANDERING:
+            break
+    return None if doubt is None else Candidate(root, doubt)
+
+
+def jump(root: Root, order: int = 0) -> tuple[float, int]:
+    """The largest jump at a block edge where the data have none, and the edge; with order 1, in the slope.
+
+    Each block of y'^2 = f can take either sign, but only a root that keeps one stands for a solution.
+    """
+    model, grid = root.model, root.grid
+    broken = {place_on(grid, point)[0] for variable in (T, S) for point in model.breaks(variable)}
+    edges = [k for k in range(1, grid.q) if not broken & {k, k - 1}]
+    at_end = [(grid.q * m * (m + 1)) ** order for m in range(grid.r)]
+    right, left = (arb_mat([[x * side ** (m + order) for m, x in enumerate(at_end)]]) for side in (1, -1))
+    jumps = [(0.0, 0)]
+    for derivative, Ys in root.expansions.items():
+        scale = root.scale_of(derivative)
+        jumps += [(ratio(abs((right * Ys[k - 1] - left * Ys[k])[0, 0]).mid(), scale), k) for k in edges]
+    return max(jumps)
+
+
+def _is_kinked(candidate: Candidate) -> bool:
+    return candidate.doubt > _SETTLED or jump(candidate.root, 1)[0] > _KINK
+
+
+def _differ(one: Candidate, other: Candidate) -> bool:
+    return one.root.relative_distance(other.root) > 10 * max(one.doubt, other.doubt, _SETTLED)

@@ -1,0 +1,125 @@
+"""Roots of a nonlinear system on one grid, by continuation and from many starts."""
+
+import random
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+import sympy as sp
+from flint import arb, arb_poly
+
+from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.arithmetic.balls import largest
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, value_or_limit
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.scheme.ball_blocks import BallBlocks
+from symbolic_hybrid.scheme.scheme import Scheme
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton
+from symbolic_hybrid.solving.newton.linearisation import Cancellation
+from symbolic_hybrid.solving.root import Root, Start, sampled
+
+SEARCH_BITS = 112
+SAME_ROOT = 1e-9
+_AMPLITUDES = (1, 5, 25)
+_SMALLEST_STRIDE = 1 / 128
+
+
+def search(model: Model, grid: Grid, starts: Sequence[Start] = (), shapes: int = 2) -> list[Root]:
+    """Distinct roots. First come those from `starts`, then the one that grows out of the linear problem."""
+    bits = SEARCH_BITS
+    while True:
+        with working_precision(bits):
+            try:
+                return _search(Scheme(model, BallBlocks(grid)), starts, shapes)
+            except Cancellation as cancellation:
+                bits = max(cancellation.bits, 3 * bits)  # all starts are tried again, so do it seldom
+
+
+def _search(scheme: Scheme, starts: Sequence[Start], shapes: int) -> list[Root]:
+    roots: list[Root] = []
+
+    def keep(root: Root | None) -> None:
+        if root is not None and all(root.relative_distance(known) > SAME_ROOT for known in roots):
+            roots.append(root)
+
+    for start in starts:
+        keep(_attempt(scheme, start))
+    keep(_continued(scheme))
+    keep(_attempt(scheme, None))
+    for start in _scattered(scheme, max((root.size for root in roots[:1]), default=arb(0)), shapes):
+        keep(_attempt(scheme, start, may_cancel=bool(roots)))
+    return roots
+
+
+def _attempt(scheme: Scheme, start: Start | None, may_cancel: bool = False) -> Root | None:
+    """A wild start has wild corrections; more bits are spent on them only while nothing has been found."""
+    try:
+        with suppress(NewtonFailure):
+            return newton(scheme, start).root
+    except Cancellation as cancellation:
+        if not may_cancel and current_bits() < 8 * SEARCH_BITS and cancellation.bits < 16 * SEARCH_BITS:
+            raise
+    return None
+
+
+def _continued(scheme: Scheme) -> Root | None:
+    """Follow the root as the nonlinear terms are weighed in, from 0 to 1."""
+    weight, stride = 0.0, 0.25
+    try:
+        scheme.nonlinear_weight = arb(0)
+        root = _attempt(scheme, None)
+        while root is not None and weight < 1:
+            scheme.nonlinear_weight = arb(target := min(weight + stride, 1.0))
+            following = _attempt(scheme, root.start_on(scheme.grid))
+            # A long leap may have landed on another branch.
+            if following is not None and (stride <= 1 / 16 or following.relative_distance(root) < 0.6):
+                root, weight, stride = following, target, 2 * stride
+            elif (stride := min(stride, 1 - weight) / 2) < _SMALLEST_STRIDE:
+                return None
+        return root
+    finally:
+        scheme.nonlinear_weight = None
+
+
+def _scattered(scheme: Scheme, size: arb, shapes: int) -> Iterator[Start]:
+    """Constants and random parabolas of several sizes, each with both signs. Every run has the same."""
+    model, grid, chance = scheme.model, scheme.grid, random.Random(0)
+    size, length = largest([size, *(ball(value) for _, value in model.initial)]), ball(grid.b - grid.a)
+    size = size if size > 0 else arb(1)
+    for amplitude in _AMPLITUDES:
+        for shape in range(shapes):
+            by_unknown = []
+            for order in model.orders:
+                c = [reach * chance.uniform(-1, 1) for reach in (1, 2, 1)] if shape else [1]
+                parabola = sampled(grid, arb_poly(c)(arb_poly([-1, 2])))
+                by_unknown.append([W * (size * (order + 1) ** 2 / length**order) for W in parabola])
+            free = {
+                d: size * (chance.uniform(-1, 1) if shape else 1) / length**d.order for d in model.free_starts
+            }
+            for factor in (amplitude, -amplitude):
+                highest = [[(factor * W).mid() for W in block] for block in zip(*by_unknown, strict=True)]
+                yield shortened(model, Start(highest, {d: (factor * x).mid() for d, x in free.items()}))
+
+
+def shortened(model: Model, start: Start) -> Start:
+    """A causal problem takes a rough start for its first block only, so that it stays on one branch."""
+    return Start(start.highest[:1], {}) if model.is_causal else start
+
+
+def as_root(model: Model, grid: Grid, functions: Sequence[sp.Expr]) -> Root:
+    """A guess, in the form of a root."""
+    point = grid.a + (grid.b - grid.a) * T  # at the fraction T of the interval
+    expansions, starts = {}, {}
+    for u, f in enumerate(functions):
+        for order in range(model.orders[u] + 1):
+            d = Derivative(u, order)
+            expansions[d] = sampled(grid, ball_function(f.xreplace({T: point}), T))
+            if d in model.free_starts:
+                starts[d] = value_or_limit(f, T, grid.a).mid()
+            if not all(x.is_finite() for x in (*(Y[0, 0] for Y in expansions[d]), *starts.values())):
+                raise InputError(f"The guess {shown(functions[u])} is not real and finite on the interval.")
+            f = f.diff(T).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    return Root(model, grid, current_bits(), expansions, starts)

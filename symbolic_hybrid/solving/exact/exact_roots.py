@@ -1,0 +1,185 @@
+"""Roots of the algebraic system in closed form, each checked against the system before it is given."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy as sp
+from flint import arb, fmpq_mpoly_ctx, fmpq_poly
+
+from symbolic_hybrid.arithmetic.balls import fraction, largest, log2
+from symbolic_hybrid.arithmetic.functions import ball, real_roots
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.scheme.exact_system import ExactSystem
+from symbolic_hybrid.scheme.polynomials import Polynomial, coefficients_in
+from symbolic_hybrid.solving.exact.elimination import Elimination, OutOfReach, Quotient
+from symbolic_hybrid.solving.exact.real_roots import algebraic_number, as_rational, closed_forms, isolate
+from symbolic_hybrid.solving.newton.digits import confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
+from symbolic_hybrid.solving.root import Root
+
+_RECOGNITION_DIGITS = 150
+_EXTRA_BITS = (256, 2048, 16384)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """`entries` are those of each Y in turn. They may be `template` at c = `value`, a root of `equation`."""
+
+    entries: tuple[sp.Expr, ...]
+    template: tuple[sp.Expr, ...] | None = None
+    equation: sp.Eq | None = None
+    value: sp.Expr | None = None
+
+    parameter = sp.Symbol("c")
+
+
+def recognise_rational(root: Root) -> ClosedForm | None:
+    """The root, if its digits are those of fractions and those fractions solve the exact system."""
+    model, grid, bits = root.model, root.grid, max(first_bits(_RECOGNITION_DIGITS), root.bits)
+    if not model.is_separable:
+        return None
+    try:
+        with working_precision(bits):
+            root = confirm(find_root(model, grid, root.start_on(grid), bits), _RECOGNITION_DIGITS).root
+    except NewtonFailure:
+        return None
+    guesses, noise = [], fraction(root.size) / 10 ** (_RECOGNITION_DIGITS - 20)
+    for entry in map(fraction, unknowns_of(root)):
+        guess = (
+            entry.limit_denominator(10 ** (_RECOGNITION_DIGITS // 3)) if abs(entry) > noise else Fraction(0)
+        )
+        if abs(entry - guess) > noise:
+            return None
+        guesses.append(sp.Rational(guess.numerator, guess.denominator))
+    system = ExactSystem(model, grid, is_symbolic=False)
+    if all(
+        system.ring.cleared(p).is_zero() for p in system.equations(list(map(system.ring.encode, guesses)))
+    ):
+        return ClosedForm(tuple(guesses[: len(model.unknowns) * grid.size]))
+    return None
+
+
+def unknowns_of(root: Root) -> list[arb]:
+    """In the order of the exact system."""
+    entries = (x for u in range(len(root.model.unknowns)) for x in root.entries(u))
+    return [*entries, *(root.free_starts[start] for start in root.model.free_starts)]
+
+
+class ExactRoot:
+    """Real root number `index` of one irreducible factor of the equation for c."""
+
+    def __init__(
+        self, elimination: Elimination, factor: Polynomial, values: list[Quotient], index: int
+    ) -> None:
+        self._elimination, self._ring = elimination, elimination.ring
+        self._factor, self._values, self._index = factor, values, index
+        self._coefficients = coefficients_in(factor, elimination.c)
+
+    def enclosure(self, bits: int) -> list[arb]:
+        """The system's unknowns, to `bits` bits of the largest. Closed forms cancel, so more are used."""
+        for extra in _EXTRA_BITS:
+            with working_precision(2 * bits + extra):
+                if roots := isolate(self._ring, self._coefficients):
+                    entries = [
+                        self._at(value, roots[self._index])
+                        for value in self._values[: self._elimination.system.size]
+                    ]
+                    radius = largest(entry.rad() for entry in entries)
+                    if (
+                        log2(radius) <= log2(largest(entries)) - bits
+                        or log2(radius) < -2 * bits - _EXTRA_BITS[1]
+                    ):
+                        return entries
+        raise OutOfReach("its closed form cancels beyond any precision that was tried")
+
+    def closed_form(self) -> ClosedForm:
+        elimination, ring, c = self._elimination, self._ring, ClosedForm.parameter
+        values = self._values[: len(elimination.system.model.unknowns) * elimination.system.grid.size]
+        is_compact = all(value.above.degrees()[elimination.c] <= 1 for value in values)
+        if len(self._coefficients) == 2:
+            form = ClosedForm(tuple(map(self._expression, values)))
+        elif is_compact or not ring.is_rational:
+            value = closed_forms(ring, self._coefficients)[self._index]
+            template = tuple(map(self._expression, values))
+            equation = sp.Add(*(ring.factored(a) * c**n for n, a in enumerate(self._coefficients)))
+            entries = tuple(entry.xreplace({c: value}) for entry in template)
+            form = ClosedForm(entries, template, sp.Eq(equation, 0, evaluate=False), value)
+        else:
+            form = ClosedForm(tuple(map(self._algebraic_number, values, self.enclosure(512))))
+        if not elimination.is_root(self._values, self._factor) or not self._has_digits_of(form):
+            raise OutOfReach("the closed form that elimination gave could not be confirmed")
+        return form
+
+    def _has_digits_of(self, form: ClosedForm) -> bool:
+        """The exact check is on polynomials; this one is on the expressions that were written from them."""
+        expected = self.enclosure(256)[: len(form.entries)]
+        for extra in _EXTRA_BITS:
+            with working_precision(256 + extra):
+                miss = largest((ball(x) - y).abs_upper() for x, y in zip(form.entries, expected, strict=True))
+                if log2(miss) <= max(log2(largest(expected)) - 200, -2000):
+                    return True
+        return False
+
+    def _at(self, value: Quotient, c: arb) -> arb:
+        above = coefficients_in(value.above, self._elimination.c)
+        return sum((self._ring.enclose(a) * c**n for n, a in enumerate(above)), arb(0)) / self._ring.enclose(
+            value.below
+        )
+
+    def _expression(self, value: Quotient) -> sp.Expr:
+        ring, c = self._ring, ClosedForm.parameter
+        below, above = ring.decode(value.below), coefficients_in(value.above, self._elimination.c)
+        if below.is_Add:
+            return sp.Add(*(ring.decode(a) * c**n for n, a in enumerate(above))) / below
+        shares = (sp.Add(*(term / below for term in sp.Add.make_args(ring.decode(a)))) for a in above)
+        return sp.Add(*(share * c**n for n, share in enumerate(shares)))
+
+    def _algebraic_number(self, value: Quotient, enclosure: arb) -> sp.Expr:
+        """A rational polynomial in c, as a root of its own minimal polynomial: a resultant with c's."""
+        c, x = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
+        minimal, above = (
+            sum(a * c**n for n, a in enumerate(as_rational(coefficients_in(p, self._elimination.c)).coeffs()))
+            for p in (self._factor, value.above / value.below)
+        )
+        ((factor, _),) = (x - above).resultant(minimal, 0).factor_squarefree()[1]
+        polynomial = fmpq_poly([a.leading_coefficient() for a in coefficients_in(factor, 1)])
+        with working_precision(max(current_bits(), 600)):
+            distances = [abs(root - enclosure).mid() for root in real_roots(polynomial)]
+        return algebraic_number(polynomial, distances.index(min(distances)))
+
+
+def all_real_roots(model: Model, grid: Grid) -> list[ExactRoot]:
+    """Every real root of the algebraic system."""
+    elimination = Elimination(ExactSystem(model, grid))
+    ring, roots = elimination.ring, []
+    for factor, _ in elimination.equation.factor()[1]:
+        if not ring.holds_unknown(factor):
+            if not ring.sign(factor):
+                raise OutOfReach("the roots of the algebraic system may not be isolated")
+        elif count := _count_real_roots(elimination, coefficients_in(factor, elimination.c)):
+            values = elimination.values(factor)
+            roots += [ExactRoot(elimination, factor, values, index) for index in range(count)]
+    return roots
+
+
+def nearest(roots: Sequence[ExactRoot], root: Root, bits: int) -> ExactRoot:
+    """The exact root that agrees with a numerical one to `bits` bits."""
+    for candidate in roots:
+        with working_precision(root.bits):
+            pairs = list(zip(candidate.enclosure(bits + 8), unknowns_of(root), strict=True))
+            miss = log2(largest(x - y for x, y in pairs[: len(root.model.unknowns) * root.grid.size]))
+            if miss <= log2(root.size) - bits or (log2(root.size) == -math.inf and miss < -bits):
+                return candidate
+    raise OutOfReach("no exact root has the digits of the numerical one")
+
+
+def _count_real_roots(elimination: Elimination, coefficients: list[Polynomial]) -> int:
+    for bits in _EXTRA_BITS:
+        with working_precision(bits):
+            if (roots := isolate(elimination.ring, coefficients)) is not None:
+                return len(roots)
+    raise OutOfReach("two roots of the algebraic system could not be told apart")

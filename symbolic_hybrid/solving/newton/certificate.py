@@ -1,0 +1,133 @@
+"""A proof, in ball arithmetic, that exactly one root of the algebraic system lies near an answer.
+
+Existence is the interval Newton test on a tiny box: if x - J(X)^-1 F(x) lies in X, then X holds a root.
+Uniqueness is the regularity of J on a wide box, which holds every point within the radius of the answer.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.variables import shown
+from symbolic_hybrid.arithmetic.balls import column, log2, widened
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.scheme.ball_blocks import BallBlocks
+from symbolic_hybrid.scheme.blocks import inverse_block
+from symbolic_hybrid.scheme.scheme import Scheme
+from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton, point_of
+from symbolic_hybrid.solving.newton.linearisation import (
+    Cancellation,
+    Point,
+    Residual,
+    Singular,
+    correction,
+    on_boxes,
+    residual,
+    whole_border,
+)
+from symbolic_hybrid.solving.root import Root
+
+_ATTEMPTS = 4
+_MOST_EXTRA_BITS = 2**14
+
+
+class NoCertificate(Exception):
+    """Its message says why."""
+
+
+class Answer(NamedTuple):
+    coefficients: Sequence[Sequence[sp.Expr]]  # by unknown
+    radius: sp.Expr
+
+
+class _Unproven(Exception):
+    """More bits may help."""
+
+
+def certify(root: Root, answer: Answer) -> None:
+    """Return only if exactly one root has all its coefficients within the radius of the answer's."""
+    model = root.model
+    if not model.is_separable:
+        raise NoCertificate(
+            "a kernel does not separate, so it was projected by quadrature with no error bound"
+        )
+    if not model.has_proven_breaks:
+        raise NoCertificate("the kinks of a kernel were located by a search, which proves nothing")
+    # A ball passed from block to block can triple its radius each time, though its number does not grow.
+    wrapping = 0 if model.is_explicit else 4 * root.grid.q * max(*model.orders, 1)
+    extra = 64
+    for _ in range(_ATTEMPTS):
+        report("proving the root")
+        with working_precision(root.bits + extra):
+            try:
+                return _prove(root, answer)
+            except (_Unproven, Singular, Cancellation, NewtonFailure):
+                extra = max(4 * extra, wrapping + 128, root.bits)
+        if extra > _MOST_EXTRA_BITS + root.bits:
+            break
+    raise NoCertificate(
+        "the Jacobian could not be proven regular, so the root may be multiple or ill-conditioned"
+    )
+
+
+def _prove(root: Root, answer: Answer) -> None:
+    blocks = BallBlocks(root.grid)
+    scheme = Scheme(root.model, blocks)
+    if blocks.unproven:
+        f = blocks.unproven[0]
+        f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
+        raise NoCertificate(f"{shown(f)} was projected by quadrature with no error bound")
+    x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
+    at_x = residual(scheme, x)
+    enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.expansions
+    radius = ball(answer.radius)
+    for u, claimed in enumerate(answer.coefficients):
+        entries = [entry for Y in enclosure for entry in Y[Derivative(u, 0)].value.entries()]
+        # A quarter of the radius is left for writing the answer in binary.
+        misses = [abs(entry - ball(value)) for entry, value in zip(entries, claimed, strict=True)]
+        if any(miss > radius * 3 / 4 for miss in misses):
+            raise NoCertificate("the nearest root lies further from the answer than the radius")
+        if not all(miss <= radius * 3 / 4 for miss in misses):
+            raise _Unproven
+    wide = _box_around(scheme, x, 2 * radius)
+    correction(scheme, wide, at_x, on_boxes)
+
+
+def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
+    step = correction(scheme, x, at_x, on_boxes).step
+    reach = max(entry.abs_upper() for part in step.parts() for entry in part.entries())
+    if not log2(reach) < float("inf"):
+        raise _Unproven
+    reach = 256 * reach + arb((1, -4 * current_bits()))
+    box = x.combined(x, lambda part, _: _widened(part, reach))
+    step = correction(scheme, box, at_x, on_boxes).step
+    if not all(abs(entry) < reach for part in step.parts() for entry in part.entries()):
+        raise _Unproven
+    return x.combined(step, lambda part, change: part + change)
+
+
+def _box_around(scheme: Scheme, x: Point, radius: arb) -> Point:
+    """A box that holds every point whose Y and starting values lie within `radius` of those of x.
+
+    Y^(i+1) = J (Y^(i) - Y_0^(i)), and |J| <= N + (b - a) N^2 in the maximum norm, where N is that of E^-T.
+    """
+    grid, model = scheme.grid, scheme.model
+    inverse = inverse_block(grid.r).tolist()
+    N = arb(max(sum(map(abs, row)) for row in inverse)) / ball(grid.width)
+    radii = [radius]
+    for _ in range(max(model.orders)):
+        radii.append((N + ball(grid.b - grid.a) * N * N) * (radii[-1] + radius))
+    highest = [
+        [_widened(W, radii[n]) for W, n in zip(block, model.orders, strict=True)] for block in x.highest
+    ]
+    starts = zip(model.free_starts, x.border.entries(), strict=False)
+    return Point(highest, whole_border(scheme, highest, {start: widened(x0, radius) for start, x0 in starts}))
+
+
+def _widened(matrix: arb_mat, radius: arb) -> arb_mat:
+    return column(widened(entry, radius) for entry in matrix.entries())

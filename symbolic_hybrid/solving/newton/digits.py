@@ -1,0 +1,41 @@
+"""A root to the digits asked for: it is solved again with more bits until two answers agree."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
+from symbolic_hybrid.scheme.ball_blocks import CHECK_BITS
+from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure, solved_again
+from symbolic_hybrid.solving.newton.linearisation import log_determinant
+from symbolic_hybrid.solving.root import Root
+
+_SPARE_BITS = 32
+
+
+class Confirmed(NamedTuple):
+    root: Root
+    is_multiple: bool
+
+
+def first_bits(digits: int) -> int:
+    return bits_for(digits) + _SPARE_BITS
+
+
+def confirm(found: Converged, digits: int) -> Confirmed:
+    """The Jacobian's determinant must agree too: that of a singular one is rounding error, and follows it."""
+    model, grid, bits = found.root.model, found.root.grid, max(found.root.bits, first_bits(digits))
+    # A double root has half the bits of the arithmetic, and a triple root a third.
+    for more in (bits + CHECK_BITS, 3 * bits, 3 * bits + CHECK_BITS, 5 * bits + 4 * CHECK_BITS):
+        earlier = found
+        with working_precision(more := max(more, earlier.root.bits + CHECK_BITS)):
+            found = solved_again(earlier.root, grid, more)
+            agrees = log2(found.root.distance(earlier.root)) <= log2(found.root.size) - bits_for(digits) - 4
+            is_regular = abs(log_determinant(found.jacobians) - log_determinant(earlier.jacobians)) < 0.1
+        if agrees and (is_regular or not model.is_linear):
+            return Confirmed(found.root, not is_regular)
+    if is_regular and log2(found.root.size) < log2(earlier.root.size) - CHECK_BITS:
+        # Data that cancel exactly have left only noise.
+        zeros = {d: [0 * Y for Y in Ys] for d, Ys in found.root.expansions.items()}
+        return Confirmed(replace(found.root, expansions=zeros), False)
+    raise NewtonFailure(singular=True)

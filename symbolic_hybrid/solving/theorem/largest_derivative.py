@@ -1,0 +1,273 @@
+"""M = max |f^(r)|, by branch and bound on Taylor series of balls: no peak is too narrow to be seen."""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import lru_cache, reduce
+from itertools import pairwise
+from operator import add, mul
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, arb_poly, arb_series, ctx
+
+from symbolic_hybrid.analysis.pieces import smooth_pieces
+from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.arithmetic.balls import power_of_two, settled, widened
+from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, is_enclosed
+from symbolic_hybrid.arithmetic.numbers import midpoint_float, sign
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.errors import InputError, SolveError
+from symbolic_hybrid.limits import INTEGRATE_SECONDS
+
+DIGITS = 15  # of an M that has no closed form
+EXTRA_TERMS = 16  # of a Taylor series, beyond degree r
+MOST_PANELS = 100_000
+
+_TOLERANCE = 2.0**-60
+_SLIVER = 64  # bisections toward a singular end, after which the limit there stands for the rest
+_DEEPEST = 200
+_ARB_SERIES = {
+    getattr(sp, name): name.lower()
+    for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "erf", "gamma", "LambertW")
+}
+
+
+def taylor(f: sp.Expr, x: arb, terms: int) -> list[arb]:
+    """Enclosures of f^(k) / k! on the ball x, for k < terms. They are not finite where f may be singular."""
+    direct, zero = _coefficients(f, x, terms), (x.mid() + 0.5).floor().unique_fmpz()
+    above, below, k = _common_zero(f, int(zero or 0))
+    if not k:
+        return direct
+    # As in sin(t)/t: on a ball that holds a zero of order k, dividing by it shifts the series by k places.
+    u, v = (_coefficients(part, x.union(arb(zero or 0)), terms + k)[k:] for part in (above, below))
+    with _keeping(terms):
+        shifted = _padded(arb_series(u) * _power(arb_series(v), -1), terms)
+    return [min(pair, key=_width) for pair in zip(direct, shifted, strict=True)]
+
+
+@lru_cache(maxsize=256)
+def _common_zero(f: sp.Expr, place: int) -> tuple[sp.Expr, sp.Expr, int]:
+    """The numerator and the denominator of f, and the order to which both vanish at `place`."""
+    above, below = f.as_numer_denom()
+    pairs = zip(*(_coefficients(part, arb(place), EXTRA_TERMS) for part in (above, below)), strict=True)
+    return above, below, next((k for k, (u, v) in enumerate(pairs) if not (u.is_zero() and v.is_zero())), 0)
+
+
+def _coefficients(f: sp.Expr, x: arb, terms: int) -> list[arb]:
+    with _keeping(terms):
+        return _padded(_series(f, arb_series([x, 1])), terms)
+
+
+@contextmanager
+def _keeping(terms: int) -> Iterator[None]:
+    """FLINT keeps the length of series in a global, as it does the precision."""
+    callers, ctx.cap = ctx.cap, terms
+    try:
+        yield
+    finally:
+        ctx.cap = callers
+
+
+def _padded(series: arb_series, terms: int) -> list[arb]:
+    return [series[k] for k in range(terms)]
+
+
+def _width(x: arb) -> arb:
+    return x.rad() if x.is_finite() else arb.pos_inf()
+
+
+def _finite(balls: Sequence[arb]) -> bool:
+    return all(x.is_finite() for x in balls)
+
+
+def _series(f: sp.Expr, x: arb_series) -> arb_series:
+    if f == T:
+        return x
+    if f.is_number:
+        return arb_series([ball(f)])
+    if f.is_Add or f.is_Mul:
+        return reduce(add if f.is_Add else mul, (_series(part, x) for part in f.args))
+    if f.is_Pow and f.exp.is_Integer:
+        return _power(_series(f.base, x), int(f.exp))
+    if f.is_Pow:
+        return (_series(f.exp, x) * _series(f.base, x).log()).exp()
+    if f.func in _ARB_SERIES and len(f.args) == 1:
+        return getattr(_series(f.args[0], x), _ARB_SERIES[f.func])()
+    derivatives, inner = _derivatives(f, ctx.cap), _series(f.args[-1], x)
+    outer = [ball_function(g, T)(inner[0]) / arb.fac_ui(k) for k, g in enumerate(derivatives)]
+    step = arb_series([0, *_padded(inner, ctx.cap)[1:]])
+    return reduce(lambda total, c: total * step + c, reversed(outer), arb_series([]))
+
+
+def _power(u: arb_series, n: int) -> arb_series:
+    if n < 0:
+        return _power(u.inv(), -n) if _finite(u.coeffs()) and u[0] != 0 else arb_series([arb.nan()] * ctx.cap)
+    if n == 1:
+        return u
+    half = _power(u, n // 2)
+    return half * half * u if n % 2 else half * half
+
+
+@lru_cache(maxsize=256)
+def _derivatives(call: sp.Expr, terms: int) -> list[sp.Expr]:
+    """Those of a function for which Arb has no series, with respect to its last argument."""
+    if isinstance(call, sp.Function) and all(argument.is_number for argument in call.args[:-1]):
+        found = [call.func(*call.args[:-1], T)]
+        while len(found) < terms and is_enclosed(found[-1]) and not found[-1].has(sp.Derivative):
+            found.append(sp.expand_mul(found[-1].diff(T)))
+        if len(found) == terms and is_enclosed(found[-1]):
+            return found
+    raise InputError(f"The derivatives of {shown(call)} cannot be enclosed. Write the function without it.")
+
+
+class _End(NamedTuple):
+    """One end of a piece on which f is a single formula, with the Taylor coefficients from inside."""
+
+    formula: sp.Expr
+    place: sp.Expr
+    coefficients: list[arb]
+    is_singular: bool
+
+
+class _Panel(NamedTuple):
+    """One of the 2^depth equal parts of a piece. The least in this order is examined first."""
+
+    minus_upper: arb
+    minus_depth: int
+    piece: int
+    position: int
+
+
+def largest_derivative(f: sp.Expr, r: int, a: sp.Expr, b: sp.Expr) -> sp.Expr:
+    """M for f(T) on [a, b]: in closed form if an end of a smooth piece attains it, else a Float."""
+    with working_precision(512 + 8 * r):
+        pieces = [
+            (_end(f, g, r, lower, upper), _end(f, g, r, upper, lower))
+            for lower, upper, g in smooth_pieces(f, a, b)
+        ]
+        for (_, left), (right, _) in pairwise(pieces):
+            for k in range(r):
+                if not left.coefficients[k].overlaps(right.coefficients[k]):
+                    culprit = f"its derivative {k}" if k else "it"
+                    raise _refusal(f, r, f"{culprit} jumps at {shown(left.place)}", k)
+        highest = max((end for ends in pieces for end in ends), key=lambda x: abs(x.coefficients[r]).mid())
+        inside = _Search(f, r, pieces).peak_above(abs(highest.coefficients[r]))
+        if inside is None and (M := _closed_form(highest, r)) is not None:
+            return M
+        peak = abs(settled(highest.coefficients[r])) if inside is None else inside
+        return sp.S.Zero if peak.is_zero() else midpoint_float(peak * arb.fac_ui(r), DIGITS + 2)
+
+
+def _refusal(f: sp.Expr, r: int, reason: str, bounded: int) -> InputError:
+    cure = f"Take r <= {bounded}, or" if bounded > 0 else "Take"
+    return InputError(
+        f"The theorem needs {r} bounded derivative{'s' * (r > 1)} of {shown(f)}, but {reason}. {cure} an "
+        "interval without that point."
+    )
+
+
+def _end(f: sp.Expr, formula: sp.Expr, r: int, place: sp.Expr, toward: sp.Expr) -> _End:
+    if _finite(coefficients := taylor(formula, ball(place), r + 2)):
+        return _End(formula, place, coefficients, False)
+    bits = current_bits()
+    with working_precision(8 * bits * (r + 3)):  # as for t^(5/2) at 0, where a limit is all there is
+        points = (ball(place) + ball(toward - place) * power_of_two(-k * bits) for k in (1, 4, 8))
+        far, near, nearer = (taylor(formula, x, r + 1) for x in points)
+    for k in range(r + 1):
+        if not (nearer[k].is_finite() and abs(near[k] - nearer[k]) <= abs(far[k] - near[k]) * _TOLERANCE):
+            if abs(near[k] - nearer[k]) < power_of_two(-bits) * abs(nearer[k]):
+                continue  # constant, up to rounding
+            culprit = f"its derivative {k}" if k else "it"
+            verdict = "is unbounded" if abs(nearer[k]) > 1.5 * abs(near[k]) else "has no clear limit"
+            raise _refusal(f, r, f"{culprit} {verdict} at {shown(place)}", k - 1)
+    return _End(formula, place, [widened(v, 2 * (u - v)) for u, v in zip(near, nearer, strict=True)], True)
+
+
+def _closed_form(end: _End, r: int) -> sp.Expr | None:
+    def value() -> sp.Expr | None:
+        g = end.formula.diff(T, r)
+        found = g.subs(T, end.place)
+        if not found.is_finite or not ball(found).overlaps(end.coefficients[r] * arb.fac_ui(r)):
+            return None
+        is_flat = not end.is_singular and end.coefficients[r + 1].contains(0)
+        if is_flat and sign(g.diff(T).subs(T, end.place)):
+            return None  # a peak may lie just inside
+        return sign(found) * found
+
+    try:
+        return within_budget(INTEGRATE_SECONDS, value)
+    except (OutOfTime, InputError):
+        return None
+
+
+class _Search:
+    """For the largest |g|, where g = f^(r) / r!. A panel goes once g is monotonic on it, or too small."""
+
+    def __init__(self, f: sp.Expr, r: int, pieces: list[tuple[_End, _End]]) -> None:
+        self.f, self.r, self.pieces = f, r, pieces
+        self.reached = arb(0)  # |g| is proven to be this large somewhere
+        self.size = arb(0)  # of f, likewise
+        self.panels: list[_Panel] = []
+
+    def peak_above(self, at_ends: arb) -> arb | None:
+        """The largest |g|, or None if that is its value at the ends."""
+        self.reached = at_ends.abs_lower()
+        for piece in range(len(self.pieces)):
+            self._examine(piece, 0, 0)
+        for count in range(MOST_PANELS // 2):
+            if not self.panels or -self.panels[0].minus_upper < self.reached:
+                return None if self.reached <= at_ends.abs_upper() else self.reached
+            minus_upper, minus_depth, piece, position = heapq.heappop(self.panels)
+            upper, depth = -minus_upper, -minus_depth
+            if upper <= self.reached * (1 + arb(_TOLERANCE)):
+                return self.reached
+            if self.reached.is_zero() and upper < self.size * power_of_two(-_DEEPEST):
+                return None  # g is 0 in disguise, as for sin(t)^2 + cos(t)^2
+            if depth >= _DEEPEST:
+                place = f"{float(self._span(piece, depth, position)[0]):.6g}"
+                raise _refusal(self.f, self.r, f"no bound on them can be found near {place}", 0)
+            if count % 500 == 0:
+                report(f"looking for the largest derivative, in part {2 * count}")
+            for half in (2 * position, 2 * position + 1):
+                self._examine(piece, depth + 1, half)
+        raise SolveError(
+            f"Derivative {self.r} of {shown(self.f)} varies too fast, or cancels too much, for its maximum "
+            "to be proven. Simplify the function, or take a shorter interval."
+        )
+
+    def _span(self, piece: int, depth: int, position: int) -> tuple[arb, arb]:
+        start, end = (ball(x.place) for x in self.pieces[piece])
+        radius = (end - start) * power_of_two(-depth - 1)
+        return start + (2 * position + 1) * radius, radius
+
+    def _examine(self, piece: int, depth: int, position: int) -> None:
+        r, (first, last), (centre, radius) = self.r, self.pieces[piece], self._span(piece, depth, position)
+        ends = [end for end, at in ((first, 0), (last, 2**depth - 1)) if position == at]
+        at_centre = taylor(first.formula, centre, r + EXTRA_TERMS)
+        if _finite(at_centre):
+            self.reached = max(self.reached, at_centre[r].abs_lower())
+            self.size = max(self.size, (at_centre[0] / ball(last.place - first.place) ** r).abs_lower())
+        if depth >= _SLIVER and any(end.is_singular for end in ends):
+            limit = next(end for end in ends if end.is_singular).coefficients[r]
+            if abs(at_centre[r] - limit) < self.reached / 2**8:
+                return
+        on_panel = taylor(first.formula, widened(centre, radius), r + EXTRA_TERMS + 1)
+        if not _finite(at_centre + on_panel):
+            heapq.heappush(self.panels, _Panel(arb.neg_inf(), -depth, piece, position))
+            return
+        g, slope, curvature = (_enclosure(at_centre, on_panel, r, j, radius) for j in range(3))
+        begins_flat = any(not end.is_singular and end.coefficients[r + 1].contains(0) for end in ends)
+        if slope != 0 or slope.is_zero() or (begins_flat and curvature != 0):
+            return
+        heapq.heappush(self.panels, _Panel(-g.abs_upper(), -depth, piece, position))
+
+
+def _enclosure(at_centre: list[arb], on_panel: list[arb], r: int, j: int, radius: arb) -> arb:
+    """f^(r+j) / (r+j)! on a panel: by Taylor's theorem with remainder, or directly if that is narrower."""
+    k = r + j
+    terms = [math.comb(n, k) * c for n, c in enumerate([*at_centre, on_panel[-1]]) if n >= k]
+    return min(arb_poly(terms)(widened(arb(0), radius)), on_panel[k], key=_width)
