@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -11,6 +10,7 @@ from flint import arb
 from mpmath import mpf
 
 from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_mpf, sign, to_mpf
 from symbolic_hybrid.arithmetic.precision import isolated, working_precision
@@ -125,7 +125,7 @@ class Solution(Typeset):
                 [to_mpf(self._rounded(error, self._quantum), kept_digits(self.digits)) for error in errors]
             )
 
-    @cached_property
+    @lazy
     @isolated
     def defect(self) -> mpf:
         """The most by which the solution misses the original equation and its conditions."""
@@ -139,7 +139,7 @@ class Solution(Typeset):
             )
         return midpoint_mpf(defect.largest, _MEASURE_BITS)
 
-    @cached_property
+    @lazy
     @isolated
     def error_estimate(self) -> mpf | None:
         """The largest error against the true solution, judged by a root with larger r if one is near."""
@@ -151,7 +151,7 @@ class Solution(Typeset):
         """Exactly one root of the algebraic system has all its coefficients so near to ours, or else None."""
         return None if self.certificate_failure else to_mpf(self._quantum, 16)
 
-    @cached_property
+    @lazy
     @isolated
     def certificate_failure(self) -> str | None:
         """Why there is no certified radius."""
@@ -168,12 +168,12 @@ class Solution(Typeset):
             f"<Solution for {', '.join(self.problem.unknowns)}: r={self.r}, q={self.q}, digits={self.digits}>"
         )
 
-    @cached_property
+    @lazy
     def _quantum(self) -> sp.Rational:
         """The last decimal place that is kept. Digits count from the largest coefficient."""
         return _quantum_for(self._root.size, self.digits)
 
-    @cached_property
+    @lazy
     def _decimals(self) -> list[list[sp.Rational]]:
         """The coefficients of each unknown as they are given out."""
         with working_precision(self._root.bits):

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
+from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.validation.reading import Entry, Table
 from symbolic_hybrid.validation.reading.entries import as_formula
@@ -37,7 +37,7 @@ class Comparison:
     scale: Fraction  # the largest true entry
     tolerance: Fraction  # the largest that any entry was allowed
 
-    @cached_property
+    @lazy
     def max_error(self) -> Fraction:
         return max((cell.error for cell in self.cells), default=Fraction(0))
 

@@ -5,12 +5,12 @@ import os
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
+from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.text_files import decode, read_bytes
@@ -36,11 +36,11 @@ class Table:
     def shape(self) -> tuple[int, int]:
         return len(self.rows), len(self.rows[0])
 
-    @cached_property
+    @lazy
     def distinct(self) -> list[Entry]:
         return list(dict.fromkeys(found for row in self.rows for found in row))
 
-    @cached_property
+    @lazy
     def symbols(self) -> frozenset[sp.Symbol]:
         formulas = (found.formula for found in self.distinct if found.formula is not None)
         return frozenset(symbol for formula in formulas for symbol in formula.free_symbols)
