@@ -179,3 +179,8 @@ class HybridBasis(Typeset):
     def _support(self, k: int, variable: sp.Symbol) -> Any:
         point, end = arguments.expression(variable), self._grid.edge(k + 1)
         return sp.And(point >= self._grid.edge(k), point <= end if k == self.q - 1 else point < end)
+
+
+def grid_of(basis: HybridBasis) -> Grid:
+    """The grid behind a basis, for the library's own use."""
+    return basis._grid

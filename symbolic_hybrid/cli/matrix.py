@@ -138,7 +138,10 @@ def _functions(chosen: "NamedMatrix", entries: Any) -> str:
     from symbolic_hybrid.rendering.named import plain
 
     assert chosen.basis is not None
-    r, q, edge = chosen.basis.r, chosen.basis.q, chosen.basis._grid.edge
+    from symbolic_hybrid.basis.hybrid_basis import grid_of
+
+    r, q = chosen.basis.r, chosen.basis.q
+    edge = grid_of(chosen.basis).edge
     lines = []
     for k in range(q):
         start, end = plain(edge(k)), plain(edge(k + 1))

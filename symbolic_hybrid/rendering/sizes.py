@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
 from symbolic_hybrid.basis.projection.zeros import kernel_has_closed_form
 from symbolic_hybrid.errors import InputError
@@ -41,7 +42,7 @@ def _limits(
     kind: str, basis: HybridBasis, formula: sp.Expr | None, exact: bool
 ) -> Iterator[tuple[int, int, str]]:
     """Each (n, most, another cure) that bounds r^n q. A formula is examined only where that decides."""
-    grid, decimals = basis._grid, ", ask for digits"
+    grid, decimals = grid_of(basis), ", ask for digits"
     if kind == "B":
         yield 2, _MOST_POLYNOMIAL_TERMS, ""
     if kind in ("C-tilde", "S-hat"):

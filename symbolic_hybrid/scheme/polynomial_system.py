@@ -7,6 +7,7 @@ import sympy as sp
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS
@@ -43,7 +44,7 @@ def polynomial_system(
     y_2 - 1/2 = 0
     """
     model = model_of(problem, factor_order)
-    grid = HybridBasis(r, q, problem.interval)._grid
+    grid = grid_of(HybridBasis(r, q, problem.interval))
     symbols = _symbols(model, grid.size)
 
     def build() -> tuple[sp.Eq, ...]:

@@ -28,7 +28,7 @@ from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
 from symbolic_hybrid.solving.newton.linearisation import starting_border
 from symbolic_hybrid.solving.root import Start
 from symbolic_hybrid.solving.solution import Solution, kept_digits
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, check_switch, grid_of, on_grid
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, check_switch, checked_grid, on_grid
 
 _SHAPES = 8  # of the starts of a search
 
@@ -56,7 +56,7 @@ def solve_all(
     """
     model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
-    grid = grid_of(model, r, q)
+    grid = checked_grid(model, r, q)
     branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
     deadline = time.monotonic() + EXACT_SECONDS
     roots = Roots()

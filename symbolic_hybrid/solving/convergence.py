@@ -22,7 +22,7 @@ from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.solving.branches.branch import Branch, NoRoot
 from symbolic_hybrid.solving.doubts import rivals_message
 from symbolic_hybrid.solving.solution import Solution
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, grid_of, on_grid
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, checked_grid, on_grid
 
 
 class ConvergenceRow(NamedTuple):
@@ -64,7 +64,7 @@ def convergence(
     """Solve for every r and q of two lists. Errors are against the `known` solution, or else estimated."""
     model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
     rs, qs = ([*dict.fromkeys(x)] if hasattr(x, "__iter__") else [x] for x in (r, q))
-    if not (grids := [grid_of(model, each_r, each_q) for each_r in rs for each_q in qs]):
+    if not (grids := [checked_grid(model, each_r, each_q) for each_r in rs for each_q in qs]):
         raise InputError("A study needs at least one r and one q.")
     if known is not None:
         problem._functions(known, "known solution")

@@ -14,6 +14,7 @@ from symbolic_hybrid.arithmetic.numbers import decimal_string, sign
 from symbolic_hybrid.arithmetic.precision import bits_for, isolated
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
 from symbolic_hybrid.problem import Problem
@@ -61,7 +62,7 @@ def solve(
     model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     tolerance = None if tol is None else _tolerance(tol)
-    grid = grid_of(model, 1 if r is None else r, 1 if q is None else q)
+    grid = checked_grid(model, 1 if r is None else r, 1 if q is None else q)
     branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
     if r is None or q is None:
         tolerance = tolerance or DEFAULT_TOLERANCE
@@ -84,8 +85,8 @@ def check_switch(exact: object) -> None:
         )
 
 
-def grid_of(model: Model, r: int, q: int) -> Grid:
-    grid = HybridBasis(r, q, (model.a, model.b))._grid
+def checked_grid(model: Model, r: int, q: int) -> Grid:
+    grid = grid_of(HybridBasis(r, q, (model.a, model.b)))
     whole_number("r q, times the number of unknown functions,", grid.size * len(model.unknowns), MAX_UNKNOWNS)
     return grid
 

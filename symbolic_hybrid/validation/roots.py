@@ -18,7 +18,7 @@ from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.solving.all_roots import solve_all
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.solution import Solution
-from symbolic_hybrid.solving.solve import grid_of, on_grid
+from symbolic_hybrid.solving.solve import checked_grid, on_grid
 from symbolic_hybrid.validation import subjects
 from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, Convention
 from symbolic_hybrid.validation.diagnosis import diagnose
@@ -169,7 +169,7 @@ def _root(file: ProblemFile, part: _Part, factor_order: str) -> Subject:
 
     @cache
     def vector(r: int, q: int, order: str) -> sp.Matrix:
-        grid = grid_of(branch(order).model, r, q)
+        grid = checked_grid(branch(order).model, r, q)
         return _vector(on_grid(problem, branch(order), grid, digits), part.unknown)
 
     def alternatives(convention: Convention) -> Iterator[Convention]:

@@ -7,6 +7,7 @@ import sympy as sp
 from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.basis import HybridBasis, arguments, t
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.latex import breaking
@@ -50,7 +51,7 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
 
 
 def block_width(basis: HybridBasis) -> sp.Expr:
-    return sp.factor_terms(basis._grid.width)
+    return sp.factor_terms(grid_of(basis).width)
 
 
 def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
@@ -70,7 +71,7 @@ def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     multiplied_out = has_plain_ends(basis)
     items = []
     for k in range(basis.q):
-        ends = ", ".join(formula(basis._grid.edge(n), True) for n in (k, k + 1))
+        ends = ", ".join(formula(grid_of(basis).edge(n), True) for n in (k, k + 1))
         chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
         x = local(basis, k, variable)
         for m in range(basis.r):

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.latex import breaking
@@ -149,7 +150,7 @@ def _by_cases(
     if basis.q == 1:
         return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
     signs = ["<"] * (basis.q - 1) + [r"\le"]
-    edges = [formula(basis._grid.edge(k), True) for k in range(basis.q + 1)]
+    edges = [formula(grid_of(basis).edge(k), True) for k in range(basis.q + 1)]
     ranges = [rf"{edges[k]} \le {formula(t)} {sign} {edges[k + 1]}" for k, sign in enumerate(signs)]
     room = PAGE - width(left) - max(map(width, ranges)) - 4.8
     if room > PAGE / 3:

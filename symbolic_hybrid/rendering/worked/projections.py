@@ -10,6 +10,7 @@ from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.formulas import formula
@@ -27,7 +28,7 @@ _SPARE_BITS = 96
 
 def has_quick_closed_form(f: sp.Expr, basis: HybridBasis) -> bool:
     """Whether its moments come from a formula. SymPy's integrator can take seconds and still fail."""
-    return not f.has(sp.Integral) and has_closed_form(basis._grid, f)
+    return not f.has(sp.Integral) and has_closed_form(grid_of(basis), f)
 
 
 class Projections:
@@ -123,7 +124,7 @@ class Projections:
         if r * q > _LARGEST_KERNEL_SHOWN:
             return f"We leave out the ${(r * q) ** 2}$ entries of ${name}$."
         with working_precision(bits_for(self._digits) + _SPARE_BITS):
-            blocks = BallBlocks(self._basis._grid)
+            blocks = BallBlocks(grid_of(self._basis))
             rows = [[_block(kernel, blocks, k, l).tolist() for l in range(q)] for k in range(q)]
             entries = [self._decimal(x) for row in rows for i in range(r) for block in row for x in block[i]]
         return "In decimals,\n" + matrix_latex(name, sp.Matrix(r * q, r * q, entries), self._digits, r, ".")

@@ -20,6 +20,7 @@ from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.arithmetic.quadrature import gauss_rule, moment_weights
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.cells import cells
 from symbolic_hybrid.errors import HybridWarning, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
@@ -127,7 +128,7 @@ def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None
     if solution is None:
         if r is None or q is None:
             raise InputError("Give both r and q, or else a solution.")
-        grid = HybridBasis(r, q, (0, 1) if interval is None else interval)._grid
+        grid = grid_of(HybridBasis(r, q, (0, 1) if interval is None else interval))
         if symbols := grid.a.free_symbols | grid.b.free_symbols:
             raise InputError(
                 f"A maximum needs numbers for the interval. Give {min(map(str, symbols))} a value."
@@ -145,7 +146,7 @@ def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None
     )
     if HybridBasis(*given) != own:
         raise InputError(f"The solution is in {own}. Leave out r, q and the interval.")
-    return own._grid
+    return grid_of(own)
 
 
 def _function(given: Any, grid: Grid, solution: Solution | None) -> sp.Expr:
