@@ -1,5 +1,6 @@
 """Functions with kinks and jumps, cut into smooth pieces: quadrature across a kink is silently wrong."""
 
+import math
 from collections.abc import Callable
 from functools import cmp_to_key, lru_cache
 from itertools import combinations, pairwise, product
@@ -9,6 +10,7 @@ from flint import arb, fmpq
 
 from symbolic_hybrid.analysis.dips import Point, dips, on_unit_triangle
 from symbolic_hybrid.analysis.variables import S, T, shown
+from symbolic_hybrid.arithmetic.balls import fraction
 from symbolic_hybrid.arithmetic.budget import within_budget
 from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
@@ -186,7 +188,7 @@ def _branch_at(node: sp.Expr, point: sp.Expr) -> sp.Expr:
 def whole_part(number: sp.Expr) -> int:
     if number.is_Rational:
         return int(number.p // number.q)
-    nearest = rounded(number + sp.Rational(1, 2), 64, lambda value: int(value.floor().unique_fmpz()))
+    nearest = rounded(number + sp.Rational(1, 2), 64, lambda value: math.floor(fraction(value)))
     return nearest - (sign(number - nearest) < 0)
 
 

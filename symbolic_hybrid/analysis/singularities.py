@@ -1,6 +1,6 @@
 """Finding where a known function or kernel is infinite or not real, before any work is spent on it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
@@ -165,7 +165,7 @@ def _check_real(
 
 
 def _all_zeros(
-    g: Callable[[Point], arb], lines: list[list[Point]], into_region: Callable[[Point], Point]
+    g: Callable[[Point], arb], lines: Sequence[Sequence[Point]], into_region: Callable[[Point], Point]
 ) -> Iterator[Point]:
     """Those on the lattice, and those where g only touches 0 between its points."""
     on_lattice, dimension = list(_zeros(g, lines)), len(lines[0][0])
@@ -176,7 +176,7 @@ def _all_zeros(
         yield from map(into_region, dips(lambda point: abs(g(into_region(point))), dimension, _NEARER + 20))
 
 
-def _zeros(g: Callable[[Point], arb], lines: list[list[Point]]) -> Iterator[Point]:
+def _zeros(g: Callable[[Point], arb], lines: Sequence[Sequence[Point]]) -> Iterator[Point]:
     """Where g vanishes at a lattice point, or changes sign between two."""
     for line in lines:
         values = [g(point) for point in line]

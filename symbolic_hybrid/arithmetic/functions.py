@@ -80,12 +80,14 @@ def _constant(number: sp.Expr, bits: int) -> arb:
         return roots[number.index] if number.index < len(roots) else arb.nan()
     if not number.args:
         return _by_mpmath(number)
-    return _operation(number, (), False)(())
+    value: arb = _operation(number, (), False)(())
+    return value
 
 
 def real_roots(polynomial: fmpq_poly) -> list[arb]:
     """The distinct real roots in rising order, each in a ball of its own."""
-    return sorted((root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()), key=arb.mid)
+    roots: list[Any] = polynomial.complex_roots()  # the stubs leave out the multiplicities
+    return sorted((root.real for root, _ in roots if root.imag.is_zero()), key=arb.mid)
 
 
 @lru_cache(maxsize=1024)
@@ -96,12 +98,14 @@ def _compiled(expression: sp.Expr, variables: tuple[sp.Symbol, ...], analytic: b
         return _operation(expression, variables, analytic)
     if analytic and not is_enclosed(expression):
         raise _NoContinuation
-    last: list[Any] = [0, None]
+    last_bits, value = 0, arb()
 
     def constant(_: Sequence[Any]) -> arb:
-        if last[0] != (bits := current_bits()):
-            last[:] = bits, ball(expression)
-        return last[1]
+        nonlocal last_bits, value
+        bits = current_bits()
+        if bits != last_bits:
+            last_bits, value = bits, ball(expression)
+        return value
 
     return constant
 

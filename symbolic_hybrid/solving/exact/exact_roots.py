@@ -141,10 +141,12 @@ class ExactRoot:
     def _algebraic_number(self, value: Quotient, enclosure: arb) -> sp.Expr:
         """A rational polynomial in c, as a root of its own minimal polynomial: a resultant with c's."""
         c, x = fmpq_mpoly_ctx.get(("x", 2), "lex").gens()
-        minimal, above = (
-            sum(a * c**n for n, a in enumerate(as_rational(coefficients_in(p, self._elimination.c)).coeffs()))
-            for p in (self._factor, value.above / value.below)
-        )
+
+        def in_c(p: Polynomial) -> Polynomial:
+            coefficients = as_rational(coefficients_in(p, self._elimination.c)).coeffs()
+            return sum((a * c**n for n, a in enumerate(coefficients)), 0 * c)
+
+        minimal, above = in_c(self._factor), in_c(value.above / value.below)
         ((factor, _),) = (x - above).resultant(minimal, 0).factor_squarefree()[1]
         polynomial = fmpq_poly([a.leading_coefficient() for a in coefficients_in(factor, 1)])
         with working_precision(max(current_bits(), 600)):

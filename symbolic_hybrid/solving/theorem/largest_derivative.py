@@ -96,7 +96,8 @@ def _series(f: sp.Expr, x: arb_series) -> arb_series:
     if f.is_Pow:
         return (_series(f.exp, x) * _series(f.base, x).log()).exp()
     if f.func in _ARB_SERIES and len(f.args) == 1:
-        return getattr(_series(f.args[0], x), _ARB_SERIES[f.func])()
+        value: arb_series = getattr(_series(f.args[0], x), _ARB_SERIES[f.func])()
+        return value
     derivatives, inner = _derivatives(f, ctx.cap), _series(f.args[-1], x)
     outer = [ball_function(g, T)(inner[0]) / arb.fac_ui(k) for k, g in enumerate(derivatives)]
     step = arb_series([0, *_padded(inner, ctx.cap)[1:]])
