@@ -1,0 +1,9 @@
+# P: the operational matrix of integration, for r = 2 and q = 2 on [0, 1]
+import numpy
+
+P = numpy.array([
+    [1/4, 1/4, 1/2, 0],
+    [-1/12, 0, 0, 0],
+    [0, 0, 1/4, 1/4],
+    [0, 0, -1/12, 0],
+], dtype=float)
