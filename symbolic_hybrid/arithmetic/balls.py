@@ -33,7 +33,9 @@ def log2(ball: arb) -> float:
     if not ball.mid().is_finite():
         return math.inf
     mantissa, exponent = ball.mid().man_exp()
-    return math.log2(abs(int(mantissa))) + max(-1e300, min(int(exponent), 1e300)) if mantissa else -math.inf
+    if not mantissa:
+        return -math.inf
+    return math.log2(abs(int(mantissa))) + max(-1e300, min(int(exponent), 1e300))
 
 
 def power_of_two(exponent: float) -> arb:
@@ -48,6 +50,14 @@ def fraction(ball: arb) -> Fraction:
 
 def widened(ball: arb, radius: arb) -> arb:
     return ball + arb(0, radius.abs_upper())
+
+
+def all_finite(balls: Iterable[arb]) -> bool:
+    return all(ball.is_finite() for ball in balls)
+
+
+def narrower(*enclosures: arb) -> arb:
+    return min(enclosures, key=lambda ball: ball.rad() if ball.is_finite() else arb.pos_inf())
 
 
 def settled(ball: arb) -> arb:

@@ -8,13 +8,15 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb, fmpq, fmpq_poly
 
-from symbolic_hybrid.arithmetic.balls import power_of_two, widened
+from symbolic_hybrid.arithmetic.balls import power_of_two, settled, widened
 from symbolic_hybrid.arithmetic.elementary import on_complex_balls, on_real_balls
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import QuadratureFailure, integral
 from symbolic_hybrid.errors import InputError
 
-Node = Callable[[Sequence[Any]], Any]
+Variables = tuple[sp.Symbol, ...]
+Node = Callable[[Sequence[Any]], Any]  # from the values of the variables to that of an expression
+Kind = Callable[[sp.Expr, Variables], Node]  # how one kind of number takes a power or a function
 
 _CONSTANTS = {sp.pi: arb.pi, sp.E: arb.const_e, sp.EulerGamma: arb.const_euler, sp.Catalan: arb.const_catalan}
 _CONSTANTS[sp.GoldenRatio] = lambda: (1 + arb(5).sqrt()) / 2
@@ -29,21 +31,23 @@ class _NoContinuation(Exception):
 
 def ball(number: sp.Expr) -> arb:
     """An enclosure at the working precision; NaN if the number is not real."""
-    return (
-        arb(fmpq(int(number.p), int(number.q))) if number.is_Rational else _constant(number, current_bits())
-    )
+    if number.is_Rational:
+        return arb(fmpq(int(number.p), int(number.q)))
+    return _constant(number, current_bits())
 
 
 def ball_function(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., arb]:
     """The expression on real balls, at whatever precision is in force when it is called."""
-    node = _compiled(expression, variables, False)
+    node = compiled(expression, variables, _on_real)
     return lambda *point: node(point)
 
 
 def continuation(expression: sp.Expr, variable: sp.Symbol) -> Callable[[acb], acb] | None:
     """The expression on complex balls, finite only on those where it is analytic."""
+    if not is_enclosed(expression):
+        return None
     try:
-        node = _compiled(expression, (variable,), True)
+        node = compiled(expression, (variable,), _on_complex)
     except _NoContinuation:
         return None
     return lambda z: acb(node((z,)))
@@ -59,10 +63,10 @@ def exponents(expression: sp.Expr, *variables: sp.Symbol) -> list[Callable[..., 
 
 def is_enclosed(number: sp.Expr) -> bool:
     """Whether `ball` proves its radius, as it does except for quadrature and for mpmath's functions."""
-    if not number.args or isinstance(number, sp.CRootOf):
-        return bool(
-            number.is_Number or number.is_Symbol or number in _CONSTANTS or isinstance(number, sp.CRootOf)
-        )
+    if isinstance(number, sp.CRootOf):
+        return True
+    if not number.args:
+        return bool(number.is_Number or number.is_Symbol or number in _CONSTANTS)
     known = number.is_Add or number.is_Mul or on_real_balls(number) is not None
     return known and all(map(is_enclosed, number.args))
 
@@ -80,7 +84,7 @@ def _constant(number: sp.Expr, bits: int) -> arb:
         return roots[number.index] if number.index < len(roots) else arb.nan()
     if not number.args:
         return _by_mpmath(number)
-    value: arb = _operation(number, (), False)(())
+    value: arb = _operation(number, (), _on_real)(())
     return value
 
 
@@ -91,13 +95,12 @@ def real_roots(polynomial: fmpq_poly) -> list[arb]:
 
 
 @lru_cache(maxsize=1024)
-def _compiled(expression: sp.Expr, variables: tuple[sp.Symbol, ...], analytic: bool) -> Node:
+def compiled(expression: sp.Expr, variables: Variables, kind: Kind) -> Node:
+    """The expression on any kind of number that can be added to, and multiplied by, a real ball."""
     if expression in variables:
         return operator.itemgetter(variables.index(expression))
     if not expression.free_symbols.isdisjoint(variables):
-        return _operation(expression, variables, analytic)
-    if analytic and not is_enclosed(expression):
-        raise _NoContinuation
+        return _operation(expression, variables, kind)
     last_bits, value = 0, arb()
 
     def constant(_: Sequence[Any]) -> arb:
@@ -110,28 +113,11 @@ def _compiled(expression: sp.Expr, variables: tuple[sp.Symbol, ...], analytic: b
     return constant
 
 
-def _operation(expression: sp.Expr, variables: tuple[sp.Symbol, ...], analytic: bool) -> Node:
-    head = expression.func
-    if not analytic and head is sp.Piecewise:
-        return _piecewise(expression, variables)
-    if not analytic and head is sp.Integral:
-        return _integral(expression, variables)
-    if not all(isinstance(argument, sp.Expr) for argument in expression.args):
-        raise _NoContinuation if analytic else InputError(f"{head.__name__} cannot be evaluated here.")
-    parts = [_compiled(argument, variables, analytic) for argument in expression.args]
-    if head is sp.Add or head is sp.Mul:
-        return _balanced(_sum if head is sp.Add else _product, parts)
-    function = _function(expression, analytic)
-    # Arb bounds sin, sinc or sign of a ball that is not finite, which would hide a pole or a complex value.
-    if len(parts) == 1:
-        (inner,) = parts
-        return lambda point: function(x) if (x := inner(point)).is_finite() else x
-    if len(parts) == 2:
-        first, second = parts
-        return lambda point: (
-            function(x, y) if (x := first(point)).is_finite() & (y := second(point)).is_finite() else x + y
-        )
-    return lambda point: function(*[part(point) for part in parts])
+def _operation(expression: sp.Expr, variables: Variables, kind: Kind) -> Node:
+    if expression.func not in (sp.Add, sp.Mul):
+        return kind(expression, variables)
+    parts = [compiled(part, variables, kind) for part in expression.args]
+    return _balanced(_sum if expression.is_Add else _product, parts)
 
 
 def _balanced(join: Callable[[Node, Node], Node], parts: list[Node]) -> Node:
@@ -148,15 +134,45 @@ def _product(left: Node, right: Node) -> Node:
     return lambda point: left(point) * right(point)
 
 
-def _function(expression: sp.Expr, analytic: bool) -> Callable[..., Any]:
-    head = expression.func
-    if (function := (on_complex_balls if analytic else on_real_balls)(expression)) is not None:
-        return function
-    if analytic:
+def _on_real(call: sp.Expr, variables: Variables) -> Node:
+    if call.func is sp.Piecewise:
+        return _piecewise(call, variables)
+    if call.func is sp.Integral:
+        return _integral(call, variables)
+    if not all(isinstance(argument, sp.Expr) for argument in call.args):
+        raise InputError(f"{call.func.__name__} cannot be evaluated here.")
+    parts = [compiled(argument, variables, _on_real) for argument in call.args]
+    if isinstance(call, sp.core.function.AppliedUndef):
+        raise InputError(f"The function {call.func} is not defined. Write it out.")
+
+    def by_mpmath(*values: arb) -> arb:
+        return _by_mpmath(call.func(*map(_as_float, values)))
+
+    return _applied(on_real_balls(call) or by_mpmath, parts)
+
+
+def _on_complex(call: sp.Expr, variables: Variables) -> Node:
+    function = on_complex_balls(call)
+    if function is None:
         raise _NoContinuation
-    if isinstance(expression, sp.core.function.AppliedUndef):
-        raise InputError(f"The function {head} is not defined. Write it out.")
-    return lambda *values: _by_mpmath(head(*map(_as_float, values)))
+    return _applied(function, [compiled(argument, variables, _on_complex) for argument in call.args])
+
+
+def _applied(function: Callable[..., Any], parts: list[Node]) -> Node:
+    """Arb bounds sin or sign of a ball that is not finite, which would hide a pole or a complex value."""
+    if len(parts) > 2:
+        return lambda point: function(*[part(point) for part in parts])
+    first, last = parts[0], parts[-1]
+
+    def of_one(point: Sequence[Any]) -> Any:
+        x = first(point)
+        return function(x) if x.is_finite() else x
+
+    def of_two(point: Sequence[Any]) -> Any:
+        x, y = first(point), last(point)
+        return function(x, y) if x.is_finite() and y.is_finite() else x + y
+
+    return of_one if len(parts) == 1 else of_two
 
 
 def _as_float(value: arb) -> sp.Expr:
@@ -173,20 +189,20 @@ def _by_mpmath(number: sp.Expr) -> arb:
     return widened(centre, centre * power_of_two(4 - current_bits()))
 
 
-def _piecewise(expression: sp.Piecewise, variables: tuple[sp.Symbol, ...]) -> Node:
-    cases = [(_truth(when, variables), _compiled(value, variables, False)) for value, when in expression.args]
+def _piecewise(expression: sp.Piecewise, variables: Variables) -> Node:
+    cases = [
+        (_truth(when, variables), compiled(value, variables, _on_real)) for value, when in expression.args
+    ]
     return lambda point: next((value(point) for holds, value in cases if holds(point)), arb.nan())
 
 
-def _truth(condition: Any, variables: tuple[sp.Symbol, ...]) -> Node:
+def _truth(condition: Any, variables: Variables) -> Node:
     if condition in (sp.true, sp.false):
         return lambda _: bool(condition)
     if condition.is_Relational:
-        gap, relation = (
-            _compiled(condition.lhs - condition.rhs, variables, False),
-            _RELATIONS[condition.rel_op],
-        )
-        return lambda point: relation(0 if (value := gap(point)).contains(0) else value, 0)
+        gap = compiled(condition.lhs - condition.rhs, variables, _on_real)
+        relation = _RELATIONS[condition.rel_op]
+        return lambda point: relation(settled(gap(point)), 0)
     if not isinstance(condition, sp.logic.boolalg.BooleanFunction):
         raise InputError("A case of a piecewise function needs a comparison as its condition, such as t < 1.")
     condition = condition.to_nnf(simplify=False)
@@ -195,22 +211,22 @@ def _truth(condition: Any, variables: tuple[sp.Symbol, ...]) -> Node:
     return lambda point: combine(part(point) for part in parts)
 
 
-def _integral(expression: sp.Integral, variables: tuple[sp.Symbol, ...]) -> Node:
+def _integral(expression: sp.Integral, variables: Variables) -> Node:
     *inner, outermost = expression.limits
     if len(outermost) != 3:
         raise InputError("An integral has no limits. Give both.")
     dummy = sp.Dummy(real=True)
     body = sp.Integral(expression.function, *inner) if inner else expression.function
     body = body.subs(outermost[0], dummy)
-    integrand = _compiled(body, (*variables, dummy), False)
+    integrand = compiled(body, (*variables, dummy), _on_real)
     analytic = continuation(body, dummy) if body.free_symbols <= {dummy} else None
     steep = exponents(body, *variables, dummy)
-    lower, upper = (_compiled(limit, variables, False) for limit in outermost[1:])
+    lower, upper = (compiled(limit, variables, _on_real) for limit in outermost[1:])
 
     def value(point: Sequence[Any]) -> arb:
+        along = [partial(u, *point) for u in steep]
         try:
-            ends, along = (lower(point), upper(point)), [partial(u, *point) for u in steep]
-            return integral(lambda x: integrand((*point, x)), *ends, analytic, along)
+            return integral(lambda x: integrand((*point, x)), lower(point), upper(point), analytic, along)
         except QuadratureFailure:
             return arb.nan()
 

@@ -2,24 +2,21 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import lru_cache, reduce
 from itertools import pairwise
-from operator import add, mul
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb, arb_poly, arb_series, ctx
+from flint import arb, arb_poly
 
 from symbolic_hybrid.analysis.pieces import smooth_pieces
 from symbolic_hybrid.analysis.variables import T, shown
-from symbolic_hybrid.arithmetic.balls import power_of_two, settled, widened
+from symbolic_hybrid.arithmetic.balls import all_finite, narrower, power_of_two, settled, widened
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
-from symbolic_hybrid.arithmetic.functions import ball, ball_function, is_enclosed
+from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import midpoint_float, sign
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.arithmetic.taylor import NoSeries, taylor_coefficients
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS
 
@@ -30,99 +27,16 @@ MOST_PANELS = 100_000
 _TOLERANCE = 2.0**-60
 _SLIVER = 64  # bisections toward a singular end, after which the limit there stands for the rest
 _DEEPEST = 200
-_ARB_SERIES = {
-    getattr(sp, name): name.lower()
-    for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "erf", "gamma", "LambertW")
-}
 
 
 def taylor(f: sp.Expr, x: arb, terms: int) -> list[arb]:
-    """Enclosures of f^(k) / k! on the ball x, for k < terms. They are not finite where f may be singular."""
-    direct, zero = _coefficients(f, x, terms), (x.mid() + 0.5).floor().unique_fmpz()
-    above, below, k = _common_zero(f, int(zero or 0))
-    if not k:
-        return direct
-    # As in sin(t)/t: on a ball that holds a zero of order k, dividing by it shifts the series by k places.
-    u, v = (_coefficients(part, x.union(arb(zero or 0)), terms + k)[k:] for part in (above, below))
-    with _keeping(terms):
-        shifted = _padded(arb_series(u) * _power(arb_series(v), -1), terms)
-    return [min(pair, key=_width) for pair in zip(direct, shifted, strict=True)]
-
-
-@lru_cache(maxsize=256)
-def _common_zero(f: sp.Expr, place: int) -> tuple[sp.Expr, sp.Expr, int]:
-    """The numerator and the denominator of f, and the order to which both vanish at `place`."""
-    above, below = f.as_numer_denom()
-    pairs = zip(*(_coefficients(part, arb(place), EXTRA_TERMS) for part in (above, below)), strict=True)
-    return above, below, next((k for k, (u, v) in enumerate(pairs) if not (u.is_zero() and v.is_zero())), 0)
-
-
-def _coefficients(f: sp.Expr, x: arb, terms: int) -> list[arb]:
-    with _keeping(terms):
-        return _padded(_series(f, arb_series([x, 1])), terms)
-
-
-@contextmanager
-def _keeping(terms: int) -> Iterator[None]:
-    """FLINT keeps the length of series in a global, as it does the precision."""
-    callers, ctx.cap = ctx.cap, terms
+    """Enclosures of f^(k) / k! for f(T) on the ball x, or a refusal in the user's letters."""
     try:
-        yield
-    finally:
-        ctx.cap = callers
-
-
-def _padded(series: arb_series, terms: int) -> list[arb]:
-    return [series[k] for k in range(terms)]
-
-
-def _width(x: arb) -> arb:
-    return x.rad() if x.is_finite() else arb.pos_inf()
-
-
-def _finite(balls: Sequence[arb]) -> bool:
-    return all(x.is_finite() for x in balls)
-
-
-def _series(f: sp.Expr, x: arb_series) -> arb_series:
-    if f == T:
-        return x
-    if f.is_number:
-        return arb_series([ball(f)])
-    if f.is_Add or f.is_Mul:
-        return reduce(add if f.is_Add else mul, (_series(part, x) for part in f.args))
-    if f.is_Pow and f.exp.is_Integer:
-        return _power(_series(f.base, x), int(f.exp))
-    if f.is_Pow:
-        return (_series(f.exp, x) * _series(f.base, x).log()).exp()
-    if f.func in _ARB_SERIES and len(f.args) == 1:
-        value: arb_series = getattr(_series(f.args[0], x), _ARB_SERIES[f.func])()
-        return value
-    derivatives, inner = _derivatives(f, ctx.cap), _series(f.args[-1], x)
-    outer = [ball_function(g, T)(inner[0]) / arb.fac_ui(k) for k, g in enumerate(derivatives)]
-    step = arb_series([0, *_padded(inner, ctx.cap)[1:]])
-    return reduce(lambda total, c: total * step + c, reversed(outer), arb_series([]))
-
-
-def _power(u: arb_series, n: int) -> arb_series:
-    if n < 0:
-        return _power(u.inv(), -n) if _finite(u.coeffs()) and u[0] != 0 else arb_series([arb.nan()] * ctx.cap)
-    if n == 1:
-        return u
-    half = _power(u, n // 2)
-    return half * half * u if n % 2 else half * half
-
-
-@lru_cache(maxsize=256)
-def _derivatives(call: sp.Expr, terms: int) -> list[sp.Expr]:
-    """Those of a function for which Arb has no series, with respect to its last argument."""
-    if isinstance(call, sp.Function) and all(argument.is_number for argument in call.args[:-1]):
-        found = [call.func(*call.args[:-1], T)]
-        while len(found) < terms and is_enclosed(found[-1]) and not found[-1].has(sp.Derivative):
-            found.append(sp.expand_mul(found[-1].diff(T)))
-        if len(found) == terms and is_enclosed(found[-1]):
-            return found
-    raise InputError(f"The derivatives of {shown(call)} cannot be enclosed. Write the function without it.")
+        return taylor_coefficients(f, T, x, terms)
+    except NoSeries as failure:
+        raise InputError(
+            f"The derivatives of {shown(*failure.args)} cannot be enclosed. Write the function without it."
+        ) from None
 
 
 class _End(NamedTuple):
@@ -172,7 +86,8 @@ def _refusal(f: sp.Expr, r: int, reason: str, bounded: int) -> InputError:
 
 
 def _end(f: sp.Expr, formula: sp.Expr, r: int, place: sp.Expr, toward: sp.Expr) -> _End:
-    if _finite(coefficients := taylor(formula, ball(place), r + 2)):
+    coefficients = taylor(formula, ball(place), r + 2)
+    if all_finite(coefficients):
         return _End(formula, place, coefficients, False)
     bits = current_bits()
     with working_precision(8 * bits * (r + 3)):  # as for t^(5/2) at 0, where a limit is all there is
@@ -246,10 +161,12 @@ class _Search:
         return start + (2 * position + 1) * radius, radius
 
     def _examine(self, piece: int, depth: int, position: int) -> None:
-        r, (first, last), (centre, radius) = self.r, self.pieces[piece], self._span(piece, depth, position)
+        r = self.r
+        first, last = self.pieces[piece]
+        centre, radius = self._span(piece, depth, position)
         ends = [end for end, at in ((first, 0), (last, 2**depth - 1)) if position == at]
         at_centre = taylor(first.formula, centre, r + EXTRA_TERMS)
-        if _finite(at_centre):
+        if all_finite(at_centre):
             self.reached = max(self.reached, at_centre[r].abs_lower())
             self.size = max(self.size, (at_centre[0] / ball(last.place - first.place) ** r).abs_lower())
         if depth >= _SLIVER and any(end.is_singular for end in ends):
@@ -257,7 +174,7 @@ class _Search:
             if abs(at_centre[r] - limit) < self.reached / 2**8:
                 return
         on_panel = taylor(first.formula, widened(centre, radius), r + EXTRA_TERMS + 1)
-        if not _finite(at_centre + on_panel):
+        if not all_finite(at_centre + on_panel):
             heapq.heappush(self.panels, _Panel(arb.neg_inf(), -depth, piece, position))
             return
         g, slope, curvature = (_enclosure(at_centre, on_panel, r, j, radius) for j in range(3))
@@ -271,4 +188,4 @@ def _enclosure(at_centre: list[arb], on_panel: list[arb], r: int, j: int, radius
     """f^(r+j) / (r+j)! on a panel: by Taylor's theorem with remainder, or directly if that is narrower."""
     k = r + j
     terms = [math.comb(n, k) * c for n, c in enumerate([*at_centre, on_panel[-1]]) if n >= k]
-    return min(arb_poly(terms)(widened(arb(0), radius)), on_panel[k], key=_width)
+    return narrower(arb_poly(terms)(widened(arb(0), radius)), on_panel[k])
