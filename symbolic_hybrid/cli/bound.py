@@ -82,6 +82,7 @@ def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings:
 
 
 def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_order: str) -> "ErrorBound":
+    from symbolic_hybrid.problem.given import read_known
     from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
     from symbolic_hybrid.solving.theorem.error_bound import digits_to_measure, error_bound
 
@@ -90,7 +91,7 @@ def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_
             "The theorem needs the true solution. Give that as FUNCTION, and the problem by --solves."
         )
     if digits is None:  # enough that rounding does not pass for the error of the method
-        f = file.problem._functions(file.exact, "known solution")[0]
+        f = read_known(file.problem, file.exact)[0]
         digits = max(file.digits or DEFAULT_DIGITS, digits_to_measure(f, r, q, file.problem.interval))
     solution = solve(file.problem, r, q, digits=digits, guess=file.guess, factor_order=str(factor_order))
     return error_bound(file.exact, solution=solution)

@@ -135,11 +135,10 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
 
 def _functions(chosen: "NamedMatrix", entries: Any) -> str:
     """B(t), with each function on its block."""
+    from symbolic_hybrid.basis.hybrid_basis import grid_of
     from symbolic_hybrid.rendering.named import plain
 
     assert chosen.basis is not None
-    from symbolic_hybrid.basis.hybrid_basis import grid_of
-
     r, q = chosen.basis.r, chosen.basis.q
     edge = grid_of(chosen.basis).edge
     lines = []

@@ -80,6 +80,7 @@ def loaded(
 ) -> "ProblemFile":
     """The problem with its settings, of which those on the command line win."""
     from symbolic_hybrid.problem import load_problem
+    from symbolic_hybrid.problem.given import read_known
     from symbolic_hybrid.solving.solve import DEFAULT_DIGITS
 
     file = load_problem(source.strip(), given or (), interval, assignments("--set", settings or []))
@@ -91,20 +92,20 @@ def loaded(
         digits=digits,
     )
     if file.exact is not None:
-        file.problem._functions(file.exact, "known solution")  # a slip in it should not wait for the solve
+        read_known(file.problem, file.exact)  # a slip in it should not wait for the solve
     return file
 
 
 def points(problem: "Problem", texts: list[str] | None) -> list[Any]:
     """The tenths of the interval, or else those of --at: values, lists and MATLAB's ranges."""
-    from symbolic_hybrid.solving.solution import point_inside
+    from symbolic_hybrid.problem.given import point_inside, read_expression
 
     if not texts:
         a, b = problem.interval
         return [a + (b - a) * k / 10 for k in range(11)]
     found = []
     for item in (item for text in texts for item in re.split(r",(?![^(\[]*[)\]])", text)):
-        first, *others = map(problem._filled, item.split(":"))
+        first, *others = (read_expression(problem, part) for part in item.split(":"))
         step = others[0] if len(others) == 2 else 1
         steps = (others[-1] - first) / step if others else first * 0
         if len(others) > 2 or not steps.is_comparable or not 0 <= steps < _MOST_POINTS:

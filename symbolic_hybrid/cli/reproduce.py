@@ -51,14 +51,16 @@ def reproduce_command(
 
     Exit status: 0 every difference is explained, 1 one is not, 2 the files cannot be written.
     """
-    from symbolic_hybrid.paper.reproduction import reproduce
+    from symbolic_hybrid.paper.reproduction import report_of, reproduce
 
     with showing_progress():
         result = reproduce(out)
     if format == Format.json:
         print(json.dumps(result.as_dict(), indent=2))
+    elif format == Format.latex:
+        sys.stdout.write(result.latex())
     else:
-        sys.stdout.write(result.latex() if format == Format.latex else _text(result._blocks()))
+        sys.stdout.write(_text(report_of(result)))
     if out is not None:
         print(f"Wrote the figures, the tables and the report into {out}", file=sys.stderr)
     if not result:

@@ -1,7 +1,7 @@
 """What `solve` prints: text for people, and JSON, CSV and LaTeX for their programs and papers."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +12,8 @@ from symbolic_hybrid.cli import terminal
 from symbolic_hybrid.notation import format_expression
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.solving.all_roots import Roots
-from symbolic_hybrid.solving.solution import Solution, kept_digits
+from symbolic_hybrid.solving.rounded_root import kept_digits
+from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
 
 _MOST_COEFFICIENTS = 64  # that text shows
 _MEASURE_DIGITS = 6
@@ -70,32 +71,33 @@ class SolutionReport:
         return "\n\n".join(parts)
 
     def _as_json(self, solution: Solution) -> dict[str, Any]:
-        form = solution._closed_form
+        rounded = rounded_root_of(solution)
         content = {
-            "coefficients": self._named([list(map(self._decimal, Y)) for Y in solution._decimals]),
+            "coefficients": self._named([list(map(self._decimal, Y)) for Y in rounded.decimals]),
             "values": self._values(solution),
             "defect": _measure(solution.defect),
             "error_estimate": _measure(solution.error_estimate),
-            "certified_radius": None
-            if solution.certificate_failure
-            else decimal_string(solution._quantum, 1),
+            "certified_radius": None if solution.certificate_failure else _last_place(solution),
             "certificate_failure": solution.certificate_failure,
-            "exact_coefficients": form
-            and self._named([list(map(str, Y)) for Y in solution._columns(form.entries)]),
+            "exact_coefficients": None,
         }
+        if rounded.closed_form is not None:
+            columns = rounded.columns(rounded.closed_form.entries)
+            content["exact_coefficients"] = self._named([list(map(str, Y)) for Y in columns])
         if self._known is not None:
-            largest = self._named(list(map(_measure, self._listed(solution.error(self._known)))))
+            largest = self._named(list(map(_measure, per_unknown(solution.error(self._known)))))
             content |= {"errors": self._errors(solution), "max_error": largest}
         return content
 
     def _coefficients(self, solution: Solution) -> Iterator[str]:
-        r, form = solution.r, solution._closed_form
-        if form is not None:
+        r = solution.r
+        rounded = rounded_root_of(solution)
+        if rounded.closed_form is not None:
             yield "\n".join(self._closed_form(solution))
-        if solution._root.grid.size > _MOST_COEFFICIENTS:
+        if rounded.root.grid.size > _MOST_COEFFICIENTS:
             yield terminal.prose(f"--format json gives the {r * solution.q} coefficients of each unknown.")
             return
-        columns = [_aligned(Y, solution) for Y in solution._decimals]
+        columns = [_aligned(Y, solution) for Y in rounded.decimals]
         rows = [
             [str(i + 1), str(i // r + 1), str(i % r), *entries]
             for i, entries in enumerate(zip(*columns, strict=True))
@@ -103,10 +105,12 @@ class SolutionReport:
         yield terminal.table(rows, ["i", "block", "degree", *(f"{name}_i" for name in self._names)])
 
     def _closed_form(self, solution: Solution) -> Iterator[str]:
-        form = solution._closed_form
+        rounded = rounded_root_of(solution)
+        form = rounded.closed_form
         assert form is not None
         yield "The root, exactly:"
-        for name, Y in zip(self._names, solution._columns(form.template or form.entries), strict=True):
+        columns = rounded.columns(form.template or form.entries)
+        for name, Y in zip(self._names, columns, strict=True):
             yield from (_formula(f"{name}_{i} = {format_expression(entry)}") for i, entry in enumerate(Y, 1))
         if form.template:
             yield f"where {form.parameter} is this root of"
@@ -117,9 +121,8 @@ class SolutionReport:
     def _table(self, solution: Solution) -> str:
         variable = self._problem.variable.name
         columns = {variable: [_point(point) for point in self._points]}
-        by_unknown = zip(*(solution._decimal_values(point) for point in self._points), strict=True)
         errors = self._errors(solution)
-        for name, values in zip(self._names, by_unknown, strict=True):
+        for name, values in self._exact_values(solution).items():
             columns[f"{name}({variable})"] = _aligned(values, solution)
             if errors:
                 columns[f"error in {name}"] = [_scientific(error) for error in errors[name]]
@@ -131,7 +134,7 @@ class SolutionReport:
             f"not proven, as {solution.certificate_failure}. {digits} digits agree at two precisions."
             if solution.certificate_failure
             else f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
-            f"radius {decimal_string(solution._quantum, 1)} of the computed coefficients."
+            f"radius {_last_place(solution)} of the computed coefficients."
         )
         estimate = solution.error_estimate
         lines = [
@@ -145,30 +148,33 @@ class SolutionReport:
             ),
         ]
         if self._known is not None:
-            largest = max(self._listed(solution.error(self._known)))
-            most = _short(largest) if largest else decimal_string(solution._quantum, 1)
+            largest = max(per_unknown(solution.error(self._known)))
+            most = _short(largest) if largest else _last_place(solution)
             lines.append(("Error (actual)", f"{most} at most, against the known solution"))
         return terminal.fields(lines)
 
+    def _exact_values(self, solution: Solution) -> dict[str, list[sp.Rational]]:
+        return self._transposed(map(rounded_root_of(solution).values, self._points))
+
     def _values(self, solution: Solution) -> dict[str, list[str]]:
-        by_point = (map(self._decimal, solution._decimal_values(point)) for point in self._points)
-        return self._named(list(map(list, zip(*by_point, strict=True))))
+        by_name = self._exact_values(solution)
+        return {name: list(map(self._decimal, values)) for name, values in by_name.items()}
 
     def _errors(self, solution: Solution) -> dict[str, list[str]]:
         if self._known is None:
             return {}
-        by_point = (map(_measure, self._listed(solution.error(self._known, point))) for point in self._points)
-        return self._named(list(map(list, zip(*by_point, strict=True))))
+        by_point = (map(_measure, per_unknown(solution.error(self._known, point))) for point in self._points)
+        return self._transposed(by_point)
 
     def _decimal(self, number: sp.Expr) -> str:
         return decimal_string(number, kept_digits(self._first.digits) + 1)
 
+    def _transposed(self, by_point: Iterable[Iterable[Any]]) -> dict[str, list[Any]]:
+        by_unknown = zip(*by_point, strict=True)
+        return self._named(list(map(list, by_unknown)))
+
     def _named(self, by_unknown: list[Any]) -> dict[str, Any]:
         return dict(zip(self._names, by_unknown, strict=True))
-
-    @staticmethod
-    def _listed(by_name: Any) -> list[Any]:
-        return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
 
 
 def _about_list(roots: Roots) -> str:
@@ -181,13 +187,18 @@ def _about_list(roots: Roots) -> str:
     return f"{count}. {scope} A root whose defect stays large as r and q grow is no solution of the problem."
 
 
+def _last_place(solution: Solution) -> str:
+    return decimal_string(rounded_root_of(solution).last_place, 1)
+
+
 def _formula(text: str) -> str:
     return terminal.prose(text, "  ", "      ")
 
 
 def _aligned(numbers: Sequence[sp.Rational], solution: Solution) -> list[str]:
     """To the last right decimal place, which is the same for all; far from 1, with a common power of ten."""
-    last_place = solution._quantum * 10 ** (kept_digits(solution.digits) - solution.digits)
+    spare_digits = kept_digits(solution.digits) - solution.digits
+    last_place = rounded_root_of(solution).last_place * 10**spare_digits
     exponent = Decimal(decimal_string(last_place, 1)).adjusted()
     leading = exponent + solution.digits - 1
     shift = 0 if -5 < leading < min(10, solution.digits) else leading

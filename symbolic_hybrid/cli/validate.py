@@ -148,11 +148,13 @@ def _subject(
 
 
 def _text(result: "Validation") -> str:
+    from symbolic_hybrid.validation.result import entry_rows, facts, flags, headline, omission
+
     parts = [
-        terminal.styled(terminal.prose(result._headline()), _STYLES[result.verdict]),
-        terminal.fields(result._facts(result._flags())),
+        terminal.styled(terminal.prose(headline(result)), _STYLES[result.verdict]),
+        terminal.fields(facts(result, flags(result))),
     ]
-    if rows := result._entry_rows():
+    if rows := entry_rows(result):
         parts.append(terminal.table(rows[1:], rows[0], "<>"))
-    parts.append("\n".join(terminal.prose(note) for note in (result._omission(), *result.notes) if note))
+    parts.append("\n".join(terminal.prose(note) for note in (omission(result), *result.notes) if note))
     return "\n\n".join(filter(None, parts))

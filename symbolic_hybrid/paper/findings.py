@@ -19,7 +19,7 @@ from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.letters import decimal_latex
 from symbolic_hybrid.rendering.latex.tables import scientific
 from symbolic_hybrid.scheme.polynomial_system import polynomial_system
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of
 
 _MOST_ROWS = 30  # of a table of differences, which must fit a page
 _SYMBOLS = {"S-hat": r"\widehat{S}", "Y0": "Y_0", "y1": "y_1", "y2": "y_2"}
@@ -130,7 +130,7 @@ def _projection_and_root(work: Recomputed) -> Iterator[Block]:
         f"It leaves the residual $({residual})$ in the algebraic system, and its error at $t = 0$ is "
         f"${miss}$, where Table 1 has ${COARSE.errors[0]}$. The root is"
     )
-    form = worked.solution._closed_form
+    form = rounded_root_of(worked.solution).closed_form
     assert form is not None
     if form.template and form.equation is not None:
         c = form.parameter

@@ -70,15 +70,17 @@ class Reproduction:
 
     def latex(self) -> str:
         """The report, as a fragment that needs amsmath and booktabs."""
-        return as_latex(self._blocks())
+        return as_latex(report_of(self))
 
     def _repr_markdown_(self) -> str:
-        return as_markdown(self._blocks())
+        return as_markdown(report_of(self))
 
-    @isolated
-    def _blocks(self) -> list[Block]:
-        faults = self.unexplained
-        return [*findings.summary(self.checks, faults), *findings.details(self.checks, faults, self._work)]
+
+@isolated
+def report_of(reproduction: Reproduction) -> list[Block]:
+    """The whole report, before it is set as text, Markdown or LaTeX."""
+    checks, faults = reproduction.checks, reproduction.unexplained
+    return [*findings.summary(checks, faults), *findings.details(checks, faults, reproduction._work)]
 
 
 @isolated
@@ -96,7 +98,8 @@ def reproduce(out: Path | str | None = None) -> Reproduction:
     work = recompute()
     result = Reproduction(work)
     if out is not None:
-        folder.write(Path(out), folder.contents(result._blocks(), result.as_dict(), result.checks, work))
+        contents = folder.contents(report_of(result), result.as_dict(), result.checks, work)
+        folder.write(Path(out), contents)
     return result
 
 

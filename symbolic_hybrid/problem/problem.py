@@ -14,6 +14,7 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import Statement, format_expression, parse_statement
+from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
 
 
@@ -46,8 +47,8 @@ class Problem(Typeset):
         }
         ends = None
         if interval is not None:
-            ends = arguments.interval_ends(interval, self._filled)
-        self._statement = self._stated(_listed(equation), _listed(conditions), ends or ())
+            ends = arguments.interval_ends(interval, lambda end: with_values(end, self._parameters))
+        self._statement = self._stated(listed(equation), listed(conditions), ends or ())
         self._model = read_model(self._statement, ends)
 
     @classmethod
@@ -91,19 +92,20 @@ class Problem(Typeset):
         factor: Any,
         interval: Any,
     ) -> "Problem":
-        y, (a, b) = sp.Function("y"), arguments.interval_ends(interval)
-        m, n = (whole_number(name, k, MAX_DERIVATIVE_ORDER, smallest=0) for name, k in (("m", m), ("n", n)))
+        y = sp.Function("y")
+        a, b = arguments.interval_ends(interval)
+        m = whole_number("m", m, MAX_DERIVATIVE_ORDER, smallest=0)
+        n = whole_number("n", n, MAX_DERIVATIVE_ORDER, smallest=0)
         variables = arguments.equation_variables(forcing, kernel, (a, b))
         kernel = arguments.kernel_of_T_S(kernel, variables, (a, b)).xreplace({T: t, S: s})
         forcing = arguments.function_of_T(forcing, None, (a, b)).xreplace({T: t})
         integral = sp.Integral(kernel * y(s).diff(s, m) * y(s).diff(s, n), (s, a, t if up_to_t else b))
         conditions = [
             sp.Eq(y(t).diff(t, i).subs(t, a), arguments.expression(value), evaluate=False)
-            for i, value in enumerate(_listed(initial))
+            for i, value in enumerate(listed(initial))
         ]
-        return cls(
-            sp.Eq(y(t) + arguments.expression(factor) * integral, forcing, evaluate=False), conditions, (a, b)
-        )
+        equation = sp.Eq(y(t) + arguments.expression(factor) * integral, forcing, evaluate=False)
+        return cls(equation, conditions, (a, b))
 
     @property
     def equations(self) -> tuple[sp.Eq, ...]:
@@ -144,27 +146,6 @@ class Problem(Typeset):
     def __hash__(self) -> int:
         return hash(self._model)
 
-    def _filled(self, value: Any, variables: Sequence[str] = ("t",)) -> sp.Expr:
-        return arguments.renamed(arguments.expression(value, variables, self._parameters), self._parameters)
-
-    def _functions(self, given: Any, purpose: str) -> tuple[sp.Expr, ...]:
-        """A guess or a known solution, as one function of T for each unknown."""
-        if isinstance(given, Mapping):
-            by_name = {str(getattr(name, "name", name)): f for name, f in given.items()}
-            given = (
-                [by_name.get(name) for name in self.unknowns] if by_name.keys() == set(self.unknowns) else []
-            )
-        if len(given := _listed(given)) != len(self.unknowns):
-            raise InputError(f"The {purpose} needs one function for each of: {', '.join(self.unknowns)}.")
-        name = self.variable.name
-        functions = tuple(arguments.renamed(self._filled(f, [name]), {name: T}) for f in given)
-        for f in functions:
-            if strangers := sorted(map(str, (f.free_symbols - {T}) | f.atoms(AppliedUndef))):
-                raise InputError(
-                    f"The {purpose} holds {strangers[0]}. Write it as a function of {name} alone."
-                )
-        return functions
-
     def _stated(self, equations: list[Any], conditions: list[Any], ends: Sequence[sp.Expr]) -> Statement:
         if not equations:
             raise InputError("No equation was given.")
@@ -202,7 +183,22 @@ class Problem(Typeset):
         return _renamed(sp.Eq(exact(value.lhs), exact(value.rhs), evaluate=False), self._parameters)
 
 
-def _listed(value: Any) -> list[Any]:
+def stated_model(problem: Problem) -> Model:
+    """The terms and conditions behind a problem, for the library's own use."""
+    return problem._model
+
+
+def parameters_of(problem: Problem) -> dict[str, sp.Expr]:
+    return problem._parameters
+
+
+def with_values(given: Any, parameters: dict[str, sp.Expr], variables: Sequence[str] = ("t",)) -> sp.Expr:
+    """Text or an expression, with the parameters' values in place of their names."""
+    expression = arguments.expression(given, variables, parameters)
+    return arguments.renamed(expression, parameters)
+
+
+def listed(value: Any) -> list[Any]:
     if isinstance(value, Mapping):
         return [_condition(left, arguments.expression(right)) for left, right in value.items()]
     if value is None:
@@ -214,11 +210,9 @@ def _condition(left: Any, right: sp.Expr) -> sp.Eq | str:
     """From the form that `sympy.dsolve` takes, {y(0): 1}."""
     if not isinstance(left, str | sp.Expr):
         raise InputError('Give the conditions as a list, such as ["y(0) = 1"].')
-    return (
-        f"{left} = {format_expression(right)}"
-        if isinstance(left, str)
-        else sp.Eq(left, right, evaluate=False)
-    )
+    if isinstance(left, str):
+        return f"{left} = {format_expression(right)}"
+    return sp.Eq(left, right, evaluate=False)
 
 
 def _renamed(relation: sp.Eq, by_name: dict[str, sp.Expr]) -> sp.Eq:
@@ -234,9 +228,10 @@ def _from_sympy(equations: list[sp.Eq]) -> Statement:
     free = set().union(*(equation.free_symbols for equation in equations))
     limits = [x for equation in equations for i in equation.atoms(sp.Integral) for x in i.limits[0][1:]]
     for places in ([x for call in calls for x in call.args], limits, free):
-        if found := list(sp.ordered(free & set().union(*(place.free_symbols for place in places)))):
+        symbols = set().union(*(place.free_symbols for place in places))
+        found = list(sp.ordered(free & symbols))
+        if found:
             variable = next((x for x in found if x.name in ("t", "x")), found[0])
-            return Statement(
-                tuple(equations), (), variable, tuple(dict.fromkeys(call.name for call in calls))
-            )
+            unknowns = tuple(dict.fromkeys(call.name for call in calls))
+            return Statement(tuple(equations), (), variable, unknowns)
     raise InputError("The equation has no variable. Write the unknown with its argument, as in y(t).")

@@ -11,7 +11,8 @@ from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS
-from symbolic_hybrid.problem import Problem, ProblemFile
+from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.given import model_of
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.exact_system import ExactSystem
 from symbolic_hybrid.scheme.polynomials import TooLarge
@@ -59,14 +60,6 @@ def polynomial_system(
             f"At r = {r}, q = {q} the system is too large to write out within {EXACT_SECONDS:g} seconds. "
             "Lower r or q; solving does not need it written out."
         ) from None
-
-
-def model_of(problem: Problem, factor_order: str) -> Model:
-    if isinstance(problem, ProblemFile):
-        raise InputError("This holds a problem and its settings. Pass its .problem.")
-    if not isinstance(problem, Problem):
-        raise InputError('The first argument must be a Problem, such as Problem("y\' = y", ["y(0) = 1"]).')
-    return problem._model.in_order(factor_order)
 
 
 def _symbols(model: Model, size: int) -> tuple[sp.Symbol, ...]:

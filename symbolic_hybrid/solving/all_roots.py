@@ -14,9 +14,9 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.given import model_of, read_guess
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
-from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.branches.branch import Branch
@@ -27,8 +27,9 @@ from symbolic_hybrid.solving.newton.digits import confirm, first_bits
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
 from symbolic_hybrid.solving.newton.linearisation import starting_border
 from symbolic_hybrid.solving.root import Start
-from symbolic_hybrid.solving.solution import Solution, kept_digits
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, add_closed_form, check_switch, checked_grid, on_grid
+from symbolic_hybrid.solving.rounded_root import kept_digits
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of, without_warning
+from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, check_switch, checked_grid, in_closed_form, on_grid
 
 _SHAPES = 8  # of the starts of a search
 
@@ -54,20 +55,21 @@ def solve_all(
 
     The list is complete where exact elimination succeeds, and is otherwise what a search found.
     """
-    model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    model = model_of(problem, factor_order)
+    digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     grid = checked_grid(model, r, q)
-    branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
+    branch = Branch(model, read_guess(problem, guess))
     deadline = time.monotonic() + EXACT_SECONDS
     roots = Roots()
     if model.is_linear:
-        found: list[tuple[Solution, ExactRoot | None]] = [(on_grid(problem, branch, grid, digits), None)]
-        roots.is_complete = found[0][0].certified_radius is not None
+        solution = on_grid(problem, branch, grid, digits)
+        found: list[tuple[Solution, ExactRoot | None]] = [(solution, None)]
+        roots.is_complete = solution.certified_radius is not None
     else:
+        seconds = EXACT_SECONDS if exact else EXACT_SECONDS / 4
         try:
-            found = _by_elimination(
-                problem, model, grid, digits, EXACT_SECONDS if exact else EXACT_SECONDS / 4
-            )
+            found = _by_elimination(problem, model, grid, digits, seconds)
             roots.is_complete = True
         except (OutOfReach, OutOfTime, TooLarge, NewtonFailure):
             found = [(solution, None) for solution in _by_search(problem, branch, grid, digits)]
@@ -76,14 +78,16 @@ def solve_all(
         raise SolveError(
             f"At r = {grid.r}, q = {grid.q} the algebraic system {certainty}. Try a larger r or q."
         )
-    for solution, _ in found:
-        solution._warns = False  # artefacts belong in this list
+    # Artefacts belong in this list, so a large defect is no cause for a warning.
+    found = [(without_warning(solution), exact_root) for solution, exact_root in found]
     found.sort(key=lambda pair: _rank(pair[0]))
     roots += (solution for solution, _ in found)
+    if not exact:
+        return roots
     failure = None
-    for solution, exact_root in found if exact else ():
+    for i, (solution, exact_root) in enumerate(found):
         try:
-            add_closed_form(solution, exact_root, deadline - time.monotonic())
+            roots[i] = in_closed_form(solution, exact_root, deadline - time.monotonic())
         except SolveError as error:
             failure = failure or error
     if failure:
@@ -93,10 +97,12 @@ def solve_all(
 
 def _rank(solution: Solution) -> tuple[float, float]:
     """By the miss of the starting values, and without conditions by the defect. Rounding decides nothing."""
-    root, noise = solution._root, 10.0 ** -min(solution.digits, 200)
+    root = rounded_root_of(solution).root
+    noise = 10.0 ** -min(solution.digits, 200)
     gaps = [float(root.gap(start, slice(1))) for start in root.model.starts]
     miss = max(gaps) if gaps else float(solution.defect)
-    return (miss if miss > noise * float(root.size) else 0.0), float(root.size)
+    size = float(root.size)
+    return (miss if miss > noise * size else 0.0), size
 
 
 def _by_elimination(
@@ -136,4 +142,5 @@ def _by_search(problem: Problem, branch: Branch, grid: Grid, digits: int) -> lis
 
 
 def _polished(problem: Problem, model: Model, grid: Grid, start: Start, digits: int, bits: int) -> Solution:
-    return Solution(problem, confirm(find_root(model, grid, start, bits), kept_digits(digits)), digits)
+    found = find_root(model, grid, start, bits)
+    return Solution(problem, confirm(found, kept_digits(digits)), digits)

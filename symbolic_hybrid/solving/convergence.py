@@ -18,10 +18,10 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.scheme.polynomial_system import model_of
+from symbolic_hybrid.problem.given import model_of, read_guess, read_known
 from symbolic_hybrid.solving.branches.branch import Branch, NoRoot
 from symbolic_hybrid.solving.doubts import rivals_message
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
 from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, checked_grid, on_grid
 
 
@@ -43,10 +43,8 @@ class ConvergenceStudy(Typeset):
     def __str__(self) -> str:
         lines = [f"{'r':>3} {'q':>5} {'estimate' if self.is_estimated else 'error':>10} {'order':>6}"]
         for r, q, error, order in self.rows:
-            shown = (
-                "no root" if error is None else f"{Decimal(decimal_string(error, 3)):.2e}" if error else "0"
-            )
-            lines.append(f"{r:>3} {q:>5} {shown:>10} {'' if order is None else f'{order:.2f}':>6}".rstrip())
+            shown_order = "" if order is None else f"{order:.2f}"
+            lines.append(f"{r:>3} {q:>5} {_shown(error):>10} {shown_order:>6}".rstrip())
         return "\n".join(lines)
 
 
@@ -62,13 +60,15 @@ def convergence(
     factor_order: str = "descending",
 ) -> ConvergenceStudy:
     """Solve for every r and q of two lists. Errors are against the `known` solution, or else estimated."""
-    model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    model = model_of(problem, factor_order)
+    digits = whole_number("digits", digits, MAX_DIGITS)
     rs, qs = ([*dict.fromkeys(x)] if hasattr(x, "__iter__") else [x] for x in (r, q))
-    if not (grids := [checked_grid(model, each_r, each_q) for each_r in rs for each_q in qs]):
+    grids = [checked_grid(model, each_r, each_q) for each_r in rs for each_q in qs]
+    if not grids:
         raise InputError("A study needs at least one r and one q.")
     if known is not None:
-        problem._functions(known, "known solution")
-    branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
+        read_known(problem, known)
+    branch = Branch(model, read_guess(problem, guess))
     if branch.guide and branch.rivals:
         warnings.warn(rivals_message(branch.guide, branch.rivals), HybridWarning, stacklevel=3)
     rows: list[ConvergenceRow] = []
@@ -81,34 +81,38 @@ def convergence(
                 raise failure from None
             rows.append(ConvergenceRow(grid.r, grid.q, None, None))
             continue
-        if _is_noise(error := _error(solution, known), solution):
+        error = _error(solution, known)
+        if _is_noise(error, solution):
             # The error of a smooth solution falls about as fast as (4 r q)^-r.
             more = min(digits + math.ceil(grid.r * math.log10(4 * grid.size)), MAX_DIGITS)
             solution = on_grid(problem, branch, grid, more)
             error = _error(solution, known)
-        rows.append(
-            ConvergenceRow(grid.r, grid.q, error, _order(rows[-1], solution, error) if rows else None)
-        )
+        order = _order(rows[-1], solution, error) if rows else None
+        rows.append(ConvergenceRow(grid.r, grid.q, error, order))
     return ConvergenceStudy(problem, tuple(rows), known is None)
+
+
+def _shown(error: mpf | None) -> str:
+    if error is None:
+        return "no root"
+    return f"{Decimal(decimal_string(error, 3)):.2e}" if error else "0"
 
 
 def _is_noise(error: mpf | None, solution: Solution) -> bool:
     """Whether an error is down to the last digits that were computed."""
-    return error is not None and bool(exact_number(error) <= 1000 * solution._quantum)
+    return error is not None and bool(exact_number(error) <= 1000 * rounded_root_of(solution).last_place)
 
 
 def _error(solution: Solution, known: Any) -> mpf | None:
-    errors = solution.error_estimate if known is None else solution.error(known)
-    return max(errors.values()) if isinstance(errors, dict) else errors
+    if known is None:
+        return solution.error_estimate
+    return max(per_unknown(solution.error(known)))
 
 
 def _order(before: ConvergenceRow, solution: Solution, error: mpf | None) -> float | None:
-    if (
-        before.r != solution.r
-        or not before.error
-        or not error
-        or _is_noise(min(before.error, error), solution)
-    ):
+    if before.r != solution.r or not before.error or not error:
+        return None
+    if _is_noise(min(before.error, error), solution):
         return None
     earlier, later = (log2(ball(exact_number(x))) for x in (before.error, error))
     return (earlier - later) / math.log2(solution.q / before.q)

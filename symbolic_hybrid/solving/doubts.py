@@ -11,11 +11,12 @@ from symbolic_hybrid.solving.accuracy.defect import value_at
 from symbolic_hybrid.solving.branches.branch import ROUGH, Branch
 from symbolic_hybrid.solving.branches.candidates import jump
 from symbolic_hybrid.solving.root import Root
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of
 
 
 def warn_of_doubts(solution: Solution, branch: Branch) -> None:
-    root = solution._root
+    rounded = rounded_root_of(solution)
+    root = rounded.root
     if branch.rivals:
         _warn(rivals_message(root, branch.rivals))
     if branch.has_strayed(root):
@@ -30,7 +31,7 @@ def warn_of_doubts(solution: Solution, branch: Branch) -> None:
                 f"The solution or a slope jumps at {root.model.variable} = {shown(root.grid.edge(edge))}, "
                 "where the data do not: it changes branch there. A guess may lead to a smooth one."
             )
-    if solution._is_multiple:
+    if rounded.is_multiple:
         _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
     if max(root.roughness(), root.misfit()) > ROUGH:
         _ = solution.defect  # which warns if it is large

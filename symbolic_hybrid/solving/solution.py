@@ -3,37 +3,33 @@
 import math
 import warnings
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 from flint import arb
 from mpmath import mpf
 
-from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_mpf, sign, to_mpf
-from symbolic_hybrid.arithmetic.precision import isolated, working_precision
+from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_mpf, to_mpf
+from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.display import Typeset
-from symbolic_hybrid.errors import HybridWarning, InputError
-from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
+from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.accuracy.defect import measure_defect, value_at
+from symbolic_hybrid.problem.given import point_inside, read_known
+from symbolic_hybrid.solving.accuracy.defect import measure_defect
 from symbolic_hybrid.solving.accuracy.estimate import estimate_error
-from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
 from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
 from symbolic_hybrid.solving.newton.digits import Confirmed
+from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits
 
 _LARGE_DEFECT = 0.01  # of the largest term
 _MEASURE_BITS = 53
-
-
-def kept_digits(digits: int) -> int:
-    """A few more than were asked for, so that the last of those is proven too."""
-    return max(digits, 17) + 3
 
 
 class Solution(Typeset):
@@ -46,14 +42,9 @@ class Solution(Typeset):
 
     def __init__(self, problem: Problem, found: Confirmed, digits: int, estimate: arb | None = None) -> None:
         """Solutions are made by `solve`."""
-        self.problem, self.digits = problem, digits
-        self._root, self._is_multiple = found
-        if MAX_MAGNITUDE < abs(log2(self._root.size)) * math.log10(2) < math.inf:
-            raise InputError(
-                f"The solution's size, {ball_string(self._root.size, 2)}, lies beyond the limit of "
-                f"{MAX_MAGNITUDE} powers of ten. Rescale the problem."
-            )
-        self._closed_form: ClosedForm | None = None
+        self.problem = problem
+        self.digits = digits
+        self._rounded = RoundedRoot(found.root, digits, found.is_multiple)
         self._warns = True
         if estimate is not None:
             self.__dict__["error_estimate"] = self._with_rounding(estimate)
@@ -74,38 +65,40 @@ class Solution(Typeset):
     @isolated
     def coefficients(self) -> Any:
         """Y, as a SymPy column: Floats, or the closed form if the solution was found with `exact=True`."""
-        if self._closed_form is not None:
+        if self._rounded.closed_form is not None:
             return self.exact_coefficients
         digits = kept_digits(self.digits)
         # By way of mpf, since SymPy would write a huge integer out as text.
-        columns = ([sp.Float(to_mpf(x, digits + 5), digits) for x in Y] for Y in self._decimals)
+        columns = ([sp.Float(to_mpf(x, digits + 5), digits) for x in Y] for Y in self._rounded.decimals)
         return self._by_name(list(map(sp.Matrix, columns)))
 
     @property
     def exact_coefficients(self) -> Any:
         """Y in closed form, or None."""
-        return self._closed_form and self._by_name(self._columns(self._closed_form.entries))
+        form = self._rounded.closed_form
+        if form is None:
+            return None
+        return self._by_name(self._rounded.columns(form.entries))
 
     @property
     @isolated
     def expression(self) -> Any:
         """Y^T B(t), as a SymPy `Piecewise` with one polynomial for each block."""
         basis, variable = self.basis, self.problem.variable
-        if self._closed_form is not None:
-            return self._by_name(
-                [_unexpanded(basis, Y, variable) for Y in self._columns(self._closed_form.entries)]
-            )
+        form = self._rounded.closed_form
+        if form is not None:
+            columns = self._rounded.columns(form.entries)
+            return self._by_name([_unexpanded(basis, Y, variable) for Y in columns])
         # Powers of t cancel each other, so their coefficients need more digits than the values have.
         reach = max(abs(float(ball(end / self._root.grid.width))) for end in basis.interval)
         digits = kept_digits(self.digits) + math.ceil((self.r - 1) * math.log10(8 * reach + 4))
-        return self._by_name(
-            [_in_floats(basis.expand(Y, variable), variable, digits) for Y in self._decimals]
-        )
+        expansions = (basis.expand(Y, variable) for Y in self._rounded.decimals)
+        return self._by_name([_in_floats(cases, variable, digits) for cases in expansions])
 
     @isolated
     def __call__(self, point: Any, derivative: int = 0) -> Any:
         """The value at a point as an `mpf`, or a list of them for a list of points."""
-        if isinstance(point, str) or not hasattr(point, "__iter__") or getattr(point, "shape", None) == ():
+        if not _is_list(point):
             return self._by_name(self._values(point, derivative))
         by_point = [self._values(x, derivative) for x in point]
         return self._by_name([[values[u] for values in by_point] for u in range(len(self.problem.unknowns))])
@@ -113,17 +106,11 @@ class Solution(Typeset):
     @isolated
     def error(self, known: Any, point: Any = None) -> Any:
         """The distance from a known solution at a point; without one, the largest over the interval."""
-        functions = self.problem._functions(known, "known solution")
-        with working_precision(self._root.bits):
-            errors = [
-                largest_error(self._root, u, f)
-                if point is None
-                else error_at(self._root, u, f, point_inside(self.problem, point))
-                for u, f in enumerate(functions)
-            ]
-            return self._by_name(
-                [to_mpf(self._rounded(error, self._quantum), kept_digits(self.digits)) for error in errors]
-            )
+        functions = read_known(self.problem, known)
+        if point is not None:
+            point = point_inside(self.problem, point)
+        errors = [self._rounded.error(u, f, point) for u, f in enumerate(functions)]
+        return self._by_name(list(map(self._as_mpf, errors)))
 
     @lazy
     @isolated
@@ -149,16 +136,16 @@ class Solution(Typeset):
     @property
     def certified_radius(self) -> mpf | None:
         """Exactly one root of the algebraic system has all its coefficients so near to ours, or else None."""
-        return None if self.certificate_failure else to_mpf(self._quantum, 16)
+        return None if self.certificate_failure else to_mpf(self._rounded.last_place, 16)
 
     @lazy
     @isolated
     def certificate_failure(self) -> str | None:
         """Why there is no certified radius."""
-        if self._is_multiple:
+        if self._rounded.is_multiple:
             return "the root is multiple, or is not isolated"
         try:
-            certify(self._root, Answer(self._decimals, self._quantum))
+            certify(self._root, Answer(self._rounded.decimals, self._rounded.last_place))
         except NoCertificate as reason:
             return str(reason)
         return None
@@ -168,66 +155,54 @@ class Solution(Typeset):
             f"<Solution for {', '.join(self.problem.unknowns)}: r={self.r}, q={self.q}, digits={self.digits}>"
         )
 
-    @lazy
-    def _quantum(self) -> sp.Rational:
-        """The last decimal place that is kept. Digits count from the largest coefficient."""
-        return _quantum_for(self._root.size, self.digits)
-
-    @lazy
-    def _decimals(self) -> list[list[sp.Rational]]:
-        """The coefficients of each unknown as they are given out."""
-        with working_precision(self._root.bits):
-            by_unknown = map(self._root.entries, range(len(self.problem.unknowns)))
-            return [[self._rounded(x, self._quantum) for x in entries] for entries in by_unknown]
-
-    def _decimal_values(self, point: Any, order: int = 0) -> list[sp.Rational]:
-        root, point = self._root, point_inside(self.problem, point)
-        order = whole_number("For this equation, the derivative", order, min(root.model.orders), smallest=0)
-        derivatives = [Derivative(u, order) for u in range(len(self.problem.unknowns))]
-        with working_precision(root.bits):
-            quantum = (
-                _quantum_for(max(map(root.scale_of, derivatives)), self.digits) if order else self._quantum
-            )
-            return [self._rounded(value_at(root, d, point), quantum) for d in derivatives]
+    @property
+    def _root(self) -> Root:
+        return self._rounded.root
 
     def _values(self, point: Any, order: int) -> list[mpf]:
-        return [to_mpf(value, kept_digits(self.digits)) for value in self._decimal_values(point, order)]
+        values = self._rounded.values(point_inside(self.problem, point), order)
+        return list(map(self._as_mpf, values))
 
-    @staticmethod
-    def _rounded(value: arb, quantum: sp.Rational) -> sp.Rational:
-        return int((value / ball(quantum) + 0.5).mid().floor().mid().unique_fmpz()) * quantum
+    def _as_mpf(self, decimal: sp.Rational) -> mpf:
+        return to_mpf(decimal, kept_digits(self.digits))
 
     def _with_rounding(self, estimate: arb) -> mpf:
-        return midpoint_mpf(estimate + self.r * ball(self._quantum), _MEASURE_BITS)
-
-    def _columns(self, entries: Sequence[sp.Expr]) -> list[sp.Matrix]:
-        size = self._root.grid.size
-        return [sp.Matrix(entries[first : first + size]) for first in range(0, len(entries), size)]
+        return midpoint_mpf(estimate + self.r * ball(self._rounded.last_place), _MEASURE_BITS)
 
     def _by_name(self, by_unknown: Sequence[Any]) -> Any:
-        return (
-            by_unknown[0]
-            if len(by_unknown) == 1
-            else dict(zip(self.problem.unknowns, by_unknown, strict=True))
-        )
+        if len(by_unknown) == 1:
+            return by_unknown[0]
+        return dict(zip(self.problem.unknowns, by_unknown, strict=True))
 
 
-def point_inside(problem: Problem, point: Any) -> sp.Expr:
-    (a, b), point = problem.interval, problem._filled(point)
-    if not point.is_number:
-        raise InputError(f"{point} is not a number. For a formula, use the solution's expression.")
-    for end, outward in ((a, -1), (b, 1)):
-        if (side := sign(point - end)) != -outward:
-            # A double that was meant as the end, such as math.e, may lie just beyond it.
-            if side and sign(outward * (point - end) - abs(end) / 10**15) > 0:
-                raise InputError(f"The point {point} lies outside the interval [{a}, {b}].")
-            return end
-    return point
+def rounded_root_of(solution: Solution) -> RoundedRoot:
+    """What stands behind a solution, for the library's own use."""
+    return solution._rounded
 
 
-def _quantum_for(size: arb, digits: int) -> sp.Rational:
-    leading = math.floor(log2(size) * math.log10(2)) if size > 0 else 0
-    return sp.Integer(10) ** (leading + 1 - kept_digits(digits))
+def with_closed_form(solution: Solution, form: ClosedForm) -> Solution:
+    """A copy, so that what has been measured is not measured, or warned of, again."""
+    exact = copy(solution)
+    exact._rounded = replace(solution._rounded, closed_form=form)
+    return exact
+
+
+def without_warning(solution: Solution) -> Solution:
+    """A copy that does not warn of a large defect."""
+    quiet = copy(solution)
+    quiet._warns = False
+    return quiet
+
+
+def per_unknown(by_name: Any) -> list[Any]:
+    """What a solution gave, whether for one unknown or as a dict for several, as a list."""
+    return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
+
+
+def _is_list(points: Any) -> bool:
+    if isinstance(points, str) or getattr(points, "shape", None) == ():  # NumPy's array of no dimension
+        return False
+    return hasattr(points, "__iter__")
 
 
 def _in_floats(cases: sp.Expr, variable: sp.Symbol, digits: int) -> sp.Expr:
@@ -235,12 +210,13 @@ def _in_floats(cases: sp.Expr, variable: sp.Symbol, digits: int) -> sp.Expr:
         terms = sp.collect(polynomial, variable, evaluate=False).items()
         return sp.Add(*(sp.Float(to_mpf(c, digits), digits) * power for power, c in terms if c != 0))
 
-    return sp.Piecewise(*((rounded(f), when) for f, when in cases.args)) if cases.is_Piecewise else cases
+    if not cases.is_Piecewise:
+        return cases
+    return sp.Piecewise(*((rounded(f), when) for f, when in cases.args))
 
 
 def _unexpanded(basis: HybridBasis, Y: sp.Matrix, variable: sp.Symbol) -> sp.Expr:
     """Radicals are kept whole, as multiplying them out would only lengthen them."""
     names = {x: sp.Dummy() for x in Y if not x.is_Rational}
-    return basis.expand([names.get(x, x) for x in Y], variable).xreplace(
-        {name: x for x, name in names.items()}
-    )
+    cases = basis.expand([names.get(x, x) for x in Y], variable)
+    return cases.xreplace({name: x for x, name in names.items()})

@@ -18,18 +18,25 @@ from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.given import model_of, read_guess
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.scheme.polynomial_system import model_of
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.accuracy.choice import choose_basis
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.doubts import warn_of_doubts
 from symbolic_hybrid.solving.exact.elimination import OutOfReach
-from symbolic_hybrid.solving.exact.exact_roots import ExactRoot, all_real_roots, nearest, recognise_rational
+from symbolic_hybrid.solving.exact.exact_roots import (
+    ClosedForm,
+    ExactRoot,
+    all_real_roots,
+    nearest,
+    recognise_rational,
+)
 from symbolic_hybrid.solving.newton.digits import confirm, first_bits
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure
-from symbolic_hybrid.solving.solution import Solution, kept_digits
+from symbolic_hybrid.solving.rounded_root import kept_digits
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of, with_closed_form
 
 DEFAULT_DIGITS = 30
 DEFAULT_TOLERANCE = sp.Rational(1, 10**15)
@@ -59,22 +66,22 @@ def solve(
     >>> print(f"{float(y(1)):.15f}")
     2.718281828459045
     """
-    model, digits = model_of(problem, factor_order), whole_number("digits", digits, MAX_DIGITS)
+    model = model_of(problem, factor_order)
+    digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     tolerance = None if tol is None else _tolerance(tol)
     grid = checked_grid(model, 1 if r is None else r, 1 if q is None else q)
-    branch = Branch(model, None if guess is None else problem._functions(guess, "guess"))
-    if r is None or q is None:
+    branch = Branch(model, read_guess(problem, guess))
+    is_chosen = r is None or q is None
+    if is_chosen:
         tolerance = tolerance or DEFAULT_TOLERANCE
         solution = _on_chosen_grid(problem, branch, tolerance, digits, r and grid.r, q and grid.q)
     else:
         solution = on_grid(problem, branch, grid, max(digits, _digits_for(tolerance, arb(1))))
     warn_of_doubts(solution, branch)
     if tolerance is not None:
-        _check_tolerance(solution, tolerance, is_chosen=r is None or q is None)
-    if exact:
-        add_closed_form(solution)
-    return solution
+        _check_tolerance(solution, tolerance, is_chosen)
+    return in_closed_form(solution) if exact else solution
 
 
 def check_switch(exact: object) -> None:
@@ -94,7 +101,8 @@ def checked_grid(model: Model, r: int, q: int) -> Grid:
 def on_grid(problem: Problem, branch: Branch, grid: Grid, digits: int) -> Solution:
     kept = kept_digits(digits)
     try:
-        return Solution(problem, confirm(branch.root_on(grid, first_bits(kept)), kept), digits)
+        found = branch.root_on(grid, first_bits(kept))
+        return Solution(problem, confirm(found, kept), digits)
     except NewtonFailure as failure:
         raise branch.failure(failure, grid) from None
 
@@ -105,9 +113,8 @@ def _on_chosen_grid(
     digits = max(digits, _digits_for(tolerance, arb(1)))
     try:
         # Digits beyond the tolerance play no part in the choice, so they are computed only once, at the end.
-        choice = choose_basis(
-            branch, ball(tolerance), kept_digits(min(digits, _digits_for(tolerance, arb(1)) + 30)), r, q
-        )
+        trial_digits = min(digits, _digits_for(tolerance, arb(1)) + 30)
+        choice = choose_basis(branch, ball(tolerance), kept_digits(trial_digits), r, q)
         digits = max(digits, _digits_for(tolerance, choice.found.root.size))
         return Solution(problem, confirm(choice.found, kept_digits(digits)), digits, choice.estimate)
     except NewtonFailure as failure:
@@ -131,11 +138,12 @@ def _digits_for(tolerance: sp.Expr | None, size: arb) -> int:
 
 
 def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) -> None:
-    estimate, model = solution.error_estimate, solution._root.model
+    estimate = solution.error_estimate
     if estimate is not None and arb(estimate) <= ball(tolerance):
         return
     reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
-    inside = [x for x in model.breaks(T) if sign(place_on(solution._root.grid, x)[1] + 1)]
+    root = rounded_root_of(solution).root
+    inside = [x for x in root.model.breaks(T) if sign(place_on(root.grid, x)[1] + 1)]
     if inside:
         cure = f"The data break at {shown(inside[0])}, inside a block; a block must end there."
     elif is_chosen:
@@ -149,22 +157,23 @@ def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) ->
     )
 
 
-def add_closed_form(
+def in_closed_form(
     solution: Solution, exact_root: ExactRoot | None = None, seconds: float = EXACT_SECONDS
-) -> None:
-    root = solution._root
+) -> Solution:
+    """The same solution with its root's closed form. `exact_root` is that root, if elimination found it."""
+    root = rounded_root_of(solution).root
+    bits = bits_for(kept_digits(solution.digits)) - 4
 
-    def find() -> None:
-        form = None if exact_root else recognise_rational(root)
-        if form is None:
-            bits = bits_for(kept_digits(solution.digits)) - 4
-            form = nearest(
-                [exact_root] if exact_root else all_real_roots(root.model, root.grid), root, bits
-            ).closed_form()
-        solution._closed_form = form
+    def find() -> ClosedForm:
+        if exact_root:
+            return nearest([exact_root], root, bits).closed_form()
+        rational = recognise_rational(root)
+        if rational is not None:
+            return rational
+        return nearest(all_real_roots(root.model, root.grid), root, bits).closed_form()
 
     try:
-        return within_budget(seconds, find)
+        return with_closed_form(solution, within_budget(seconds, find))
     except OutOfReach as error:
         reason = str(error)
     except TooLarge:

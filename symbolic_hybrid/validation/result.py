@@ -63,85 +63,14 @@ class Validation:
 
     def __str__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
-        lines = [self._headline(), *(f"{label}: {text}" for label, text in self._facts(keywords))]
-        rows = self._entry_rows()
+        lines = [headline(self)]
+        lines += [f"{label}: {text}" for label, text in facts(self, keywords)]
+        rows = entry_rows(self)
         sizes = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines += ["  ".join(map(str.rjust, row, sizes)) for row in rows]
-        return "\n".join([*lines, *filter(None, [self._omission()]), *self.notes, *self.warnings])
-
-    def _headline(self) -> str:
-        if not self.fits:
-            name, size = self.name, " x ".join(map(str, self.shape))
-            which = "any r and q" if self.r is None or self.q is None else f"r={self.r}, q={self.q}"
-            return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
-        subject = ", ".join([f"{self.name} for r={self.r}, q={self.q}", *self._departures()])
-        if self.verdict != "mismatch":
-            claim = "the tolerance is too coarse to be sure, but this fits" if self.warnings else "this is"
-            return f"{'Match' if self else 'Other convention'}: {claim} {subject}."
-        count = len(self.wrong_entries)
-        return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
-
-    def _departures(self) -> Iterator[str]:
-        convention = self.convention
-        if convention.transposed:
-            yield "transposed"
-        if convention.normalisation == "orthonormal":
-            yield "orthonormal (Legendre wavelets)"
-        if convention.ordering == "degree":
-            yield "ordered by degree"
-        if convention.interval != (0, 1):
-            a, b = convention.interval
-            inferred = "interval" in self.options and a == 0
-            yield f"on an interval of length {b}, as [{a}, {b}]" if inferred else f"on [{a}, {b}]"
-        if convention.extra_degree:
-            yield f"with the degree-r {'row' if self.shape[0] > self.shape[1] else 'column'} kept"
-        if convention.factor_order == "ascending":
-            yield "with the lowest derivative first in products"
-        yield from (words for way, words in _COUNTINGS.items() if way in self.counting)
-
-    def _facts(self, options: str) -> list[tuple[str, str]]:
-        """Labelled lines; `options` is how the caller spells `self.options`."""
-        facts = [("Tolerance", f"{short(self.tolerance)} ({self.tolerance_source})")]
-        if self.max_error is not None:
-            facts.append(("Largest error", short(self.max_error)))
-        if options:
-            facts.append(("To accept it" if self.verdict == "other-convention" else "This reading", options))
-        return facts
-
-    def _flags(self) -> str:
-        """`options` for the command line."""
-        words, dropped = [], []
-        for name, value in self.options.items():
-            flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
-            if value is False:
-                dropped.append(flag)
-            else:
-                words += [flag, *([] if value is True else value if isinstance(value, tuple) else [value])]
-        without = f"without {' and '.join(dropped)}" if dropped else ""
-        return ", ".join(filter(None, [shlex.join(map(str, words)), without]))
-
-    def _entry_rows(self) -> list[list[str]]:
-        """A table of the largest errors, in the order of the file, under its header."""
-        shown = sorted(sorted(self.wrong_entries, key=lambda entry: -entry.error)[:_MOST_ENTRIES_SHOWN])
-        rows = [
-            [
-                f"({entry.row},{entry.column})",
-                entry.found,
-                entry.expected,
-                short(entry.error),
-                ",".join(map(str, entry.blocks)),
-                ",".join(map(str, entry.degrees)),
-            ]
-            for entry in shown
-        ]
-        return [["entry", "found", "expected", "error", "block", "degree"], *rows] if rows else []
-
-    def _omission(self) -> str:
-        if len(self.wrong_entries) <= _MOST_ENTRIES_SHOWN:
-            return ""
-        return (
-            f"These are the {_MOST_ENTRIES_SHOWN} largest of {len(self.wrong_entries)}; the JSON lists all."
-        )
+        if left_out := omission(self):
+            lines.append(left_out)
+        return "\n".join([*lines, *self.notes, *self.warnings])
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON of the command line."""
@@ -156,9 +85,92 @@ class Validation:
             "convention": vars(self.convention)
             | {"interval": [str(end) for end in self.convention.interval]},
             "fits": self.fits,
-            "flags": self._flags(),
-            "summary": self._headline(),
+            "flags": flags(self),
+            "summary": headline(self),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
             "wrong_entries": [e._asdict() | {"error": short(e.error, 6)} for e in self.wrong_entries],
         }
+
+
+def headline(result: Validation) -> str:
+    if not result.fits:
+        name, size = result.name, " x ".join(map(str, result.shape))
+        which = "any r and q" if result.r is None or result.q is None else f"r={result.r}, q={result.q}"
+        return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
+    subject = ", ".join([f"{result.name} for r={result.r}, q={result.q}", *_departures(result)])
+    if result.verdict != "mismatch":
+        claim = "the tolerance is too coarse to be sure, but this fits" if result.warnings else "this is"
+        return f"{'Match' if result else 'Other convention'}: {claim} {subject}."
+    count = len(result.wrong_entries)
+    return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
+
+
+def _departures(result: Validation) -> Iterator[str]:
+    convention = result.convention
+    if convention.transposed:
+        yield "transposed"
+    if convention.normalisation == "orthonormal":
+        yield "orthonormal (Legendre wavelets)"
+    if convention.ordering == "degree":
+        yield "ordered by degree"
+    if convention.interval != (0, 1):
+        a, b = convention.interval
+        inferred = "interval" in result.options and a == 0
+        yield f"on an interval of length {b}, as [{a}, {b}]" if inferred else f"on [{a}, {b}]"
+    if convention.extra_degree:
+        yield f"with the degree-r {'row' if result.shape[0] > result.shape[1] else 'column'} kept"
+    if convention.factor_order == "ascending":
+        yield "with the lowest derivative first in products"
+    yield from (words for way, words in _COUNTINGS.items() if way in result.counting)
+
+
+def facts(result: Validation, options: str) -> list[tuple[str, str]]:
+    """Labelled lines; `options` is how the caller spells `result.options`."""
+    lines = [("Tolerance", f"{short(result.tolerance)} ({result.tolerance_source})")]
+    if result.max_error is not None:
+        lines.append(("Largest error", short(result.max_error)))
+    if options:
+        lines.append(("To accept it" if result.verdict == "other-convention" else "This reading", options))
+    return lines
+
+
+def flags(result: Validation) -> str:
+    """`options` for the command line."""
+    words, dropped = [], []
+    for name, value in result.options.items():
+        flag = f"-{name}" if len(name) == 1 else f"--{name.replace('_', '-')}"
+        if value is False:
+            dropped.append(flag)
+        elif value is True:
+            words.append(flag)
+        elif isinstance(value, tuple):
+            words += [flag, *value]
+        else:
+            words += [flag, value]
+    without = f"without {' and '.join(dropped)}" if dropped else ""
+    return ", ".join(filter(None, [shlex.join(map(str, words)), without]))
+
+
+def entry_rows(result: Validation) -> list[list[str]]:
+    """A table of the largest errors, in the order of the file, under its header."""
+    largest_first = sorted(result.wrong_entries, key=lambda entry: -entry.error)
+    shown = sorted(largest_first[:_MOST_ENTRIES_SHOWN])
+    rows = [
+        [
+            f"({entry.row},{entry.column})",
+            entry.found,
+            entry.expected,
+            short(entry.error),
+            ",".join(map(str, entry.blocks)),
+            ",".join(map(str, entry.degrees)),
+        ]
+        for entry in shown
+    ]
+    return [["entry", "found", "expected", "error", "block", "degree"], *rows] if rows else []
+
+
+def omission(result: Validation) -> str:
+    if len(result.wrong_entries) <= _MOST_ENTRIES_SHOWN:
+        return ""
+    return f"These are the {_MOST_ENTRIES_SHOWN} largest of {len(result.wrong_entries)}; the JSON lists all."

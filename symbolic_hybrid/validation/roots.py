@@ -14,7 +14,7 @@ from symbolic_hybrid.basis import t
 from symbolic_hybrid.errors import HybridError, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
-from symbolic_hybrid.scheme.polynomial_system import model_of
+from symbolic_hybrid.problem.given import model_of, read_guess, read_known
 from symbolic_hybrid.solving.all_roots import solve_all
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.solution import Solution
@@ -164,7 +164,7 @@ def _fixed(solution: Solution, unknown: str) -> Subject:
 
 def _root(file: ProblemFile, part: _Part, factor_order: str) -> Subject:
     problem, digits = file.problem, _digits(part)
-    guess = None if file.guess is None else problem._functions(file.guess, "guess")
+    guess = read_guess(problem, file.guess)
     branch = cache(lambda order: Branch(model_of(problem, order), guess))
 
     @cache
@@ -187,7 +187,7 @@ def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[
     sizes = [size for size in layouts(KINDS["Y"], part.table.shape) if stated.counting(*size) == ""]
     with suppress(HybridError):  # the verdict stands without the hint
         if file.exact is not None:
-            known = problem._functions(file.exact, "known solution")[problem.unknowns.index(part.unknown)]
+            known = read_known(problem, file.exact)[problem.unknowns.index(part.unknown)]
             known = known.xreplace(dict.fromkeys(known.free_symbols, t))
             if _judged(subjects.projection("F", known, digits, exactly=False), part, stated):
                 yield "It is the projection of the true solution, not the root of the algebraic system."

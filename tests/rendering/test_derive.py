@@ -8,7 +8,8 @@ import pytest
 import sympy as sp
 from numpy.polynomial.legendre import leggauss
 
-from symbolic_hybrid import InputError, Problem, derive, load_problem, solve
+from symbolic_hybrid import InputError, Problem, derive, load_problem
+from symbolic_hybrid.problem.given import model_of
 from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from tests.rendering.reader import Reader
 from tests.rendering.tex import document_faults, needs_tex
@@ -87,7 +88,7 @@ def test_the_rearranged_equations_are_the_typed_ones(kind):
         return float(at_point.xreplace({i: quadrature(*i.args) for i in at_point.atoms(sp.Integral)}))
 
     point = a + (b - a) * sp.Rational(3, 7)
-    rearranged = MatrixForm(problem, solve(problem, 2, 2)._root.model).rearranged
+    rearranged = MatrixForm(problem, model_of(problem, "descending")).rearranged
     assert [abs(miss(e)) for e in rearranged] == pytest.approx([abs(miss(e)) for e in problem.equations])
 
 

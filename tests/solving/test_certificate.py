@@ -4,13 +4,14 @@ import sympy as sp
 from symbolic_hybrid import HybridBasis, HybridWarning, Problem, load_problem, solve, t
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
+from symbolic_hybrid.solving.solution import rounded_root_of
 
 DOUBLE = Problem("y = 1/4 + int(y(s)^2, s, 0, 1)")  # (y - 1/2)^2 = 0
 
 
 def prove(solution, coefficients, radius):
     with working_precision(64):
-        certify(solution._root, Answer([coefficients], radius))
+        certify(rounded_root_of(solution).root, Answer([coefficients], radius))
 
 
 @pytest.mark.parametrize("digits", [30, 100, 1000])

@@ -11,6 +11,7 @@ from symbolic_hybrid import (
     solve_all,
     t,
 )
+from symbolic_hybrid.solving.solution import rounded_root_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::symbolic_hybrid.HybridWarning")
 
@@ -32,7 +33,7 @@ def assert_is_enclosed_root(problem, solution, **options):
     assert not Y.has(sp.Float)
     values = {y: entry.evalf(120) for y, entry in zip(system.unknowns, Y, strict=True)}
     assert all(abs(equation.lhs.xreplace(values).evalf(120)) < 1e-90 for equation in system.equations)
-    decimals = [x for Y in solution._decimals for x in Y]
+    decimals = [x for Y in rounded_root_of(solution).decimals for x in Y]
     assert all(abs(x - y) < solution.certified_radius for x, y in zip(decimals, values.values(), strict=True))
 
 

@@ -169,7 +169,7 @@ class TestTolerance:
 
     def test_a_coarse_tolerance_is_warned_of(self):
         with pytest.warns(HybridWarning, match="too coarse"):
-            assert "too coarse" in validate("P", "[0.5 0.5; -0.2 0]")._headline()
+            assert "too coarse" in validate("P", "[0.5 0.5; -0.2 0]").as_dict()["summary"]
 
 
 def test_latex_in_halves_keeps_the_places_of_the_whole():

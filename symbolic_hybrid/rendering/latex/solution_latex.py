@@ -12,6 +12,7 @@ from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.given import point_inside
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.breaking import Piece
 from symbolic_hybrid.rendering.latex.formulas import formula
@@ -21,7 +22,7 @@ from symbolic_hybrid.rendering.latex.measure import PAGE, width
 from symbolic_hybrid.rendering.latex.named_latex import has_plain_ends, local
 from symbolic_hybrid.rendering.latex.tables import scientific, table
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.solving.solution import Solution, point_inside
+from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
 
 SHOWN_DIGITS = 6  # as in the paper
 
@@ -48,9 +49,9 @@ def roots_latex(roots: Sequence[Solution], digits: int | None, known: Any, point
     return "\n".join(parts)
 
 
-def trusted(value: sp.Rational, quantum: sp.Rational, digits: int | None) -> str:
-    """A decimal that stops where the right digits stop. `quantum` is the last place that was kept."""
-    places = int(abs(value) / (_GUARD * quantum) + sp.S.Half)
+def trusted(value: sp.Rational, last_place: sp.Rational, digits: int | None) -> str:
+    """A decimal that stops where the right digits stop. `last_place` is the last that was kept."""
+    places = int(abs(value) / (_GUARD * last_place) + sp.S.Half)
     if not places:
         return "0"
     return decimal_string(value, min(digits or SHOWN_DIGITS, Decimal(places).adjusted() + 1))
@@ -58,18 +59,21 @@ def trusted(value: sp.Rational, quantum: sp.Rational, digits: int | None) -> str
 
 def rounded_coefficients(solution: Solution, digits: int | None) -> list[sp.Matrix]:
     """Each unknown's Y, with just the digits to be shown."""
+    rounded = rounded_root_of(solution)
     return [
-        sp.Matrix([as_shown(trusted(x, solution._quantum, digits)) for x in Y]) for Y in solution._decimals
+        sp.Matrix([as_shown(trusted(x, rounded.last_place, digits)) for x in Y]) for Y in rounded.decimals
     ]
 
 
 def function_latex(solution: Solution, digits: int | None) -> str:
     """y(t) by cases. Decimals stand before Legendre polynomials, because powers of t would cancel."""
     sequel: list[str]
-    if solution._closed_form is None:
-        columns, shown, sequel = rounded_coefficients(solution, digits), digits or SHOWN_DIGITS, []
+    if rounded_root_of(solution).closed_form is None:
+        columns, sequel = rounded_coefficients(solution, digits), []
+        shown = digits or SHOWN_DIGITS
     else:
-        (columns, sequel), shown = _closed_columns(solution), None
+        columns, sequel = _closed_columns(solution)
+        shown = None
     is_rational = shown is None and all(x.is_Rational for Y in columns for x in Y)
     if not is_rational and not _is_multiplied_out(solution) and solution.r > 1:
         sequel.append(f"${_legendre_letter(solution)}_m$ is the Legendre polynomial of degree $m$.")
@@ -82,15 +86,17 @@ def function_latex(solution: Solution, digits: int | None) -> str:
 
 def _closed_columns(solution: Solution) -> tuple[list[sp.Matrix], list[str]]:
     """Each Y with names for whatever is long or repeated, and the text that defines those."""
-    form = solution._closed_form
+    rounded = rounded_root_of(solution)
+    form = rounded.closed_form
     assert form is not None
-    letter, other = (
-        next(x for x in xs if x not in solution.problem.unknowns) for xs in (("c", "gamma"), "dwz")
-    )
+    unknowns = solution.problem.unknowns
+    letter = next(x for x in ("c", "gamma") if x not in unknowns)
+    other = next(x for x in ("d", "w", "z") if x not in unknowns)
     entries, defined, sequel = list(form.entries), [], []
     if form.template and form.equation is not None:
         c = sp.Symbol(letter)
-        entries, defined = [x.xreplace({form.parameter: c}) for x in form.template], [(c, form.value)]
+        entries = [x.xreplace({form.parameter: c}) for x in form.template]
+        defined = [(c, form.value)]
         equation = form.equation.xreplace({form.parameter: c})
         pieces = breaking.equation_pieces(equation, breaking.STATEMENT_ROOM)
         sequel = [f"${formula(c)}$ is a root of\n{breaking.statement(pieces, '.')}"]
@@ -102,7 +108,7 @@ def _closed_columns(solution: Solution) -> tuple[list[sp.Matrix], list[str]]:
     defined = [*((name, x) for x, name in names.items()), *defined]
     if defined:
         sequel.insert(0, "\n" + breaking.definitions([(formula(name), x) for name, x in defined], end="."))
-    return solution._columns([names.get(x, x) for x in entries]), sequel
+    return rounded.columns([names.get(x, x) for x in entries]), sequel
 
 
 def _repeated_parts(entries: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -190,7 +196,9 @@ def _series(
 
 def values_latex(solution: Solution, digits: int | None, known: Any, points: Any = None) -> str:
     """A table of values, by default at the tenths of the interval, and of errors if a solution is known."""
-    (a, b), t = solution.problem.interval, formula(solution.problem.variable)
+    a, b = solution.problem.interval
+    t = formula(solution.problem.variable)
+    rounded = rounded_root_of(solution)
     if points is None:
         points = [a + (b - a) * k / 10 for k in range(11)]
     elif isinstance(points, str) or not hasattr(points, "__len__"):
@@ -199,13 +207,16 @@ def values_latex(solution: Solution, digits: int | None, known: Any, points: Any
         raise InputError("The list of points is empty. Leave it out to get the tenths of the interval.")
     header, rows = [t], []
     for name in solution.problem.unknowns:
-        header += [f"{name_latex(name)}({t})", *[r"\text{Error}"] * (known is not None)]
+        header.append(f"{name_latex(name)}({t})")
+        if known is not None:
+            header.append(r"\text{Error}")
     for point in (point_inside(solution.problem, point) for point in points):
         row = [_point(point)]
-        errors = None if known is None else _listed(solution.error(known, point))
-        for u, value in enumerate(solution._decimal_values(point)):
-            row.append(decimal_latex(trusted(value, solution._quantum, digits)))
-            row += [_error(errors[u], solution)] if errors else []
+        errors = None if known is None else per_unknown(solution.error(known, point))
+        for u, value in enumerate(rounded.values(point)):
+            row.append(decimal_latex(trusted(value, rounded.last_place, digits)))
+            if errors:
+                row.append(_error(errors[u], solution))
         rows.append(row)
     return table(header, rows, "l" * len(header))
 
@@ -217,12 +228,8 @@ def _point(point: sp.Expr) -> str:
     return latex if width(latex) < _SHORT_FORM else decimal_latex(decimal_string(point, 17))
 
 
-def _listed(by_name: Any) -> list[Any]:
-    return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
-
-
 def _error(error: Any, solution: Solution) -> str:
-    floor = _GUARD * solution._quantum
+    floor = _GUARD * rounded_root_of(solution).last_place
     if exact(error) >= floor:
         return scientific(error)
     return f"< 10^{{{Decimal(decimal_string(floor, 1)).adjusted()}}}"
@@ -233,7 +240,7 @@ def quality(solution: Solution, known: Any) -> str:
     text = f"With $r = {solution.r}$ and $q = {solution.q}$, the defect in the original problem is "
     text += f"${scientific(solution.defect)}$"
     if known is not None:
-        largest = _error(max(map(exact, _listed(solution.error(known)))), solution)
+        largest = _error(max(map(exact, per_unknown(solution.error(known)))), solution)
         return f"{text} and the largest error on the interval is ${largest}$."
     if solution.error_estimate is None:
         return f"{text}. No estimate of the error was found."

@@ -12,14 +12,12 @@ from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.problem.given import read_known
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.plots.figures import COLOURS, Sampling, figure
-from symbolic_hybrid.solving.accuracy.defect import value_at
-from symbolic_hybrid.solving.accuracy.known_solution import error_at
 from symbolic_hybrid.solving.convergence import ConvergenceStudy
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of
 
 _MARKERS = "osD^vP"
 _LEGEND_COLUMNS = 4
@@ -30,13 +28,12 @@ Curve = list[list[Any]]  # by block, so that no line joins two blocks
 def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) -> None:
     """The functions and, for a single solution that is known, their errors beneath."""
     problem = solutions[0].problem
-    functions = () if known is None else problem._functions(known, "known solution")
+    functions = () if known is None else read_known(problem, known)
     with_errors = bool(functions) and len(solutions) == 1
     t, names = _label(problem.variable.name), list(map(_label, problem.unknowns))
     with figure(path, 4.3 if with_errors else 3.2) as drawing:
-        panels = drawing.subplots(
-            1 + with_errors, sharex=True, squeeze=False, height_ratios=(5, 3)[: 1 + with_errors]
-        )[:, 0]
+        heights = (5, 3) if with_errors else (5,)
+        panels = drawing.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         for i, solution in enumerate(solutions):
             blocks = Sampling(solution.basis)
             for u, name in enumerate(names):
@@ -64,12 +61,8 @@ def _label(name: str) -> str:
 
 
 def _values(solution: Solution, unknown: int, blocks: Sampling) -> Curve:
-    root, y = solution._root, Derivative(unknown, 0)
-    with working_precision(root.bits):
-        return [
-            [float(solution._rounded(value_at(root, y, x), solution._quantum)) for x in blocks.points(k)]
-            for k in range(blocks.q)
-        ]
+    rounded = rounded_root_of(solution)
+    return [[float(rounded.value(unknown, x)) for x in blocks.points(k)] for k in range(blocks.q)]
 
 
 def _known_values(f: sp.Expr, blocks: Sampling) -> list[float]:
@@ -79,21 +72,17 @@ def _known_values(f: sp.Expr, blocks: Sampling) -> list[float]:
 
 def _draw_errors(panel: Any, solution: Solution, functions: Sequence[sp.Expr], blocks: Sampling) -> None:
     """In units of a power of ten, as an error can be too small for a double."""
-    root, quantum = solution._root, solution._quantum
-    with working_precision(root.bits):
-        curves = [
-            [
-                [solution._rounded(error_at(root, u, f, x), quantum) for x in blocks.points(k)]
-                for k in range(blocks.q)
-            ]
-            for u, f in enumerate(functions)
-        ]
+    rounded = rounded_root_of(solution)
+    curves = [
+        [[rounded.error(u, f, x) for x in blocks.points(k)] for k in range(blocks.q)]
+        for u, f in enumerate(functions)
+    ]
     largest = max(error for curve in curves for block in curve for error in block)
     power = math.floor(_log10(largest)) if largest else 0
+    unit = sp.Integer(10) ** power
     for u, curve in enumerate(curves):
-        blocks.draw(
-            panel, [[float(error / sp.Integer(10) ** power) for error in block] for block in curve], u
-        )
+        scaled = [[float(error / unit) for error in block] for block in curve]
+        blocks.draw(panel, scaled, u)
     panel.set_ylabel(f"Error / $10^{{{power}}}$" if power else "Error")
     panel.set_ylim(bottom=0)
     if not largest:

@@ -17,6 +17,7 @@ from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from symbolic_hybrid.rendering.worked.method import Method
 from symbolic_hybrid.rendering.worked.outcome import Outcome
 from symbolic_hybrid.rendering.worked.projections import Projections
+from symbolic_hybrid.solving.solution import rounded_root_of
 from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
 
 _MOST_DEGREES, _MOST_FUNCTIONS = 24, 256
@@ -71,7 +72,7 @@ def derive(
         factor_order=factor_order,
     )
     report("writing the document")
-    form = MatrixForm(problem, solution._root.model)
+    form = MatrixForm(problem, rounded_root_of(solution).root.model)
     method, outcome = Method(form, solution.basis), Outcome(form, solution, digits)
     rounding = f"Decimals are rounded to ${digits}$ significant digit{'s' * (digits > 1)}."
     steps = {

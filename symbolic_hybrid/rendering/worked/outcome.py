@@ -1,6 +1,5 @@
 """The sections on the algebraic system, its root, and the solution that it stands for."""
 
-import math
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -9,10 +8,11 @@ import sympy as sp
 from flint import arb
 
 from symbolic_hybrid.analysis.separation import separate
-from symbolic_hybrid.arithmetic.balls import fraction, log2
+from symbolic_hybrid.arithmetic.balls import fraction
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.problem.given import read_known
 from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.rendering.latex import breaking, solution_latex
 from symbolic_hybrid.rendering.latex.breaking import STATEMENT_ROOM
@@ -25,8 +25,9 @@ from symbolic_hybrid.rendering.named import as_shown
 from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from symbolic_hybrid.rendering.worked.projections import has_quick_closed_form
 from symbolic_hybrid.scheme.polynomial_system import polynomial_system
-from symbolic_hybrid.solving.solution import Solution
-from symbolic_hybrid.solving.solve import add_closed_form
+from symbolic_hybrid.solving.rounded_root import leading_power
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of
+from symbolic_hybrid.solving.solve import in_closed_form
 
 _MOST_UNKNOWNS_WRITTEN_OUT = 4
 _LONGEST_CLOSED_FORM = 1200  # characters
@@ -35,7 +36,11 @@ _CLOSED_FORM_SECONDS = 5.0
 
 class Outcome:
     def __init__(self, form: MatrixForm, solution: Solution, digits: int) -> None:
-        self._form, self._model, self._solution, self._digits = form, form.model, solution, digits
+        self._form = form
+        self._model = form.model
+        self._solution = solution
+        self._root = rounded_root_of(solution).root
+        self._digits = digits
         self._count = len(form.unknowns) * solution.r * solution.q + len(form.conditions)
 
     def system(self, factor_order: str) -> Iterator[str]:
@@ -81,7 +86,7 @@ class Outcome:
         return all(has_quick_closed_form(f, self._solution.basis) for f in functions)
 
     def root(self) -> Iterator[str]:
-        form, solution, root = self._form, self._solution, self._solution._root
+        form, solution, root = self._form, self._solution, self._root
         opening = "Solving it gives"
         if not self._model.is_linear:
             opening = "A polynomial system can have several roots. Newton's method finds"
@@ -112,16 +117,14 @@ class Outcome:
 
     def _rounded(self, derivative: Derivative, entry: arb) -> sp.Expr:
         """The right digits of a derivative count from its own size."""
-        root = self._solution._root
-        with working_precision(root.bits):
-            scale = root.scale_of(derivative)
-            leading = math.floor(log2(scale) * math.log10(2)) if scale > 0 else 0
-        quantum = sp.Integer(10) ** (leading - self._solution.digits)
-        return as_shown(solution_latex.trusted(exact(fraction(entry)), quantum, self._digits))
+        with working_precision(self._root.bits):
+            leading = leading_power(self._root.scale_of(derivative))
+        last_place = sp.Integer(10) ** (leading - self._solution.digits)
+        return as_shown(solution_latex.trusted(exact(fraction(entry)), last_place, self._digits))
 
     def errors(self, known: Any) -> Iterator[str]:
-        solution, form, digits = self._solution, self._form, self._digits
-        self._seek_closed_form()
+        form, digits = self._form, self._digits
+        solution = self._most_readable()
         sentences = [
             f"Multiplying by $B({formula(form.t)})$, we have",
             solution_latex.function_latex(solution, digits),
@@ -129,7 +132,7 @@ class Outcome:
         if known is None:
             sentences.append("The table gives some values.")
         else:
-            functions = solution.problem._functions(known, "known solution")
+            functions = read_known(solution.problem, known)
             sides = [
                 (f"{name_latex(name)}^*({formula(form.t)})", form.in_user_terms(f))
                 for name, f in zip(self._model.unknowns, functions, strict=True)
@@ -144,14 +147,15 @@ class Outcome:
             f"{solution_latex.quality(solution, known)} {solution_latex.ROUNDING}"
         )
 
-    def _seek_closed_form(self) -> None:
-        if self._is_small():
-            with suppress(SolveError):
-                add_closed_form(self._solution, seconds=_CLOSED_FORM_SECONDS)
-        found = self._solution._closed_form
-        if (
-            found
-            and len(str((found.template, found.value) if found.template else found.entries))
-            > _LONGEST_CLOSED_FORM
-        ):
-            self._solution._closed_form = None
+    def _most_readable(self) -> Solution:
+        """The solution in closed form, if that is soon found and short; else in decimals."""
+        if not self._is_small():
+            return self._solution
+        try:
+            solution = in_closed_form(self._solution, seconds=_CLOSED_FORM_SECONDS)
+        except SolveError:
+            return self._solution
+        found = rounded_root_of(solution).closed_form
+        assert found is not None
+        written = (found.template, found.value) if found.template else found.entries
+        return solution if len(str(written)) <= _LONGEST_CLOSED_FORM else self._solution

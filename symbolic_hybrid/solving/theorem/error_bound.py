@@ -24,7 +24,8 @@ from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.cells import cells
 from symbolic_hybrid.errors import HybridWarning, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.problem.given import read_known
+from symbolic_hybrid.solving.solution import Solution, rounded_root_of
 from symbolic_hybrid.solving.theorem.largest_derivative import (
     DIGITS,
     EXTRA_TERMS,
@@ -90,7 +91,7 @@ def error_bound(
     paper_bound = exact(M) * length**r * sp.sqrt(length) / (2 ** (2 * r - 1) * sp.factorial(r))
     sharpened_bound = paper_bound / q**r
 
-    Y = None if solution is None else solution._decimals[0]
+    Y = None if solution is None else rounded_root_of(solution).decimals[0]
     best_error, solution_error = _errors(f, grid, exact(M), sharpened_bound, Y)
     if solution is not None and solution_error and solution_error < 100 * _rounding_of(solution):
         warnings.warn(
@@ -121,7 +122,7 @@ def digits_to_measure(f: sp.Expr, r: int, q: int, interval: Any) -> int:
 def _rounding_of(solution: Solution) -> mpf:
     """A bound on the L2 distance by which rounding its coefficients has moved a solution."""
     a, b = solution.problem.interval
-    return to_mpf(solution._quantum * sp.sqrt(solution.r * (b - a)), DIGITS)
+    return to_mpf(rounded_root_of(solution).last_place * sp.sqrt(solution.r * (b - a)), DIGITS)
 
 
 def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None) -> Grid:
@@ -153,7 +154,7 @@ def _function(given: Any, grid: Grid, solution: Solution | None) -> sp.Expr:
     if solution is None:
         f = arguments.function_of_T(given)
     else:
-        (f,) = solution.problem._functions(given, "known solution")
+        (f,) = read_known(solution.problem, given)
     if strangers := sorted(map(str, (f.free_symbols - {T}) | f.atoms(AppliedUndef))):
         raise InputError(f"{shown(f)} holds {strangers[0]}, so it has no maximum. Give that a value.")
     check_function(f, grid.a, grid.b)

@@ -1,0 +1,77 @@
+"""What a caller gives along with a problem, read in its terms: points, guesses and known solutions."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.basis import arguments
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.files import ProblemFile
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.problem import Problem, listed, parameters_of, stated_model, with_values
+
+
+def model_of(problem: Problem, factor_order: str) -> Model:
+    if isinstance(problem, ProblemFile):
+        raise InputError("This holds a problem and its settings. Pass its .problem.")
+    if not isinstance(problem, Problem):
+        raise InputError('The first argument must be a Problem, such as Problem("y\' = y", ["y(0) = 1"]).')
+    return stated_model(problem).in_order(factor_order)
+
+
+def read_expression(problem: Problem, given: Any, variables: Sequence[str] = ("t",)) -> sp.Expr:
+    """An expression that may use the problem's parameters."""
+    return with_values(given, parameters_of(problem), variables)
+
+
+def read_guess(problem: Problem, guess: Any) -> tuple[sp.Expr, ...] | None:
+    return None if guess is None else _functions(problem, guess, "guess")
+
+
+def read_known(problem: Problem, known: Any) -> tuple[sp.Expr, ...]:
+    return _functions(problem, known, "known solution")
+
+
+def point_inside(problem: Problem, point: Any) -> sp.Expr:
+    a, b = problem.interval
+    point = read_expression(problem, point)
+    if not point.is_number:
+        raise InputError(f"{point} is not a number. For a formula, use the solution's expression.")
+    for end, outward in ((a, -1), (b, 1)):
+        side = sign(point - end)
+        if side == -outward:
+            continue
+        # A double that was meant as the end, such as math.e, may lie just beyond it.
+        if side and sign(outward * (point - end) - abs(end) / 10**15) > 0:
+            raise InputError(f"The point {point} lies outside the interval [{a}, {b}].")
+        return end
+    return point
+
+
+def _functions(problem: Problem, given: Any, purpose: str) -> tuple[sp.Expr, ...]:
+    """One function of T for each unknown."""
+    in_order = _in_order(given, problem.unknowns)
+    if len(in_order) != len(problem.unknowns):
+        raise InputError(f"The {purpose} needs one function for each of: {', '.join(problem.unknowns)}.")
+    name = problem.variable.name
+    functions = tuple(arguments.renamed(read_expression(problem, f, [name]), {name: T}) for f in in_order)
+    for f in functions:
+        strangers = (f.free_symbols - {T}) | f.atoms(AppliedUndef)
+        if strangers:
+            first = min(map(str, strangers))
+            raise InputError(f"The {purpose} holds {first}. Write it as a function of {name} alone.")
+    return functions
+
+
+def _in_order(given: Any, unknowns: Sequence[str]) -> list[Any]:
+    """As a list in the order of the unknowns, which is empty if a mapping has other names."""
+    if not isinstance(given, Mapping):
+        return listed(given)
+    by_name = {str(getattr(name, "name", name)): f for name, f in given.items()}
+    if by_name.keys() != set(unknowns):
+        return []
+    return [by_name[name] for name in unknowns]

@@ -1,0 +1,103 @@
+"""A root as it is given out: in decimals that end at a common last place, or in closed form."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.caching import lazy
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.numbers import ball_string
+from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
+from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
+from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
+from symbolic_hybrid.solving.root import Root
+
+
+def kept_digits(digits: int) -> int:
+    """A few more than were asked for, so that the last of those is proven too."""
+    return max(digits, 17) + 3
+
+
+def leading_power(size: arb) -> int:
+    """The power of ten of the first digit."""
+    return math.floor(log2(size) * math.log10(2)) if size > 0 else 0
+
+
+@dataclass(frozen=True, eq=False)
+class RoundedRoot:
+    """What stands behind a `Solution`. Unknowns go by number, and points lie inside the interval."""
+
+    root: Root
+    digits: int
+    is_multiple: bool
+    closed_form: ClosedForm | None = None
+
+    def __post_init__(self) -> None:
+        magnitude = abs(log2(self.root.size)) * math.log10(2)
+        if MAX_MAGNITUDE < magnitude < math.inf:
+            raise InputError(
+                f"The solution's size, {ball_string(self.root.size, 2)}, lies beyond the limit of "
+                f"{MAX_MAGNITUDE} powers of ten. Rescale the problem."
+            )
+
+    @lazy
+    def last_place(self) -> sp.Rational:
+        """The last decimal place that is kept. Digits count from the largest coefficient."""
+        return self._last_place_for(self.root.size)
+
+    @lazy
+    def decimals(self) -> list[list[sp.Rational]]:
+        """The coefficients of each unknown."""
+        with working_precision(self.root.bits):
+            return [[_rounded(x, self.last_place) for x in self.root.entries(u)] for u in self._unknowns]
+
+    def values(self, point: sp.Expr, order: int = 0) -> list[sp.Rational]:
+        """The value of each unknown, or of a derivative, whose digits count from its own size."""
+        root = self.root
+        order = whole_number("For this equation, the derivative", order, min(root.model.orders), smallest=0)
+        derivatives = [Derivative(u, order) for u in self._unknowns]
+        with working_precision(root.bits):
+            last_place = self.last_place
+            if order:
+                last_place = self._last_place_for(max(map(root.scale_of, derivatives)))
+            return [_rounded(value_at(root, d, point), last_place) for d in derivatives]
+
+    def value(self, unknown: int, point: sp.Expr) -> sp.Rational:
+        with working_precision(self.root.bits):
+            return _rounded(value_at(self.root, Derivative(unknown, 0), point), self.last_place)
+
+    def error(self, unknown: int, known: sp.Expr, point: sp.Expr | None = None) -> sp.Rational:
+        """The distance from a function of T at a point; without one, the largest over the interval."""
+        with working_precision(self.root.bits):
+            if point is None:
+                error = largest_error(self.root, unknown, known)
+            else:
+                error = error_at(self.root, unknown, known, point)
+            return _rounded(error, self.last_place)
+
+    def columns(self, entries: Sequence[sp.Expr]) -> list[sp.Matrix]:
+        """Each unknown's Y, from the entries of all in turn, as a closed form lists them."""
+        size = self.root.grid.size
+        return [sp.Matrix(entries[first : first + size]) for first in range(0, len(entries), size)]
+
+    @property
+    def _unknowns(self) -> range:
+        return range(len(self.root.model.unknowns))
+
+    def _last_place_for(self, size: arb) -> sp.Rational:
+        return sp.Integer(10) ** (leading_power(size) + 1 - kept_digits(self.digits))
+
+
+def _rounded(value: arb, last_place: sp.Rational) -> sp.Rational:
+    places = value / ball(last_place)
+    nearest = (places + 0.5).mid().floor().mid().unique_fmpz()
+    assert nearest is not None  # a midpoint is exact
+    return int(nearest) * last_place
