@@ -60,6 +60,12 @@ def narrower(*enclosures: arb) -> arb:
     return min(enclosures, key=lambda ball: ball.rad() if ball.is_finite() else arb.pos_inf())
 
 
+def proven_sign(ball: arb) -> int | None:
+    if ball.contains(0):
+        return 0 if ball.is_zero() else None
+    return 1 if ball > 0 else -1
+
+
 def settled(ball: arb) -> arb:
     """The midpoint, or 0 where the ball cannot be told from 0."""
     return arb(0) if ball.contains(0) else ball.mid()

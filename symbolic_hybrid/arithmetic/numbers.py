@@ -12,15 +12,16 @@ from flint import arb
 from mpmath import libmp, mp, mpf
 
 from symbolic_hybrid.arithmetic.balls import fraction, log2
+from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
 from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
+from symbolic_hybrid.arithmetic.precision import bits_for, current_bits
 from symbolic_hybrid.errors import InputError
 
 Rounded = TypeVar("Rounded")
 
-# A number that so many extra bits cannot tell from 0, and that is tiny by then, is taken to be 0.
-_DEEPEST_CANCELLATION = 2**14
-_DEEPEST_BY_QUADRATURE = 2**8
+# A number that the last but one of these cannot tell from 0, and that is tiny by then, is taken to be 0.
+_EXTRA_BITS = (2**5, 2**8, 2**11, 2**14, 2**16)
+_EXTRA_BITS_BY_QUADRATURE = _EXTRA_BITS[:3]
 _LARGEST_EXPONENT = 10**6  # binary; beyond it a number's decimal form is not found exactly
 
 
@@ -40,31 +41,35 @@ def exact(value: Any) -> sp.Expr:
         number = decimal.Decimal(str(value))
         if number.is_finite() and abs(number.adjusted()) < _LARGEST_EXPONENT // 4:
             return exact(Fraction(number))
-    cure = ' A Python function cannot be projected exactly; write it as text, such as "exp(t)".' * callable(
-        value
-    )
+    cure = ""
+    if callable(value):
+        cure = ' A Python function cannot be projected exactly; write it as text, such as "exp(t)".'
     raise InputError(f"{value!r:.60} is not a finite real number or a SymPy expression.{cure}")
 
 
 def rounded(number: sp.Expr, bits: int, rounding: Callable[[arb], Rounded]) -> Rounded:
     """`rounding` of an exact number, at a precision so high that its whole enclosure rounds alike."""
-    deepest = _DEEPEST_BY_QUADRATURE if number.has(sp.Integral) else _DEEPEST_CANCELLATION
-    for extra in (2**5, 2**8, 2**11, _DEEPEST_CANCELLATION, 4 * _DEEPEST_CANCELLATION):
-        with working_precision(bits + extra):
-            enclosure = ball(number)
-            if not enclosure.is_finite():
-                if extra >= deepest:
-                    raise InputError(f"{_brief(number)} is not a finite real number.")
-            elif not enclosure.contains(0):
-                answer = rounding(enclosure.lower())
-                is_tie = extra >= deepest and enclosure.rel_accuracy_bits() > bits + 16
-                if is_tie or answer == rounding(enclosure.upper()):
-                    return answer
-            elif enclosure.is_zero() or (extra >= deepest and log2(enclosure.rad()) < -deepest // 2):
-                return rounding(arb(0))
-        if extra > deepest:
-            break
-    raise InputError(f"The terms of {_brief(number)} cancel too far to find its digits. Simplify it.")
+    extras = _EXTRA_BITS_BY_QUADRATURE if number.has(sp.Integral) else _EXTRA_BITS
+    deepest = extras[-2]
+
+    def if_decided() -> Rounded | None:
+        enclosure = ball(number)
+        is_deep = current_bits() >= bits + deepest
+        if not enclosure.is_finite():
+            if is_deep:
+                raise InputError(f"{_brief(number)} is not a finite real number.")
+            return None
+        if enclosure.contains(0):
+            is_tiny = is_deep and log2(enclosure.rad()) < -deepest // 2
+            return rounding(arb(0)) if enclosure.is_zero() or is_tiny else None
+        answer = rounding(enclosure.lower())
+        is_tie = is_deep and enclosure.rel_accuracy_bits() > bits + 16
+        return answer if is_tie or answer == rounding(enclosure.upper()) else None
+
+    found = at_rising_precision(if_decided, extras, bits)
+    if found is None:
+        raise InputError(f"The terms of {_brief(number)} cancel too far to find its digits. Simplify it.")
+    return found
 
 
 def _brief(number: sp.Expr) -> str:
@@ -99,7 +104,9 @@ def to_float(number: Any) -> float:
     """The nearest double."""
 
     def nearest(value: arb) -> float:
-        return 0.0 if log2(value) < -1100 else float(fraction(value) if log2(value) < 1100 else 10**400)
+        if log2(value) > 1100:
+            raise OverflowError
+        return 0.0 if log2(value) < -1100 else float(fraction(value))
 
     number = sp.Rational(number) if isinstance(number, sp.Float) else exact(number)
     try:

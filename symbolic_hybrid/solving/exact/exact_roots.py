@@ -9,6 +9,7 @@ import sympy as sp
 from flint import arb, fmpq_mpoly_ctx, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import fraction, largest, log2
+from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
 from symbolic_hybrid.arithmetic.functions import ball, real_roots
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.basis.grid import Grid
@@ -39,7 +40,8 @@ class ClosedForm:
 
 def recognise_rational(root: Root) -> ClosedForm | None:
     """The root, if its digits are those of fractions and those fractions solve the exact system."""
-    model, grid, bits = root.model, root.grid, max(first_bits(_RECOGNITION_DIGITS), root.bits)
+    model, grid = root.model, root.grid
+    bits = max(first_bits(_RECOGNITION_DIGITS), root.bits)
     if not model.is_separable:
         return None
     try:
@@ -47,18 +49,17 @@ def recognise_rational(root: Root) -> ClosedForm | None:
             root = confirm(find_root(model, grid, root.start_on(grid), bits), _RECOGNITION_DIGITS).root
     except NewtonFailure:
         return None
-    guesses, noise = [], fraction(root.size) / 10 ** (_RECOGNITION_DIGITS - 20)
+    noise = fraction(root.size) / 10 ** (_RECOGNITION_DIGITS - 20)
+    largest_denominator = 10 ** (_RECOGNITION_DIGITS // 3)
+    guesses = []
     for entry in map(fraction, unknowns_of(root)):
-        guess = (
-            entry.limit_denominator(10 ** (_RECOGNITION_DIGITS // 3)) if abs(entry) > noise else Fraction(0)
-        )
+        guess = entry.limit_denominator(largest_denominator) if abs(entry) > noise else Fraction(0)
         if abs(entry - guess) > noise:
             return None
         guesses.append(sp.Rational(guess.numerator, guess.denominator))
     system = ExactSystem(model, grid, is_symbolic=False)
-    if all(
-        system.ring.cleared(p).is_zero() for p in system.equations(list(map(system.ring.encode, guesses)))
-    ):
+    residuals = system.equations(list(map(system.ring.encode, guesses)))
+    if all(system.ring.cleared(p).is_zero() for p in residuals):
         return ClosedForm(tuple(guesses[: len(model.unknowns) * grid.size]))
     return None
 
@@ -81,20 +82,21 @@ class ExactRoot:
 
     def enclosure(self, bits: int) -> list[arb]:
         """The system's unknowns, to `bits` bits of the largest. Closed forms cancel, so more are used."""
-        for extra in _EXTRA_BITS:
-            with working_precision(2 * bits + extra):
-                if roots := isolate(self._ring, self._coefficients):
-                    entries = [
-                        self._at(value, roots[self._index])
-                        for value in self._values[: self._elimination.system.size]
-                    ]
-                    radius = largest(entry.rad() for entry in entries)
-                    if (
-                        log2(radius) <= log2(largest(entries)) - bits
-                        or log2(radius) < -2 * bits - _EXTRA_BITS[1]
-                    ):
-                        return entries
-        raise OutOfReach("its closed form cancels beyond any precision that was tried")
+        values = self._values[: self._elimination.system.size]
+
+        def if_narrow() -> list[arb] | None:
+            roots = isolate(self._ring, self._coefficients)
+            if not roots:
+                return None
+            entries = [self._at(value, roots[self._index]) for value in values]
+            radius = log2(largest(entry.rad() for entry in entries))
+            is_zero = radius < -2 * bits - _EXTRA_BITS[1]
+            return entries if is_zero or radius <= log2(largest(entries)) - bits else None
+
+        found = at_rising_precision(if_narrow, _EXTRA_BITS, 2 * bits)
+        if found is None:
+            raise OutOfReach("its closed form cancels beyond any precision that was tried")
+        return found
 
     def closed_form(self) -> ClosedForm:
         elimination, ring, c = self._elimination, self._ring, ClosedForm.parameter
@@ -117,22 +119,22 @@ class ExactRoot:
     def _has_digits_of(self, form: ClosedForm) -> bool:
         """The exact check is on polynomials; this one is on the expressions that were written from them."""
         expected = self.enclosure(256)[: len(form.entries)]
-        for extra in _EXTRA_BITS:
-            with working_precision(256 + extra):
-                miss = largest((ball(x) - y).abs_upper() for x, y in zip(form.entries, expected, strict=True))
-                if log2(miss) <= max(log2(largest(expected)) - 200, -2000):
-                    return True
-        return False
+
+        def if_close() -> arb | None:
+            miss = largest((ball(x) - y).abs_upper() for x, y in zip(form.entries, expected, strict=True))
+            return miss if log2(miss) <= max(log2(largest(expected)) - 200, -2000) else None
+
+        return at_rising_precision(if_close, _EXTRA_BITS, 256) is not None
 
     def _at(self, value: Quotient, c: arb) -> arb:
-        above = coefficients_in(value.above, self._elimination.c)
-        return sum((self._ring.enclose(a) * c**n for n, a in enumerate(above)), arb(0)) / self._ring.enclose(
-            value.below
-        )
+        coefficients = map(self._ring.enclose, coefficients_in(value.above, self._elimination.c))
+        above = sum((a * c**n for n, a in enumerate(coefficients)), arb(0))
+        return above / self._ring.enclose(value.below)
 
     def _expression(self, value: Quotient) -> sp.Expr:
         ring, c = self._ring, ClosedForm.parameter
-        below, above = ring.decode(value.below), coefficients_in(value.above, self._elimination.c)
+        below = ring.decode(value.below)
+        above = coefficients_in(value.above, self._elimination.c)
         if below.is_Add:
             return sp.Add(*(ring.decode(a) * c**n for n, a in enumerate(above))) / below
         shares = (sp.Add(*(term / below for term in sp.Add.make_args(ring.decode(a)))) for a in above)
@@ -180,8 +182,7 @@ def nearest(roots: Sequence[ExactRoot], root: Root, bits: int) -> ExactRoot:
 
 
 def _count_real_roots(elimination: Elimination, coefficients: list[Polynomial]) -> int:
-    for bits in _EXTRA_BITS:
-        with working_precision(bits):
-            if (roots := isolate(elimination.ring, coefficients)) is not None:
-                return len(roots)
-    raise OutOfReach("two roots of the algebraic system could not be told apart")
+    roots = at_rising_precision(lambda: isolate(elimination.ring, coefficients), _EXTRA_BITS)
+    if roots is None:
+        raise OutOfReach("two roots of the algebraic system could not be told apart")
+    return len(roots)
