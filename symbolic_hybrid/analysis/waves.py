@@ -24,6 +24,10 @@ class Complex(NamedTuple):
         (a, b), (c, d) = self, other
         return Complex(a * c - b * d, a * d + b * c)
 
+    def reciprocal(self) -> "Complex":
+        a, b = self
+        return Complex(a / (a * a + b * b), -b / (a * a + b * b))
+
 
 class Wave(NamedTuple):
     """t^power exp(rate t + phase)."""
@@ -62,12 +66,13 @@ def antiderivative(waves: Waves) -> sp.Expr:
     """int t^n e^(zt) dt = e^(zt) sum_j (-1)^j n!/(n-j)! t^(n-j) / z^(j+1), of which the real part."""
     terms = []
     for (n, rate, phase), amplitude in waves.items():
-        growth, angle = rate.real * T + phase.real, rate.imaginary * T + phase.imaginary
+        growth = rate.real * T + phase.real
+        angle = rate.imaginary * T + phase.imaginary
         if rate == Complex():
             parts = [(amplitude, T ** (n + 1) / (n + 1))]
         else:
-            modulus = rate.real**2 + rate.imaginary**2
-            reciprocal, parts = Complex(rate.real / modulus, -rate.imaginary / modulus), []
+            reciprocal = rate.reciprocal()
+            parts = []
             for j in range(n + 1):
                 amplitude = amplitude.times(reciprocal)
                 parts.append((amplitude, (-1) ** j * sp.ff(n, j) * T ** (n - j)))

@@ -6,10 +6,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
-from flint import acb, arb, fmpq, fmpq_poly
+from flint import acb, arb, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import power_of_two, settled, widened
 from symbolic_hybrid.arithmetic.elementary import on_complex_balls, on_real_balls
+from symbolic_hybrid.arithmetic.multiples import as_fmpq
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import QuadratureFailure, integral
 from symbolic_hybrid.errors import InputError
@@ -32,7 +33,7 @@ class _NoContinuation(Exception):
 def ball(number: sp.Expr) -> arb:
     """An enclosure at the working precision; NaN if the number is not real."""
     if number.is_Rational:
-        return arb(fmpq(int(number.p), int(number.q)))
+        return arb(as_fmpq(number))
     return _constant(number, current_bits())
 
 

@@ -1,11 +1,13 @@
 """Tools for FLINT's polynomials in many variables, and matrices of them."""
 
+import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, SupportsInt, TypeAlias, TypeVar
 
-from flint import fmpq_mpoly
+from flint import arb, fmpq_mpoly
 
 Polynomial: TypeAlias = fmpq_mpoly
+Number = TypeVar("Number", arb, fmpq_mpoly)
 
 # A time budget cannot break into a call to C, so no single product may be larger than this.
 _MOST_TERM_PRODUCTS = 3 * 10**7
@@ -22,9 +24,14 @@ def product(p: Polynomial, q: Polynomial) -> Polynomial:
     return result
 
 
+def monomial(coefficient: Number, values: Sequence[Number], powers: Sequence[SupportsInt]) -> Number:
+    return math.prod((x ** int(n) for x, n in zip(values, powers, strict=True) if n), start=coefficient)
+
+
 def coefficients_in(p: Polynomial, index: int) -> list[Polynomial]:
     """Those of p as a polynomial in one variable, from the constant term up."""
-    x, coefficients = p.context().gen(index), []
+    x = p.context().gen(index)
+    coefficients = []
     for _ in range(max(p.degrees()[index], 0)):
         p, lowest = divmod(p, x)
         coefficients.append(lowest)
@@ -36,7 +43,8 @@ def substituted(p: Polynomial, index: int, above: Polynomial, below: Polynomial)
     *lower, total = coefficients_in(p, index)
     power = below
     for coefficient in reversed(lower):
-        total, power = product(total, above) + product(coefficient, power), product(power, below)
+        total = product(total, above) + product(coefficient, power)
+        power = product(power, below)
     return total
 
 

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq
 
 from symbolic_hybrid.analysis.waves import Complex
-from symbolic_hybrid.basis.legendre import rational
+from symbolic_hybrid.arithmetic.multiples import Multiples, collected, multiples, rational, written
 
 
 class _Atom:
@@ -43,17 +43,14 @@ class ExponentialSum:
     __slots__ = ("terms",)
 
     def __init__(self, terms: Iterable[tuple[_Atom, fmpq]]) -> None:
-        total: dict[_Atom, fmpq] = {}
-        for atom, c in terms:
-            total[atom] = total[atom] + c if atom in total else c
-        self.terms = [(atom, c) for atom, c in total.items() if c]
+        self.terms = collected(terms)
 
     @classmethod
     def of(cls, number: Complex) -> "ExponentialSum":
         return cls(
             (_atom(factor, imaginary, Complex()), c)
             for imaginary, part in zip((False, True), number, strict=True)
-            for c, factor in _rational_multiples(part)
+            for factor, c in _expanded(part)
         )
 
     def __add__(self, other: "ExponentialSum") -> "ExponentialSum":
@@ -70,47 +67,36 @@ class ExponentialSum:
         )
 
     def __rtruediv__(self, numerator: int) -> "ExponentialSum":
-        x, y = self._parts()
-        modulus = x * x + y * y
-        return ExponentialSum.of(Complex(numerator * x / modulus, -numerator * y / modulus))
+        return ExponentialSum.of(self._parts().reciprocal()) * fmpq(numerator)
 
     def exp(self) -> "ExponentialSum":
         return ExponentialSum([(_atom(sp.S.One, False, self._parts()), fmpq(1))])
 
     def _parts(self) -> Complex:
         """Of a number with no exponential in it."""
-        return Complex(
-            *(
-                sp.Add(*(rational(c) * atom.factor for atom, c in self.terms if atom.imaginary == imaginary))
-                for imaginary in (False, True)
-            )
-        )
+        parts: tuple[list[sp.Expr], ...] = ([], [])
+        for atom, c in self.terms:
+            parts[atom.imaginary].append(rational(c) * atom.factor)
+        return Complex(*(sp.Add(*part) for part in parts))
 
     def real_part(self) -> sp.Expr:
-        total: dict[sp.Expr, fmpq] = {}
-        for atom, c in self.terms:
-            for d, factor in _real_part(atom):
-                total[factor] = total.get(factor, 0) + c * d
-        return sp.Add(*(rational(c) * factor for factor, c in total.items() if c))
+        return written(self.terms, _real_part)
 
 
-def _rational_multiples(number: sp.Expr) -> list[tuple[fmpq, sp.Expr]]:
-    terms = sp.Add.make_args(number if number.is_Rational else sp.expand_mul(number))
-    return [(fmpq(int(c.p), int(c.q)), factor) for c, factor in (term.as_coeff_Mul() for term in terms)]
+def _expanded(number: sp.Expr) -> Multiples[sp.Expr]:
+    return multiples(number if number.is_Rational else sp.expand_mul(number))
 
 
 @lru_cache(maxsize=2**14)
-def _product(u: _Atom, v: _Atom) -> list[tuple[_Atom, fmpq]]:
+def _product(u: _Atom, v: _Atom) -> Multiples[_Atom]:
     sign = -1 if u.imaginary and v.imaginary else 1
-    return [
-        (_atom(factor, u.imaginary != v.imaginary, u.exponent.plus(v.exponent)), sign * c)
-        for c, factor in _rational_multiples(u.factor * v.factor)
-    ]
+    imaginary = u.imaginary != v.imaginary
+    exponent = u.exponent.plus(v.exponent)
+    return [(_atom(factor, imaginary, exponent), sign * c) for factor, c in _expanded(u.factor * v.factor)]
 
 
 @lru_cache(maxsize=2**14)
-def _real_part(atom: _Atom) -> list[tuple[fmpq, sp.Expr]]:
+def _real_part(atom: _Atom) -> Multiples[sp.Expr]:
     growth, angle = atom.exponent
-    return _rational_multiples(
-        atom.factor * sp.exp(growth) * (-sp.sin(angle) if atom.imaginary else sp.cos(angle))
-    )
+    wave = -sp.sin(angle) if atom.imaginary else sp.cos(angle)
+    return _expanded(atom.factor * sp.exp(growth) * wave)

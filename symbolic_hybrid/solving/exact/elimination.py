@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.scheme.exact_system import ExactSystem
-from symbolic_hybrid.scheme.polynomials import Polynomial, coefficients_in, product, substituted
+from symbolic_hybrid.scheme.polynomials import Polynomial, coefficients_in, monomial, product, substituted
 
 _MOST_COMPLEX_ROOTS = 256
 
@@ -65,11 +65,10 @@ class Elimination:
             below = product(below, value.below / below.gcd(value.below))
         c, numbers = ring.variables[self.c], ring.variables[self.c + 1 :]
         aboves = [product(value.above, below / value.below) for value in values]
+        scaled = [c * x for x in ring.variables[: self.c]]  # so that the power of c is a term's degree
         for p in self._original:
             total = ring.constant(0)
-            for part in coefficients_in(
-                p.compose(*(c * x for x in ring.variables[: self.c]), c, *numbers), self.c
-            ):
+            for part in coefficients_in(p.compose(*scaled, c, *numbers), self.c):
                 total = product(total, below) + self._composed(part, [*aboves, c, *numbers])
             if not ring.reduced(self._remainder(total, factor)[0]).is_zero():
                 return False
@@ -95,9 +94,8 @@ class Elimination:
     def _eliminate_linear(self) -> bool:
         linear = [p for p in self._open if self._is_linear(p)]
         for x in (x for x in range(self.c) if x not in self._solved):
-            for p in sorted(
-                (p for p in linear if p.degrees()[x] == 1), key=lambda p: (len(p.derivative(x)), len(p))
-            ):
+            candidates = [p for p in linear if p.degrees()[x] == 1]
+            for p in sorted(candidates, key=lambda p: (len(p.derivative(x)), len(p))):
                 if self.ring.sign(p.derivative(x)):
                     report(f"eliminating unknown {len(self._solved) + 1} of {self.c}")
                     self._open.remove(p)
@@ -117,11 +115,9 @@ class Elimination:
         rest, coefficient = coefficients_in(p, x)
 
         def without_x(other: Polynomial) -> Polynomial:
-            return (
-                self._primitive(substituted(other, x, -rest, coefficient))
-                if other.degrees()[x] > 0
-                else other
-            )
+            if other.degrees()[x] <= 0:
+                return other
+            return self._primitive(substituted(other, x, -rest, coefficient))
 
         self._open = list(map(without_x, self._open))
         self._solved = {y: without_x(other) for y, other in self._solved.items()} | {x: p}
@@ -138,11 +134,9 @@ class Elimination:
 
     def _nonzero_common_factor(self, p: Polynomial, number: Polynomial) -> Polynomial:
         common = p.gcd(number)
-        return (
-            common
-            if not self.ring.holds_unknown(common) and self.ring.sign(common)
-            else self.ring.constant(1)
-        )
+        if self.ring.holds_unknown(common) or not self.ring.sign(common):
+            return self.ring.constant(1)
+        return common
 
     def _natural_parameter(self, x: int) -> Polynomial:
         """The equation that defines c by the last unknown x: such that Y = c V if that can be, else c = x."""
@@ -171,10 +165,8 @@ class Elimination:
             raise OutOfReach(f"{len(left)} unknowns remain in equations of degree up to {max(degrees)}")
         report("computing a Groebner basis")
         symbols = sp.symbols(f"x:{ring.unknowns}", cls=sp.Dummy)
-        chosen, equations = (
-            [symbols[x] for x in (*left, self.c)],
-            [ring.decode(p, symbols) for p in self._open],
-        )
+        chosen = [symbols[x] for x in (*left, self.c)]
+        equations = [ring.decode(p, symbols) for p in self._open]
         for weights in ([0] * (len(left) - 1) + [1], [i * i + 1 for i in range(len(left))]):
             combination = chosen[-1] - sum(w * x for w, x in zip(weights, chosen, strict=False))
             basis = sp.groebner([*equations, combination], *chosen, order="grevlex", domain=sp.QQ)
@@ -184,9 +176,8 @@ class Elimination:
             if not basis.is_zero_dimensional:
                 raise OutOfReach("the roots of the algebraic system are not isolated")
             *lines, last = (self._from_sympy(p, [*left, self.c]) for p in basis.fglm("lex").polys)
-            if len(lines) == len(left) and all(
-                p.derivative(x).is_one() for p, x in zip(lines, left, strict=True)
-            ):
+            is_solved = (p.derivative(x).is_one() for p, x in zip(lines, left, strict=True))
+            if len(lines) == len(left) and all(is_solved):
                 self._open = []
                 for x, p in zip(left, lines, strict=True):
                     self._pivot(x, p)
@@ -196,8 +187,5 @@ class Elimination:
 
     def _from_sympy(self, p: sp.Poly, indices: list[int]) -> Polynomial:
         variables = [self.ring.variables[x] for x in indices]
-        terms = (
-            math.prod((x**n for x, n in zip(variables, powers, strict=True)), start=self.ring.encode(c))
-            for powers, c in p.terms()
-        )
+        terms = (monomial(self.ring.encode(c), variables, powers) for powers, c in p.terms())
         return sum(terms, self.ring.constant(0))

@@ -7,9 +7,9 @@ from flint import acb_poly, arb, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import power_of_two
 from symbolic_hybrid.arithmetic.functions import real_roots
+from symbolic_hybrid.arithmetic.multiples import rational
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.arithmetic.precision import current_bits
-from symbolic_hybrid.basis.legendre import rational
 from symbolic_hybrid.scheme.number_ring import NumberRing
 from symbolic_hybrid.scheme.polynomials import Polynomial, product
 from symbolic_hybrid.solving.exact.elimination import OutOfReach
@@ -70,12 +70,13 @@ def _quadratic(ring: NumberRing, C: Polynomial, B: Polynomial, A: Polynomial) ->
 
 def _cubic(D: sp.Expr, C: sp.Expr, B: sp.Expr, A: sp.Expr) -> list[sp.Expr]:
     """With x = u - B/3A the cubic is u^3 + pu + q. Three real roots need Viete's cosines to stay real."""
-    shift, p = -B / (3 * A), C / A - B**2 / (3 * A**2)
+    shift = -B / (3 * A)
+    p = C / A - B**2 / (3 * A**2)
     q = 2 * B**3 / (27 * A**3) - B * C / (3 * A**2) + D / A
-    if sign(gap := q**2 / 4 + p**3 / 27) > 0:
+    gap = q**2 / 4 + p**3 / 27
+    if sign(gap) > 0:
         cubes = (-q / 2 + way * sp.sqrt(gap) for way in (1, -1))
         return [shift + sum(sign(x) * sp.cbrt(sign(x) * x) for x in cubes)]
     angle = sp.acos(3 * q / (2 * p) * sp.sqrt(-3 / p), evaluate=False) / 3
-    return [
-        shift + 2 * sp.sqrt(-p / 3) * sp.cos(angle - 2 * sp.pi * k / 3, evaluate=False) for k in (2, 1, 0)
-    ]
+    radius = 2 * sp.sqrt(-p / 3)
+    return [shift + radius * sp.cos(angle - 2 * sp.pi * k / 3, evaluate=False) for k in (2, 1, 0)]
