@@ -26,26 +26,27 @@ _SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
 @lru_cache(maxsize=256)
 def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]:
     """(from, to, formula) for each part of [a, b] on which f(T) is smooth."""
-    node = next(
-        (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols), None
-    )
+    kinks = (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols)
+    node = next(kinks, None)
     if node is None:
         return ((a, b, f),)
-    if (a.free_symbols | b.free_symbols).union(*(g.free_symbols for g in _switches(node))) - {T}:
+    if sp.Tuple(a, b, *_switches(node)).free_symbols - {T}:
         raise InputError(f"Where {shown(node)} breaks depends on a symbol. Give the symbol a value.")
     cuts = [cut for g in _switches(node) for cut in _crossings(node, g, a, b)]
     pieces: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
     for lower, upper in pairwise([a, *points_inside(cuts, a, b), b]):
         for g in _switches(node):
             _check_one_sign(g, lower, upper)
-        formula = f.xreplace({node: (branch := _branch_at(node, (lower + upper) / 2))})
+        branch = _branch_at(node, (lower + upper) / 2)
+        formula = f.xreplace({node: branch})
         if branch == node:
             raise InputError(f"Each condition of {shown(node)} must be a comparison, such as t < 1/2.")
         if formula.has(sp.nan):
             raise InputError(f"{shown(node)} has no value from {lower} to {upper}. Add a case for that part.")
-        for piece in smooth_pieces(formula, lower, upper):
-            start = pieces.pop()[0] if pieces and pieces[-1][2] == piece[2] else piece[0]
-            pieces.append((start, *piece[1:]))
+        for start, end, smooth in smooth_pieces(formula, lower, upper):
+            if pieces and pieces[-1][2] == smooth:  # no break after all
+                start = pieces.pop()[0]
+            pieces.append((start, end, smooth))
     return tuple(pieces)
 
 
@@ -55,9 +56,8 @@ def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.E
     for node in f.atoms(*NOT_SMOOTH):
         for g in _switches(node):
             if g.free_symbols & {T, S} == {variable}:
-                marker = (
-                    node.func(g) if isinstance(node, sp.floor | sp.ceiling) else sp.sign(g, evaluate=False)
-                )
+                is_staircase = isinstance(node, sp.floor | sp.ceiling)
+                marker = node.func(g) if is_staircase else sp.sign(g, evaluate=False)
                 found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]
     return points_inside(found, a, b)
 
@@ -109,7 +109,8 @@ def on_triangle(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> sp.Expr
 def _signs_on_triangle(g: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> set[int]:
     way = 1
     while g != 0 and g.is_polynomial(T, S) and sp.expand(g.xreplace({S: T})) == 0:
-        g, way = sp.quo(g, T - S, T), way if below else -way
+        g = sp.quo(g, T - S, T)
+        way *= 1 if below else -1  # the sign of t - s
     if g.is_number:
         return {way * sign(g)}
     if (g.free_symbols | a.free_symbols | b.free_symbols) - {T, S}:
@@ -151,24 +152,21 @@ def _check_one_sign(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:
 def _switches(node: sp.Expr) -> list[sp.Expr]:
     """The expressions whose signs (or integer parts) choose the node's formula."""
     if isinstance(node, sp.Piecewise):
-        return [
-            rel.lhs - rel.rhs for _, when in node.args for rel in when.atoms(sp.core.relational.Relational)
-        ]
+        return [rel.lhs - rel.rhs for rel in _comparisons(node)]
     if isinstance(node, sp.Max | sp.Min):
         return [u - v for u, v in combinations(node.args, 2)]
     return [node.args[0]]
 
 
+def _comparisons(node: sp.Piecewise) -> list[sp.Rel]:
+    return [rel for _, when in node.args for rel in when.atoms(sp.Rel)]
+
+
 def _branch(node: sp.Expr, side: Callable[[sp.Expr], int | None]) -> sp.Expr:
     """The node's formula where each switch has the sign `side` gives; None leaves a switch open."""
     if isinstance(node, sp.Piecewise):
-        decided = {
-            rel: rel.func(known, 0)
-            for _, when in node.args
-            for rel in when.atoms(sp.core.relational.Relational)
-            if (known := side(rel.lhs - rel.rhs)) is not None
-        }
-        return node.xreplace(decided)
+        sides = {rel: side(rel.lhs - rel.rhs) for rel in _comparisons(node)}
+        return node.xreplace({rel: rel.func(known, 0) for rel, known in sides.items() if known is not None})
     if isinstance(node, sp.Max | sp.Min):
         beaten = -1 if isinstance(node, sp.Max) else 1
         return node.func(*(u for u in node.args if all(side(u - v) != beaten for v in node.args if v != u)))
@@ -205,7 +203,8 @@ def _crossings(node: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Exp
 def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     if not g.has(T):
         return []
-    if not (slope := g.diff(T)).has(T) and slope != 0:
+    slope = g.diff(T)
+    if not slope.has(T) and slope != 0:
         return [-g.subs(T, 0) / slope]
     if g.is_Mul:
         return [x for factor in g.args for x in _zeros(factor, a, b)]

@@ -45,14 +45,14 @@ def _pairs(kernel: sp.Expr) -> Pairs:
     if kernel.is_Pow and kernel.exp.is_Integer:
         base = _pairs(kernel.base)
         if len(base) == 1:
-            return [(base[0][0] ** kernel.exp, base[0][1] ** kernel.exp)]
+            return [(a**kernel.exp, b**kernel.exp) for a, b in base]
         if 0 < kernel.exp <= _HIGHEST_RANK:
             return reduce(_product, [base] * int(kernel.exp))
     if isinstance(kernel, sp.Piecewise):
         return _cases(kernel)
     if kernel.func in _ADDITION_FORMULAS:
-        argument = _pairs(kernel.args[0])
-        u, v = sp.Add(*(a * b for a, b in argument)).expand(deep=False).as_independent(S, as_Add=True)
+        argument = sp.Add(*(a * b for a, b in _pairs(kernel.args[0])))
+        u, v = argument.expand(deep=False).as_independent(S, as_Add=True)
         if not v.has(T):
             return list(_ADDITION_FORMULAS[kernel.func](u, v))
     raise _Inseparable

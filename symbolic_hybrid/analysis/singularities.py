@@ -71,7 +71,8 @@ def check_kernel(
             [(arb(fmpq(i, _STEPS)), arb(fmpq(j, _STEPS))) for i, j in line if side * (i - j) >= 0]
             for line in (*lattice, *zip(*lattice, strict=True))
         ]
-        centre = (arb(fmpq(29, 41)), arb(fmpq(11, 37)))[:: -1 if region == "above" else 1]
+        high, low = arb(fmpq(29, 41)), arb(fmpq(11, 37))  # off the lattice
+        centre = (low, high) if region == "above" else (high, low)
         _check_real(kernel, function, [_step(p, centre, _NEAR) for line in lines for p in line], a, b, names)
 
         def into_region(point: Point) -> Point:
@@ -127,7 +128,8 @@ def check_constants(f: sp.Expr) -> None:
     for part in walk:
         if isinstance(part, sp.Expr) and (part.is_number or part.is_Symbol) and not part.has(sp.Integral):
             walk.skip()
-            if part.is_real is False if part.is_Symbol else not _is_finite_real(part):
+            may_be_real = part.is_real is not False if part.is_Symbol else _is_finite_real(part)
+            if not may_be_real:
                 raise InputError(
                     f"{shown(f)} is complex. Complex values are not supported: split the equation in two."
                 )
@@ -168,11 +170,11 @@ def _all_zeros(
     g: Callable[[Point], arb], lines: Sequence[Sequence[Point]], into_region: Callable[[Point], Point]
 ) -> Iterator[Point]:
     """Those on the lattice, and those where g only touches 0 between its points."""
-    on_lattice, dimension = list(_zeros(g, lines)), len(lines[0][0])
+    on_lattice = list(_zeros(g, lines))
     yield from on_lattice
-    if (
-        dimension == 1 or not on_lattice
-    ):  # following a whole curve of zeros is slow, and the lattice has met it
+    dimension = len(lines[0][0])
+    # Following a whole curve of zeros is slow, and the lattice has met it.
+    if dimension == 1 or not on_lattice:
         yield from map(into_region, dips(lambda point: abs(g(into_region(point))), dimension, _NEARER + 20))
 
 
@@ -217,9 +219,7 @@ def _cusp(function: Callable[[Point], arb], point: Point, toward: Point) -> bool
     """Whether a low derivative is infinite at the point, as for sqrt(t - s) or (t - s)^(3/2)."""
 
     def fourth_derivative(halvings: int) -> arb:
-        values = [
-            function(_step(point, toward, halvings - i)) for i in range(5)
-        ]  # at distances 1, 2, ..., 16
+        values = [function(_step(point, toward, halvings - i)) for i in range(5)]  # at 1, 2, 4, 8, 16
         for order in range(1, 5):
             values = [(values[i + 1] - values[i]) / (2 ** (i + order) - 2**i) for i in range(len(values) - 1)]
         return values[0] * power_of_two(4 * halvings)
@@ -232,7 +232,8 @@ def _breaks_at(function: Callable[[Point], arb], point: Point) -> bool:
     """Whether the function or a low derivative jumps at the point, in t or in s, inside the square."""
 
     def fourth_difference(axis: int, halvings: int) -> arb:
-        step, total = power_of_two(-halvings), arb(0)
+        step = power_of_two(-halvings)
+        total = arb(0)
         for distance, weight in zip((-3, -1, 1, 3, 5), (1, -4, 6, -4, 1), strict=True):
             total += weight * function(tuple(x + (i == axis) * distance * step for i, x in enumerate(point)))
         return total / step**4
@@ -249,11 +250,11 @@ def _named(f: sp.Expr, names: tuple[str, str]) -> str:
 
 
 def _place(point: Point, a: sp.Expr, b: sp.Expr, names: tuple[str, str], g: sp.Expr = T * S) -> str:
-    places = {
-        name: f"{float(Fraction(float(ball(a) + ball(b - a) * x)).limit_denominator(10**8)):.6g}"
-        for name, x, variable in zip(names, point, (T, S), strict=False)
-        if g.has(variable)
-    }
+    places = {}
+    for name, x, variable in zip(names, point, (T, S), strict=False):
+        if g.has(variable):
+            value = Fraction(float(ball(a) + ball(b - a) * x))
+            places[name] = f"{float(value.limit_denominator(10**8)):.6g}"
     if len(set(places.values())) == 1:
         return " = ".join([*places, next(iter(places.values()))])
     return ", ".join(f"{name} = {value}" for name, value in places.items())

@@ -97,8 +97,9 @@ def _undefined() -> acb:
 def _whole_power(n: int) -> Callable[[Any, Any], Any]:
     def power(base: Any, _: Any) -> Any:
         value = base**n
-        # Arb's real power is NaN on a ball whose midpoint is 0.
-        return value if value.is_finite() or not isinstance(base, arb) else arb(0, base.abs_upper() ** n)
+        if value.is_finite() or not isinstance(base, arb):
+            return value
+        return arb(0, base.abs_upper() ** n)  # Arb's real power is NaN on a ball whose midpoint is 0
 
     return power if n > 0 else lambda base, _: (1 / base) ** -n
 

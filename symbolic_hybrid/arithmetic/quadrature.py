@@ -102,13 +102,15 @@ def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) ->
     bits = current_bits()
     moments = [arb_mat(r, 1) for _ in range(max(panel.block for panel in panels) + 1)]
     scales = [arb(0)] * len(moments)
-    proven, allowance = True, _MOST_PANELS + _PANELS_PER_BLOCK * len(panels)
+    proven = True
+    allowance = _MOST_PANELS + _PANELS_PER_BLOCK * len(panels)
     for depth in range(3 * bits):
         # Near a singular point other than 0, each bisection cancels one more bit of t.
         with working_precision(bits + 64 * (1 + depth // 64)):
             for panel in panels:
                 scales[panel.block] = max(scales[panel.block], _rough_integral(panel))
-            overall, halves = max(scales), []
+            overall = max(scales)
+            halves = []
             patient = depth < (_DEEPER_PROOF if len(panels) <= _FEW_PANELS else _PROOF_DEPTH)
             for panel in panels:
                 tolerance = (scales[panel.block] if by_block else overall) * power_of_two(-bits)
@@ -123,7 +125,8 @@ def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) ->
                     moments[panel.block] += share
         if not halves:
             return moments, proven
-        panels, allowance = halves, allowance - len(halves)
+        panels = halves
+        allowance -= len(halves)
         if allowance < 0:
             break
     raise QuadratureFailure(panels[0].at(arb(0)))
@@ -140,7 +143,8 @@ def _is_analytic(panel: Panel) -> bool:
 
 
 def _values(panel: Panel, n: int) -> arb_mat:
-    start, length = panel.at(arb(0)), panel.half_width * (panel.x1 - panel.x0) / 2
+    start = panel.at(arb(0))
+    length = panel.half_width * (panel.x1 - panel.x0) / 2
     values = [panel.function(start + length * x) for x, _ in gauss_rule(n, current_bits())]
     if not all(value.is_finite() for value in values):
         raise QuadratureFailure(start)
@@ -170,7 +174,8 @@ def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None
             return arb_mat(r, 1)
         if size.is_finite() and tolerance > 0:
             bound = size.abs_upper() * half * r * arb(rho) ** (r + 1) * 64 / (15 * (rho * rho - 1))
-            choices.append((max(1, log2(bound / tolerance) / (2 * math.log2(rho))), rho, bound))
+            needed = log2(bound / tolerance) / (2 * math.log2(rho))
+            choices.append((max(1, needed), rho, bound))
     if not choices:
         return None
     nodes, rho, bound = min(choices, key=lambda choice: choice[0])
@@ -188,7 +193,8 @@ def _by_agreement(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | 
     values = _values(panel, 2 * n)
     if not _missed_at_ends(panel, values, bits) <= tolerance:
         return None
-    coarse, fine = _by_rule(panel, n, r), moment_weights(2 * n, r, panel.x0, panel.x1) * values
+    coarse = _by_rule(panel, n, r)
+    fine = moment_weights(2 * n, r, panel.x0, panel.x1) * values
     gaps = (fine - coarse).entries()
     if not largest(gap.abs_lower() for gap in gaps) <= tolerance:
         return None
@@ -208,7 +214,8 @@ def _missed_at_ends(panel: Panel, values: arb_mat, bits: int) -> arb:
 @lru_cache(maxsize=32)
 def _interpolation(n: int, bits: int, right: bool) -> arb_mat:
     """The row that takes values at the Gauss nodes to their interpolant at an end, in barycentric form."""
-    end, rule = 1 if right else -1, gauss_rule(n, bits)
+    end = 1 if right else -1
+    rule = gauss_rule(n, bits)
     shares = [(-1) ** j * ((1 - x * x) * weight).sqrt() / (end - x) for j, (x, weight) in enumerate(rule)]
     return arb_mat(1, n, shares) / sum(shares)
 
@@ -221,7 +228,7 @@ def integral(
     exponents: Sequence[Callable[[arb], arb]] = (),
 ) -> arb:
     """The integral of a real function, with an estimated radius. The last two are as in a Panel."""
-    whole = Panel(
-        0, (lower + upper) / 2, (upper - lower) / 2, arb(-1), arb(1), function, continuation, exponents
-    )
-    return legendre_moments([whole], 1)[0][0][0, 0] * (upper - lower)
+    centre, half_width = (lower + upper) / 2, (upper - lower) / 2
+    whole = Panel(0, centre, half_width, arb(-1), arb(1), function, continuation, exponents)
+    (mean,), _ = legendre_moments([whole], 1)
+    return mean[0, 0] * (upper - lower)

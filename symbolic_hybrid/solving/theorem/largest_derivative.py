@@ -94,9 +94,10 @@ def _end(f: sp.Expr, formula: sp.Expr, r: int, place: sp.Expr, toward: sp.Expr) 
         points = (ball(place) + ball(toward - place) * power_of_two(-k * bits) for k in (1, 4, 8))
         far, near, nearer = (taylor(formula, x, r + 1) for x in points)
     for k in range(r + 1):
-        if not (nearer[k].is_finite() and abs(near[k] - nearer[k]) <= abs(far[k] - near[k]) * _TOLERANCE):
-            if abs(near[k] - nearer[k]) < power_of_two(-bits) * abs(nearer[k]):
-                continue  # constant, up to rounding
+        step = abs(near[k] - nearer[k])
+        converges = nearer[k].is_finite() and step <= abs(far[k] - near[k]) * _TOLERANCE
+        is_constant = step < power_of_two(-bits) * abs(nearer[k])  # up to rounding
+        if not (converges or is_constant):
             culprit = f"its derivative {k}" if k else "it"
             verdict = "is unbounded" if abs(nearer[k]) > 1.5 * abs(near[k]) else "has no clear limit"
             raise _refusal(f, r, f"{culprit} {verdict} at {shown(place)}", k - 1)
