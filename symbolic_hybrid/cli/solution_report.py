@@ -32,7 +32,7 @@ class SolutionReport:
 
     def json(self) -> str:
         first, problem = self._first, self._problem
-        content = {
+        content: dict[str, Any] = {
             "equations": list(map(format_expression, problem.equations)),
             "conditions": list(map(format_expression, problem.conditions)),
             "interval": list(map(str, problem.interval)),
@@ -41,8 +41,9 @@ class SolutionReport:
             "digits": first.digits,
             "points": [self._decimal(point) for point in self._points],
             "solutions": [self._as_json(solution) for solution in self._solutions],
-            **({"complete": self._found.is_complete} if isinstance(self._found, Roots) else {}),
         }
+        if isinstance(self._found, Roots):
+            content["complete"] = self._found.is_complete
         return json.dumps(content, indent=2)
 
     def csv(self) -> str:
@@ -51,7 +52,9 @@ class SolutionReport:
             suffix = f" of root {number}" if len(self._solutions) > 1 else ""
             columns |= {name + suffix: values for name, values in self._values(solution).items()}
             columns |= {f"error in {name}{suffix}": errors for name, errors in self._errors(solution).items()}
-        return "\n".join(map(",".join, (columns, *zip(*columns.values(), strict=True))))
+        header = list(columns)
+        rows = zip(*columns.values(), strict=True)
+        return "\n".join(",".join(row) for row in (header, *rows))
 
     def latex(self, digits: int | None) -> str:
         from symbolic_hybrid.rendering.latex.fragments import latex
@@ -130,22 +133,23 @@ class SolutionReport:
 
     def _quality(self, solution: Solution) -> str:
         digits = solution.digits
-        root = (
-            f"not proven, as {solution.certificate_failure}. {digits} digits agree at two precisions."
-            if solution.certificate_failure
-            else f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
-            f"radius {_last_place(solution)} of the computed coefficients."
-        )
-        estimate = solution.error_estimate
+        if solution.certificate_failure:
+            label = "Root"
+            root = f"not proven, as {solution.certificate_failure}. {digits} digits agree at two precisions."
+        else:
+            label = "Root (proven)"
+            root = (
+                f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
+                f"radius {_last_place(solution)} of the computed coefficients."
+            )
+        if solution.error_estimate is None:
+            estimate = "unknown, as a larger r has no root near this one"
+        else:
+            estimate = f"{_short(solution.error_estimate)} against the true solution"
         lines = [
-            ("Root" if solution.certificate_failure else "Root (proven)", root),
+            (label, root),
             ("Defect (measured)", f"{_short(solution.defect)} in the original equation and conditions"),
-            (
-                "Error (estimated)",
-                "unknown, as a larger r has no root near this one"
-                if estimate is None
-                else f"{_short(estimate)} against the true solution",
-            ),
+            ("Error (estimated)", estimate),
         ]
         if self._known is not None:
             largest = max(per_unknown(solution.error(self._known)))
@@ -202,11 +206,14 @@ def _aligned(numbers: Sequence[sp.Rational], solution: Solution) -> list[str]:
     exponent = Decimal(decimal_string(last_place, 1)).adjusted()
     leading = exponent + solution.digits - 1
     shift = 0 if -5 < leading < min(10, solution.digits) else leading
-    counts = (Decimal(int(sp.floor(x / last_place + sp.S.Half))).as_tuple() for x in numbers)
-    return [
-        f"{Decimal((n.sign, n.digits, exponent - shift)):f}" + (f"e{shift:+}" if shift else "")
-        for n in counts
-    ]
+    suffix = f"e{shift:+}" if shift else ""
+
+    def written(number: sp.Rational) -> str:
+        places = int(sp.floor(number / last_place + sp.S.Half))
+        sign, digits, _ = Decimal(places).as_tuple()
+        return f"{Decimal((sign, digits, exponent - shift)):f}{suffix}"
+
+    return list(map(written, numbers))
 
 
 def _point(point: sp.Expr) -> str:

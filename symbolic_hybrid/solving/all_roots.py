@@ -121,11 +121,12 @@ def _by_elimination(
 
 
 def _start(scheme: Scheme, values: list[arb]) -> Start:
-    r, size, count = scheme.grid.r, scheme.grid.size, len(scheme.model.unknowns)
-    Ys = [[column(values[k : k + r]).mid() for k in range(u * size, (u + 1) * size, r)] for u in range(count)]
-    starts = {
-        start: x.mid() for start, x in zip(scheme.model.free_starts, values[count * size :], strict=True)
-    }
+    r, size = scheme.grid.r, scheme.grid.size
+    count = len(scheme.model.unknowns)
+    by_unknown = [values[u * size : (u + 1) * size] for u in range(count)]
+    Ys = [[column(Y[k : k + r]).mid() for k in range(0, size, r)] for Y in by_unknown]
+    start_values = [x.mid() for x in values[count * size :]]
+    starts = dict(zip(scheme.model.free_starts, start_values, strict=True))
     highest = scheme.differentiate(Ys, starting_border(starts))
     return Start([[W.mid() for W in block] for block in highest], starts)
 

@@ -50,7 +50,8 @@ def rivals_message(root: Root, rivals: list[Root]) -> str:
         return float(f"{least:.3g}")  # of places that are about as good, the first is taken
 
     y, point = max(places, key=separation)
-    ours, *theirs = (f"{float(value_at(each, y, point)):.6g}" for each in (root, *rivals))
+    values = [float(value_at(each, y, point)) for each in (root, *rivals)]
+    ours, *theirs = (f"{value:.6g}" for value in values)
     name = f"{model.name(y)}({shown(point)})"
     subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"
     return (

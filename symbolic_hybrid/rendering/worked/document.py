@@ -73,7 +73,8 @@ def derive(
     )
     report("writing the document")
     form = MatrixForm(problem, rounded_root_of(solution).root.model)
-    method, outcome = Method(form, solution.basis), Outcome(form, solution, digits)
+    method = Method(form, solution.basis)
+    outcome = Outcome(form, solution, digits)
     rounding = f"Decimals are rounded to ${digits}$ significant digit{'s' * (digits > 1)}."
     steps = {
         "The problem": [f"{_stated(problem, form)}\n{_METHOD} {rounding}"],

@@ -65,7 +65,8 @@ class Outcome:
         yield "\n".join([*sentences, self._written_out(factor_order)])
 
     def _written_out(self, factor_order: str) -> str:
-        solution, kind = self._solution, "linear" if self._model.is_linear else "polynomial"
+        solution = self._solution
+        kind = "linear" if self._model.is_linear else "polynomial"
         text = f"This is a {kind} system in ${self._count}$ unknown{'s' * (self._count > 1)}"
         if self._is_small():
             with suppress(SolveError):
