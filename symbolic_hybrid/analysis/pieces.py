@@ -11,10 +11,10 @@ from flint import arb, fmpq
 from symbolic_hybrid.analysis.dips import Point, dips, on_unit_triangle
 from symbolic_hybrid.analysis.variables import S, T, shown
 from symbolic_hybrid.arithmetic.balls import fraction
-from symbolic_hybrid.arithmetic.budget import within_budget
 from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
 from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
 
@@ -211,7 +211,7 @@ def _zeros(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     if _is_rational_polynomial(g):
         return list(sp.Poly(g, T).real_roots())
     try:
-        found = within_budget(INTEGRATE_SECONDS, lambda: sp.solveset(g, T, sp.Interval(a, b)))
+        found = Allowance(INTEGRATE_SECONDS).run(sp.solveset, g, T, sp.Interval(a, b))
     except Exception:  # the solver fails in many ways, running out of time among them
         found = None
     if found is sp.EmptySet or (isinstance(found, sp.FiniteSet) and not found.has(sp.I)):

@@ -1,62 +1,61 @@
-"""A time limit for SymPy algorithms that have none."""
+"""Time limits that our own loops keep, by calling `checkpoint`. For SymPy's loops, see `worker`."""
 
-import ctypes
-import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import TypeVar
-
-from mpmath import mp
-
-from symbolic_hybrid.arithmetic.precision import working_precision
 
 Result = TypeVar("Result")
 
-_REPEAT_SECONDS = 0.1
+
+@dataclass(frozen=True, eq=False)
+class Deadline:
+    end: float  # on the monotonic clock
 
 
 class OutOfTime(Exception):
-    """The work was stopped because its budget was spent."""
+    """The time is spent. Only the code that set a limit sees this, around its `with deadline(...)`."""
+
+
+class Expired(BaseException):
+    """On its way from a checkpoint to the deadline that ran out. No `except Exception` between stops it."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self.deadline = deadline
+
+
+_earliest: ContextVar[Deadline | None] = ContextVar("earliest", default=None)
+
+
+def checkpoint() -> None:
+    """Stop here if a deadline has passed."""
+    earliest = _earliest.get()
+    if earliest is not None and time.monotonic() >= earliest.end:
+        raise Expired(earliest)
+
+
+@contextmanager
+def deadline(seconds: float) -> Iterator[None]:
+    """Raise OutOfTime from the `with` statement, at the first checkpoint inside it after `seconds`.
+
+    Deadlines nest. An outer one that runs out passes every inner deadline and its `except OutOfTime`.
+    """
+    own, outer = Deadline(time.monotonic() + seconds), _earliest.get()
+    token = _earliest.set(own if outer is None or own.end < outer.end else outer)
+    try:
+        yield
+    except Expired as expired:
+        if expired.deadline is not own:
+            raise
+        raise OutOfTime from None
+    finally:
+        _earliest.reset(token)
 
 
 def within_budget(seconds: float, work: Callable[[], Result]) -> Result:
-    """The result of `work()`, or OutOfTime after `seconds`.
-
-    An alarm signal would serve the main thread on Unix only, so a watchdog thread raises the interruption
-    instead. It cannot break into one call to C; callers bound the size of those.
-    """
-
-    class Interruption(BaseException):
-        """Local, so that nested budgets each catch their own; no Exception, so that SymPy cannot."""
-
-    if seconds <= 0:
-        raise OutOfTime
-    worker = ctypes.c_ulong(threading.get_ident())
-    # Bare locks and a list, since each changes in one step that no interruption can split.
-    unfinished, firing, running = threading.Lock(), threading.Lock(), [True]
-    unfinished.acquire()
-
-    def watch() -> None:
-        pause = min(seconds, threading.TIMEOUT_MAX)
-        while not unfinished.acquire(timeout=pause):
-            with firing:
-                if not running:
-                    return
-                ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Interruption))
-            pause = _REPEAT_SECONDS  # a destructor or a callback can swallow one interruption
-
-    # The turn is taken out here, so that no interruption falls between taking it and giving it back.
-    with working_precision(None):
-        mpmath_bits = mp.prec
-        try:
-            try:
-                with firing:
-                    threading.Thread(target=watch, daemon=True).start()
-                return work()
-            finally:
-                running.clear()
-                with firing:  # an interruption that is on its way lands here, and not in the caller
-                    unfinished.release()
-        except Interruption:
-            running.clear()
-            mp.prec = mpmath_bits
-    raise OutOfTime
+    """The result of `work()`, or OutOfTime at its first checkpoint after `seconds`."""
+    with deadline(seconds):
+        checkpoint()
+        return work()

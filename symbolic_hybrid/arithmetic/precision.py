@@ -2,62 +2,76 @@
 
 import functools
 import math
+import os
 import threading
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import ParamSpec, TypeVar
 
 from flint import ctx
+from mpmath import mp
+
+from symbolic_hybrid.arithmetic.budget import checkpoint
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _RESTING_BITS = 64
 
+_turn = threading.RLock()
+
+
+def _renew_turn() -> None:
+    """The thread whose turn it was does not live on in a forked process."""
+    global _turn
+    _turn = threading.RLock()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_renew_turn)
+
 
 class working_precision:
-    """Compute with `bits` bits, or with None as before, and leave the caller's setting as it was.
+    """Compute with `bits` bits, inside an `isolated` call. Entering is a checkpoint for time limits.
 
-    Only a thread's outermost use touches the lock, and none acts when it is collected, as a generator
-    would. So an inner use may be interrupted anywhere, and the outer one still puts all in order.
+    It is no generator, which after Ctrl-C would set the precision whenever it came to be collected.
     """
 
-    __slots__ = ("_bits", "_callers", "_outermost")
-    _turn = threading.Lock()
-    _holder: int | None = None
+    __slots__ = ("_bits", "_outer_bits")
 
-    def __init__(self, bits: int | None) -> None:
+    def __init__(self, bits: int) -> None:
         self._bits = bits
 
     def __enter__(self) -> None:
-        thread = threading.get_ident()
-        self._outermost = working_precision._holder != thread
-        if self._outermost:
-            self._turn.acquire()
-            working_precision._holder = thread
-        self._callers = ctx.prec
-        try:
-            ctx.prec = self._callers if self._bits is None else self._bits
-        except BaseException:
-            self.__exit__()
-            raise
+        checkpoint()
+        self._outer_bits = ctx.prec
+        ctx.prec = self._bits
 
     def __exit__(self, *_: object) -> None:
-        ctx.prec = self._callers
-        if self._outermost:
-            working_precision._holder = None
-            self._turn.release()
+        ctx.prec = self._outer_bits
 
 
 def isolated(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Shield a public function from the caller's precision and from calls in other threads.
 
     Exact work needs this too: SymPy changes mpmath's global precision whenever it compares two numbers.
+
+    Ctrl-C can strike at any call of Python code, an `__exit__` included. So the lock, FLINT's settings and
+    the context, which holds the deadlines, are all put back by C code, with no such call before it.
     """
 
     @functools.wraps(function)
     def shielded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
-        with working_precision(_RESTING_BITS):
-            return function(*args, **kwargs)
+        with _turn:
+            flint_bits, series_terms, mpmath_bits = ctx.prec, ctx.cap, mp.prec
+            try:
+                ctx.prec = _RESTING_BITS
+                return copy_context().run(function, *args, **kwargs)
+            except KeyboardInterrupt:
+                mp.prec = mpmath_bits
+                raise
+            finally:
+                ctx.prec, ctx.cap = flint_bits, series_terms
 
     return shielded
 

@@ -4,10 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from symbolic_hybrid.arithmetic.budget import checkpoint
+
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 def report(activity: str) -> None:
+    """Also a checkpoint: the work stops here if its time is spent."""
+    checkpoint()
     if (listener := _listener.get()) is not None:
         listener(activity)
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from flint import acb, arb, arb_mat
 
 from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, widened
+from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 
 _ELLIPSES = (256, 32, 8, 4, 2)
@@ -143,6 +144,7 @@ def _is_analytic(panel: Panel) -> bool:
 
 
 def _values(panel: Panel, n: int) -> arb_mat:
+    checkpoint()
     start = panel.at(arb(0))
     length = panel.half_width * (panel.x1 - panel.x0) / 2
     values = [panel.function(start + length * x) for x, _ in gauss_rule(n, current_bits())]

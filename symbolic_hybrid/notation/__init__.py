@@ -2,7 +2,7 @@
 
 Text passes through `scanner`, `layout`, `dialects`, `latex` and `leibniz` (tokens), `names` (what each word
 is), `grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `printing` goes the other way,
-in the order that `ordering` gives.
+in the order that `ordering` gives. `sizes` and `delicacy` keep SymPy from work that would not end.
 """
 
 import importlib

@@ -1,7 +1,7 @@
 """Calls whose arguments are more than values: int, diff, subs and piecewise, in each system's spelling."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import Protocol
 
 import sympy
 from sympy.core.function import AppliedUndef
@@ -10,13 +10,20 @@ from symbolic_hybrid.notation import calculus, sizes
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS
 
-if TYPE_CHECKING:
-    from symbolic_hybrid.notation.reader import Reader
-
 _COMPARISONS = {"<": sympy.Lt, "<=": sympy.Le, ">": sympy.Gt, ">=": sympy.Ge, "=": sympy.Eq, "!=": sympy.Ne}
 
 
-def read_form(reader: "Reader", name: str, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+class Reading(Protocol):
+    """What a form needs of whoever reads its arguments."""
+
+    variable: sympy.Symbol
+    parameters: Mapping[str, sympy.Expr]
+    integrals: list[tuple[sympy.Symbol, Node]]  # those around the node being read
+
+    def read(self, node: Node) -> sympy.Expr: ...
+
+
+def read_form(reader: Reading, name: str, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     if name == "int":
         return _integral_call(reader, head, arguments)
     if name == "diff":
@@ -49,7 +56,7 @@ def _variable(node: Node) -> sympy.Symbol:
     return sympy.Symbol(node.text)
 
 
-def integral(reader: "Reader", integrand: Node, variable: Node, lower: Node, upper: Node) -> sympy.Expr:
+def integral(reader: Reading, integrand: Node, variable: Node, lower: Node, upper: Node) -> sympy.Expr:
     dummy = _variable(variable)
     limits = (dummy, reader.read(lower), reader.read(upper))
     reader.integrals.append((dummy, integrand))
@@ -58,7 +65,7 @@ def integral(reader: "Reader", integrand: Node, variable: Node, lower: Node, upp
     return sympy.Integral(value, limits)
 
 
-def _integral_call(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+def _integral_call(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     ranges = flattened(arguments[1:])
     if not ranges or len(ranges) % 3:
         raise head.error("An integral needs its variable and both limits, as in int(y(s), s, 0, 1).")
@@ -74,7 +81,7 @@ def _integral_call(reader: "Reader", head: Node, arguments: Sequence[Node]) -> s
     return integral(reader, call, *ranges[start : start + 3])
 
 
-def _derivative(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+def _derivative(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     value = reader.read(arguments[0])
     if head.text == "D" and len(arguments) == 1 and not value.atoms(AppliedUndef):
         raise head.error("The function D is not known. For a derivative, write diff(f, t).")
@@ -93,12 +100,12 @@ def _derivative(reader: "Reader", head: Node, arguments: Sequence[Node]) -> symp
     return value
 
 
-def _default_variable(reader: "Reader", value: sympy.Expr) -> sympy.Symbol:
+def _default_variable(reader: Reading, value: sympy.Expr) -> sympy.Symbol:
     dummies = [dummy for dummy, _ in reader.integrals if dummy in value.free_symbols]
     return dummies[-1] if dummies else reader.variable
 
 
-def _substitution(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+def _substitution(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     if len(arguments) != 3:
         raise head.error("Write a substitution as subs(diff(y, t), t, 0).")
     variable, point = _variable(arguments[1]), reader.read(arguments[2])
@@ -128,12 +135,12 @@ def is_inequality(node: Node) -> bool:
     return node.kind == "relation" and all(mark.text not in ("=", "!=") for mark in node.children[1::2])
 
 
-def indicator(reader: "Reader", node: Node) -> sympy.Expr:
+def indicator(reader: Reading, node: Node) -> sympy.Expr:
     """1 where the condition holds and 0 elsewhere, as MATLAB reads (t < 1/2)."""
     return sympy.Piecewise((1, _condition(reader, node)), (0, True))
 
 
-def _condition(reader: "Reader", node: Node) -> sympy.Basic:
+def _condition(reader: Reading, node: Node) -> sympy.Basic:
     node = node.unwrapped()
     if not _is_condition(node):
         raise node.error("A condition such as t < 1/2 is needed here.")
@@ -158,7 +165,7 @@ def _condition(reader: "Reader", node: Node) -> sympy.Basic:
         raise node.error("Only real values can be compared.") from None
 
 
-def _piecewise(reader: "Reader", head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+def _piecewise(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     first = arguments[0]
     default: sympy.Expr | None = None
     if first.kind == "group" and all(_is_list(item) for item in first.items) and len(arguments) <= 2:

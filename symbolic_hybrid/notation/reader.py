@@ -5,7 +5,9 @@ from itertools import pairwise
 
 import sympy
 
+from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.notation import calculus, forms, products, sizes
+from symbolic_hybrid.notation.delicacy import Delicate, is_delicate
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import (
     CONSTANTS,
@@ -25,15 +27,27 @@ class Reader:
     """Reads trees that share a variable and parameters, and notes which parameters they use."""
 
     def __init__(
-        self, variable: sympy.Symbol, variables: Collection[str], parameters: Mapping[str, sympy.Expr]
+        self,
+        variable: sympy.Symbol,
+        variables: Collection[str],
+        parameters: Mapping[str, sympy.Expr],
+        is_wary: bool,
     ) -> None:
         self.variable = variable
         self.variables = variables
         self.parameters = parameters
+        self.is_wary = is_wary  # of delicate values
         self.used: set[str] = set()
         self.integrals: list[tuple[sympy.Symbol, Node]] = []  # those around the node being read
 
     def read(self, node: Node) -> sympy.Expr:
+        checkpoint()
+        value = self._value(node)
+        if self.is_wary and is_delicate(value):
+            raise Delicate
+        return value
+
+    def _value(self, node: Node) -> sympy.Expr:
         match node.kind:
             case "NUMBER":
                 return sizes.number(node)

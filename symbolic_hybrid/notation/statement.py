@@ -1,14 +1,18 @@
 """The way in: text to one expression, or to equations with their conditions."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 import sympy
 
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import roles
+from symbolic_hybrid.notation.delicacy import Delicate
 from symbolic_hybrid.notation.dialects import rewrite_dialects
 from symbolic_hybrid.notation.grammar import parse_tokens
 from symbolic_hybrid.notation.latex import close_integrals, expand_commands
@@ -39,7 +43,7 @@ def read_expression(
     text: str, variables: Sequence[str], parameters: Mapping[str, sympy.Expr] | None
 ) -> sympy.Expr:
     values = _parameter_values(parameters)
-    return _guarded([text], lambda: _expression(text, variables, values))
+    return _guarded([text], partial(_expression, text, variables, values))
 
 
 def parse_statement(
@@ -62,11 +66,13 @@ def parse_statement(
     if not equations and not unknowns:
         raise InputError("No equation was given.")
     return _guarded(
-        [*equations, *conditions], lambda: _statement(equations, conditions, values, variable, unknowns)
+        [*equations, *conditions], partial(_statement, equations, conditions, values, variable, unknowns)
     )
 
 
-def _expression(text: str, variables: Sequence[str], values: Mapping[str, sympy.Expr]) -> sympy.Expr:
+def _expression(
+    text: str, variables: Sequence[str], values: Mapping[str, sympy.Expr], is_wary: bool
+) -> sympy.Expr:
     tokens = _tokens(text)
     known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
     names = Names(frozenset({*known, *values}))
@@ -77,7 +83,7 @@ def _expression(text: str, variables: Sequence[str], values: Mapping[str, sympy.
     if others:
         raise others[0].error("One expression is needed, but a second starts here.")
     known |= _plain_capital_e([tokens], names)
-    return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values).read(first)
+    return Reader(sympy.Symbol(variables[0] if variables else "t"), known, values, is_wary).read(first)
 
 
 def _statement(
@@ -86,6 +92,7 @@ def _statement(
     values: Mapping[str, sympy.Expr],
     variable: str | None,
     unknowns: Sequence[str],
+    is_wary: bool,
 ) -> Statement:
     texts = [_tokens(text) for text in (*equations, *conditions)]
     for tokens in texts[: len(equations)]:
@@ -108,7 +115,7 @@ def _statement(
         raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")
 
     known = {*evident, *USUAL_VARIABLES, *_plain_capital_e(texts, names)}
-    reader = Reader(symbol, known - {*found, *values}, values)
+    reader = Reader(symbol, known - {*found, *values}, values, is_wary)
     read = [equation for relation in stated for equation in _equations(reader, relation)]
     given = [e for group in relations[len(equations) :] for r in group for e in _equations(reader, r)]
     proper = tuple(equation for equation in read if symbol in equation.free_symbols)
@@ -145,17 +152,26 @@ def _plain_capital_e(texts: Sequence[Sequence[Token]], names: Names) -> set[str]
     return {"E"} if has_small_e or is_typeset or "I" in names.values | names.unknowns else set()
 
 
-def _guarded(texts: Sequence[str], work: Callable[[], Result]) -> Result:
+def _guarded(texts: Sequence[str], read: Callable[[bool], Result]) -> Result:
     """SymPy evaluates as it builds, and on odd constants it fails in many ways or never returns."""
     shown = "; ".join(map(str, texts))[:120]
     try:
-        return within_budget(_SECONDS, work)
+        with suppress(Delicate):
+            return within_budget(_SECONDS, partial(read, True))
+        Allowance(_SECONDS).run(_rehearse, read)
+        return read(False)
     except InputError:
         raise
     except OutOfTime:
         raise InputError(f"This takes more than the limit of {_SECONDS:g} s to evaluate: {shown}") from None
     except (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError) as error:
         raise InputError(f"This cannot be evaluated ({type(error).__name__}): {shown}") from error
+
+
+def _rehearse(read: Callable[[bool], object]) -> None:
+    """Show that reading ends. The caller then reads for itself, since pickling would evaluate the result."""
+    with suppress(Exception):
+        read(False)
 
 
 def _parameter_values(parameters: Mapping[str, sympy.Expr] | None) -> dict[str, sympy.Expr]:

@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb, fmpq, fmpq_mpoly_ctx, fmpz_poly
 
 from symbolic_hybrid.arithmetic.balls import proven_sign
+from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.multiples import Multiples, as_fmpq, multiples, rational, written
@@ -125,6 +126,7 @@ class NumberRing:
             numbers.setdefault(powers[: self.unknowns], []).append((powers[self.unknowns :], c))
         terms = []
         for powers, number in numbers.items():
+            checkpoint()
             factors = (x**n for x, n in zip(symbols, powers, strict=False) if n)
             terms.append(sp.Mul(written(number, self._monomial), *factors))
         return sp.Add(*terms)

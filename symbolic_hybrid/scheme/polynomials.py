@@ -6,6 +6,8 @@ from typing import Any, SupportsInt, TypeAlias, TypeVar
 
 from flint import arb, fmpq_mpoly
 
+from symbolic_hybrid.arithmetic.budget import checkpoint
+
 Polynomial: TypeAlias = fmpq_mpoly
 Number = TypeVar("Number", arb, fmpq_mpoly)
 
@@ -19,6 +21,7 @@ class TooLarge(Exception):
 
 
 def product(p: Polynomial, q: Polynomial) -> Polynomial:
+    checkpoint()
     if len(p) * len(q) > _MOST_TERM_PRODUCTS or len(result := p * q) > _MOST_TERMS:
         raise TooLarge
     return result

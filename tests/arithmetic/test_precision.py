@@ -1,4 +1,4 @@
-import gc
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -7,8 +7,7 @@ import pytest
 from flint import ctx
 from mpmath import mp
 
-from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
-from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.precision import current_bits, isolated, working_precision
 
 
 @pytest.fixture
@@ -20,20 +19,17 @@ def frequent_switches():
 
 
 def another_thread_gets_its_turn():
-    def take_turn():
-        with working_precision(99):
-            pass
-
-    thread = threading.Thread(target=take_turn, daemon=True)
+    thread = threading.Thread(target=isolated(current_bits), daemon=True)
     thread.start()
     thread.join(30)
     return not thread.is_alive()
 
 
-def change_precisions_forever():
-    while True:
-        with working_precision(200), working_precision(300):
-            mp.prec = 400
+def output_of(script):
+    """In a process of its own, so that a hang fails one test and no more."""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=120)
+    assert done.stderr == ""
+    return done.stdout.strip()
 
 
 def test_the_callers_precision_comes_back_after_an_error():
@@ -43,10 +39,10 @@ def test_the_callers_precision_comes_back_after_an_error():
     with pytest.raises((ValueError, OverflowError)), working_precision(-1):
         pass
     assert ctx.prec == before
-    assert another_thread_gets_its_turn()
 
 
 def test_each_thread_sees_its_own_precision(frequent_switches):
+    @isolated
     def seen(bits):
         with working_precision(bits):
             return {current_bits() for _ in range(3000)}
@@ -55,42 +51,78 @@ def test_each_thread_sees_its_own_precision(frequent_switches):
         assert list(pool.map(seen, range(60, 80))) == [{bits} for bits in range(60, 80)]
 
 
-def test_results_and_errors_pass_through_a_budget():
-    assert within_budget(60, lambda: 7) == 7
-    with pytest.raises(ZeroDivisionError):
-        within_budget(60, lambda: 1 / 0)
+def test_threads_that_read_cached_attributes_do_not_deadlock():
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+from symbolic_hybrid import Problem, solve
+
+problem, orders = Problem("y' = y", "y(0) = 1"), [2, 8, 3, 10] * 5
+defect = lambda r: solve(problem, r, 4).defect
+with ThreadPoolExecutor(4) as pool:
+    print(list(pool.map(defect, orders)) == list(map(defect, orders)))
+"""
+    assert output_of(script) == "True"
 
 
-def test_an_interruption_leaves_no_lock_or_precision_behind(frequent_switches):
-    before, errors = (ctx.prec, mp.prec), []
-    for _ in range(150):
-        with pytest.raises(OutOfTime) as caught:
-            within_budget(1e-4, change_precisions_forever)
-        errors.append(caught)
-        assert (ctx.prec, mp.prec) == before
-    assert another_thread_gets_its_turn()
-    errors.clear()
-    gc.collect()
-    assert (ctx.prec, mp.prec) == before
+def test_ctrl_c_at_any_call_leaves_no_lock_or_precision_behind():
+    @isolated
+    def work():
+        with working_precision(200), mp.workprec(400):
+            isolated(current_bits)()
 
+    def is_interrupted_at(step):
+        steps = iter(range(step))
 
-def test_an_interruption_never_reaches_the_caller(frequent_switches):
-    def outcome(length):
+        def strike(frame, event, _):  # where Python looks for signals
+            if event in ("call", "c_return") and next(steps, None) is None:
+                raise KeyboardInterrupt
+
         try:
-            return within_budget(1e-4, lambda: sum(1 for _ in range(length)))
-        except OutOfTime:
-            return length
+            sys.setprofile(strike)
+            work()
+            sys.setprofile(None)
+        except KeyboardInterrupt:
+            return True
+        return False
 
-    lengths = range(0, 9000, 20)
-    assert [outcome(length) for length in lengths] == list(lengths)
+    before, step = (ctx.prec, mp.prec, mp.dps), 0
+    while is_interrupted_at(step):
+        assert (ctx.prec, mp.prec, mp.dps) == before
+        assert another_thread_gets_its_turn()
+        step += 1
+    assert step > 10
 
 
-def test_the_outer_of_two_budgets_is_not_caught_as_the_inner():
-    def inner():
-        try:
-            return within_budget(600, change_precisions_forever)
-        except Exception:
-            return "swallowed"
+def test_a_solution_can_be_evaluated_after_ctrl_c():
+    script = """
+import _thread, threading
+import flint, mpmath
+from symbolic_hybrid import Problem, solve
 
-    with ThreadPoolExecutor(1) as pool, pytest.raises(OutOfTime):
-        pool.submit(within_budget, 0.02, inner).result()
+y = solve(Problem("y' = 2t", "y(0) = 0"), 3, 2)
+y(0.5)
+for attempt in range(200):
+    try:
+        threading.Timer(0.002 + attempt / 10**5, _thread.interrupt_main).start()
+        while True:
+            y(0.5)
+    except KeyboardInterrupt:
+        assert (flint.ctx.prec, mpmath.mp.prec) == (53, 53)
+threading.Thread(target=lambda: print(y(0.5))).start()
+"""
+    assert output_of(script) == "0.25"
+
+
+def test_a_thread_that_takes_no_turn_shares_our_precision():
+    """As the manual warns."""
+
+    @isolated
+    def disturbed():
+        with ThreadPoolExecutor(1) as pool, working_precision(200):
+            seen = pool.submit(current_bits).result()
+            pool.submit(setattr, ctx, "prec", 30).result()
+            return seen, current_bits()
+
+    before = ctx.prec
+    assert disturbed() == (200, 30)
+    assert ctx.prec == before

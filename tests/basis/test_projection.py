@@ -105,7 +105,7 @@ def test_a_break_at_a_symbol_is_left_to_an_integral():
     ids=str,
 )
 def test_an_antiderivative_is_believed_only_if_quadrature_agrees(monkeypatch, f, claimed, believed):
-    monkeypatch.setattr(sp, "integrate", lambda *_: claimed)
+    monkeypatch.setattr(sp, "integrate", lambda *_: claimed)  # a lambda does not travel to the worker
     assert Integrator(60)(f, (T, sp.S.Zero, sp.S.One)).has(sp.Integral) != believed
 
 

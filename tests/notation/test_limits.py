@@ -88,3 +88,15 @@ from symbolic_hybrid.cli.main import run
 sys.exit(run({arguments}) or "lark" in sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+
+
+def test_a_delicate_constant_is_still_read():
+    assert parse_expression("2^0.001 t") == 2 ** sp.Rational(1, 1000) * t
+    with pytest.raises(InputError, match="division by zero"):
+        parse_expression("2^0.001 + 1/0")
+
+
+def test_usual_text_needs_no_worker(monkeypatch):
+    monkeypatch.delattr(statement, "Allowance")
+    expected = sp.sqrt(2) * sp.exp(-(10**6) * (t - sp.S.Half) ** 2) + sp.sin(sp.pi / 5)
+    assert parse_expression("sqrt(2) exp(-10^6 (t - 1/2)^2) + sin(pi/5)") == expected

@@ -1,8 +1,7 @@
 """Moments by SymPy's integrator. It is slow and at times wrong, so it is timed, and checked by quadrature."""
 
 import math
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 import sympy as sp
@@ -12,11 +11,12 @@ from symbolic_hybrid.analysis.pieces import NOT_SMOOTH
 from symbolic_hybrid.analysis.variables import S, T, s, t
 from symbolic_hybrid.analysis.waves import antiderivative, as_waves
 from symbolic_hybrid.arithmetic.balls import log2, power_of_two
-from symbolic_hybrid.arithmetic.budget import within_budget
+from symbolic_hybrid.arithmetic.budget import checkpoint, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_R
 
 Limits = tuple[sp.Symbol, sp.Expr, sp.Expr]
@@ -35,7 +35,8 @@ class Integrator:
     """One budget for a whole projection. Each antiderivative is found once, and serves every block."""
 
     def __init__(self, seconds: float = INTEGRATE_SECONDS) -> None:
-        self._seconds = self._seconds_left = seconds
+        self._seconds = seconds
+        self._allowance = Allowance(seconds)
         self._primitives: dict[tuple[sp.Expr, sp.Symbol], sp.Expr] = {}
         self._failed: set[sp.Expr] = set()
 
@@ -62,6 +63,7 @@ class Integrator:
         return None
 
     def _definite(self, f: sp.Expr, limits: Sequence[Limits]) -> sp.Expr:
+        checkpoint()
         (x, lower, upper), *outer = limits
         primitive = self._primitive(f, x)
         if outer and not sp.Tuple(lower, upper).has(outer[0][0]):
@@ -86,7 +88,7 @@ class Integrator:
             line, substituted = substitution
             return self._primitive(substituted, x).xreplace({x: line})
         waves = as_waves(term) if x == T else None
-        found = self._charged(lambda: sp.integrate(term, x)) if waves is None else antiderivative(waves)
+        found = self._allowance.run(sp.integrate, term, x) if waves is None else antiderivative(waves)
         if found.has(*_NOT_CLOSED):
             raise _NoClosedForm
         return sp.expand_mul(found)
@@ -97,15 +99,8 @@ class Integrator:
             term: term.xreplace({x: end}) for term in sp.Add.make_args(sp.expand_mul(primitive, deep=False))
         }
         singular = sp.Add(*(term for term, value in values.items() if value.has(*_NOT_FINITE)))
-        limit = self._charged(lambda: sp.limit(singular, x, end, side)) if singular != 0 else 0
+        limit = self._allowance.run(sp.limit, singular, x, end, side) if singular != 0 else 0
         return sp.Add(limit, *(value for value in values.values() if not value.has(*_NOT_FINITE)))
-
-    def _charged(self, work: Callable[[], sp.Expr]) -> sp.Expr:
-        started = time.monotonic()
-        try:
-            return within_budget(self._seconds_left, work)
-        finally:
-            self._seconds_left -= time.monotonic() - started
 
 
 def unevaluated(integrand: sp.Expr, *limits: Limits) -> sp.Integral:

@@ -7,10 +7,13 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.arithmetic.worker import Allowance
+from symbolic_hybrid.limits import EXACT_SECONDS
 from symbolic_hybrid.scheme.exact_system import ExactSystem
 from symbolic_hybrid.scheme.polynomials import Polynomial, coefficients_in, monomial, product, substituted
 
 _MOST_COMPLEX_ROOTS = 256
+_FEW_COMPLEX_ROOTS = 8  # their Groebner basis takes less time than the start of a worker
 
 
 class OutOfReach(Exception):
@@ -169,13 +172,15 @@ class Elimination:
         equations = [ring.decode(p, symbols) for p in self._open]
         for weights in ([0] * (len(left) - 1) + [1], [i * i + 1 for i in range(len(left))]):
             combination = chosen[-1] - sum(w * x for w, x in zip(weights, chosen, strict=False))
-            basis = sp.groebner([*equations, combination], *chosen, order="grevlex", domain=sp.QQ)
-            if basis.exprs == [1]:
+            system = [*equations, combination]
+            if math.prod(degrees) <= _FEW_COMPLEX_ROOTS:
+                basis = _lex_basis(system, chosen)
+            else:
+                basis = Allowance(EXACT_SECONDS).run(_lex_basis, system, chosen)
+            if basis[0].is_one:
                 self._open = [ring.constant(1)]
                 return
-            if not basis.is_zero_dimensional:
-                raise OutOfReach("the roots of the algebraic system are not isolated")
-            *lines, last = (self._from_sympy(p, [*left, self.c]) for p in basis.fglm("lex").polys)
+            *lines, last = (self._from_sympy(p, [*left, self.c]) for p in basis)
             is_solved = (p.derivative(x).is_one() for p, x in zip(lines, left, strict=True))
             if len(lines) == len(left) and all(is_solved):
                 self._open = []
@@ -189,3 +194,12 @@ class Elimination:
         variables = [self.ring.variables[x] for x in indices]
         terms = (monomial(self.ring.encode(c), variables, powers) for powers, c in p.terms())
         return sum(terms, self.ring.constant(0))
+
+
+def _lex_basis(equations: list[sp.Expr], symbols: list[sp.Symbol]) -> list[sp.Poly]:
+    basis = sp.groebner(equations, *symbols, order="grevlex", domain=sp.QQ)
+    if basis.exprs == [1]:
+        return list(basis.polys)
+    if not basis.is_zero_dimensional:
+        raise OutOfReach("the roots of the algebraic system are not isolated")
+    return list(basis.fglm("lex").polys)

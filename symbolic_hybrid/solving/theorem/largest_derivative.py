@@ -11,18 +11,20 @@ from flint import arb, arb_poly
 from symbolic_hybrid.analysis.pieces import smooth_pieces
 from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.balls import all_finite, narrower, power_of_two, settled, widened
-from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.budget import OutOfTime, checkpoint, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import midpoint_float, sign
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.arithmetic.taylor import NoSeries, taylor_coefficients
+from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS
 
 DIGITS = 15  # of an M that has no closed form
 EXTRA_TERMS = 16  # of a Taylor series, beyond degree r
 MOST_PANELS = 100_000
+_FEW_OPERATIONS = 400  # of a formula that is differentiated at once
 
 _TOLERANCE = 2.0**-60
 _SLIVER = 64  # bisections toward a singular end, after which the limit there stands for the rest
@@ -104,9 +106,20 @@ def _end(f: sp.Expr, formula: sp.Expr, r: int, place: sp.Expr, toward: sp.Expr) 
     return _End(formula, place, [widened(v, 2 * (u - v)) for u, v in zip(near, nearer, strict=True)], True)
 
 
+def _derivative(formula: sp.Expr, r: int) -> sp.Expr:
+    """Step by step while it stays small. One that swells is left to the worker, which can be stopped."""
+    g = formula
+    for _ in range(r):
+        checkpoint()
+        if sp.count_ops(g) > _FEW_OPERATIONS:
+            return Allowance(INTEGRATE_SECONDS).run(sp.diff, formula, T, r)
+        g = g.diff(T)
+    return sp.factor_terms(sp.signsimp(g)) if r > 1 else g  # as SymPy tidies a higher derivative
+
+
 def _closed_form(end: _End, r: int) -> sp.Expr | None:
     def value() -> sp.Expr | None:
-        g = end.formula.diff(T, r)
+        g = _derivative(end.formula, r)
         found = g.subs(T, end.place)
         if not found.is_finite or not ball(found).overlaps(end.coefficients[r] * arb.fac_ui(r)):
             return None
