@@ -35,6 +35,7 @@ class HybridBasis(Typeset):
     Matrix([[-1 + E, 9 - 3*E]])
     """
 
+    @isolated
     def __init__(self, r: int, q: int, interval: Any = (0, 1)) -> None:
         r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
         whole_number("r q", r * q, MAX_UNKNOWNS)

@@ -9,7 +9,7 @@ from flint import arb, arb_mat, arb_poly, fmpq, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import column, largest
 from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.precision import current_bits, isolated, working_precision
 from symbolic_hybrid.arithmetic.quadrature import gauss_rule, moment_weights
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.problem.model import Model
@@ -129,6 +129,7 @@ def _pair(value: arb) -> tuple[int, ...]:
     return tuple(map(int, value.mid().man_exp()))
 
 
+@isolated
 def _unpickled(
     model: Model,
     grid: Grid,

@@ -134,6 +134,7 @@ class Solution(Typeset):
         return None if estimate is None else self._with_rounding(estimate)
 
     @property
+    @isolated
     def certified_radius(self) -> mpf | None:
         """Exactly one root of the algebraic system has all its coefficients so near to ours, or else None."""
         return None if self.certificate_failure else to_mpf(self._rounded.last_place, 16)

@@ -1,3 +1,4 @@
+import pickle
 import subprocess
 import sys
 import threading
@@ -7,6 +8,8 @@ import pytest
 from flint import ctx
 from mpmath import mp
 
+import symbolic_hybrid as hybrid
+from symbolic_hybrid.arithmetic import precision
 from symbolic_hybrid.arithmetic.precision import current_bits, isolated, working_precision
 
 
@@ -49,6 +52,29 @@ def test_each_thread_sees_its_own_precision(frequent_switches):
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(seen, range(60, 80))) == [{bits} for bits in range(60, 80)]
+
+
+def test_the_public_interface_changes_the_precision_only_in_its_turn(monkeypatch):
+    in_turn = set()
+    monkeypatch.setattr(precision, "checkpoint", lambda: in_turn.add(precision._turn._is_owned()))
+    problem = hybrid.Problem("y' = y", "y(0) = 1", (0, "sqrt(2)"))
+    basis = hybrid.HybridBasis(2, 2, problem.interval)
+    results = [
+        problem,
+        basis,
+        pickle.loads(pickle.dumps(hybrid.solve(problem, 6, 2))),
+        hybrid.solve_all(problem, 6, 1),
+        hybrid.convergence(problem, [6, 7], 2),
+        hybrid.error_bound("exp(t)", 2, 2),
+        hybrid.polynomial_system(problem, 2, 1),
+        hybrid.validate("P", hybrid.HybridBasis(2, 2).integration_matrix()),
+    ]
+    for result in results:
+        for name in dir(result):
+            if not name.startswith("_"):
+                getattr(result, name)
+        assert str(result) and repr(result)
+    assert in_turn == {True}
 
 
 def test_threads_that_read_cached_attributes_do_not_deadlock():
