@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
-from symbolic_hybrid.basis.arguments import interval_ends
 from symbolic_hybrid.basis.catalogue import named_matrix
 from symbolic_hybrid.validation.conventions import Convention, Index, indices, normaliser
 from symbolic_hybrid.validation.symbols import sampled
@@ -51,7 +50,7 @@ KINDS = {
 }
 
 _ZERO, _FIRST = Fraction(0), Index(0, 0)
-_USUAL_INTERVALS = [interval_ends(ends) for ends in ((0, 1), (-1, 1), (0, 2), (0, sp.pi), (0, 2 * sp.pi))]
+_USUAL_INTERVALS = [tuple(sp.Tuple(*ends)) for ends in ((0, 1), (-1, 1), (0, 2), (0, sp.pi), (0, 2 * sp.pi))]
 
 Builder = Callable[[int, int, Convention], sp.Matrix]
 

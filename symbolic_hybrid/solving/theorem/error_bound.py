@@ -56,6 +56,7 @@ class ErrorBound:
     best_error: mpf
     solution_error: mpf | None
 
+    @isolated
     def __str__(self) -> str:
         names = ("M", "paper_bound", "sharpened_bound", "best_error", "solution_error")
         values = ((name, getattr(self, name)) for name in names)
