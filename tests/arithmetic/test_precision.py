@@ -121,10 +121,11 @@ def test_ctrl_c_at_any_call_leaves_no_lock_or_precision_behind():
 
 def test_a_solution_can_be_evaluated_after_ctrl_c():
     script = """
-import _thread, threading
+import _thread, signal, threading
 import flint, mpmath
 from symbolic_hybrid import Problem, solve
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 y = solve(Problem("y' = 2t", "y(0) = 0"), 3, 2)
 y(0.5)
 for attempt in range(200):
