@@ -78,12 +78,15 @@ def _is_rational_polynomial(g: sp.Expr) -> bool:
 
 def points_inside(points: list[sp.Expr], a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     """The distinct points that lie strictly between a and b, in rising order."""
-    inside = sorted((p for p in points if sign(p - a) > 0 < sign(b - p)), key=cmp_to_key(_order))
+    inside = sorted((p for p in points if sign(p - a) > 0 < sign(b - p)), key=in_order)
     return [p for before, p in pairwise([a, *inside]) if sign(p - before)]
 
 
 def _order(u: sp.Expr, v: sp.Expr) -> int:
-    return sign(u - v)
+    return 0 if u == v else sign(u - v)
+
+
+in_order = cmp_to_key(_order)  # a key by which exact numbers are sorted
 
 
 @lru_cache(maxsize=256)

@@ -69,3 +69,7 @@ def proven_sign(ball: arb) -> int | None:
 def settled(ball: arb) -> arb:
     """The midpoint, or 0 where the ball cannot be told from 0."""
     return arb(0) if ball.contains(0) else ball.mid()
+
+
+def ratio(part: arb, whole: arb) -> float:
+    return 0.0 if part.is_zero() else float(part / whole) if whole > 0 else math.inf

@@ -10,6 +10,7 @@ from flint import acb, arb, arb_mat
 from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, widened
 from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.method import legendre
 
 _ELLIPSES = (256, 32, 8, 4, 2)
 # Bisections spent on a proof before the agreement of two rules is accepted; more while the panels are few.
@@ -54,14 +55,11 @@ def gauss_rule(n: int, bits: int) -> tuple[tuple[arb, arb], ...]:
 def legendre_values(x: arb, r: int) -> list[arb]:
     """p_0(x), ..., p_(r-1)(x), by the three-term recurrence."""
     with working_precision(current_bits() + 2 * r):  # the recurrence widens a ball by 1.3 bits a step
-        centre = x.mid()
-        values = [arb(1), centre]
-        for m in range(1, r - 1):
-            values.append(((2 * m + 1) * centre * values[m] - m * values[m - 1]) / (m + 1))
+        values: list[arb] = legendre.values(x.mid(), r)
         if x.is_exact():
-            return values[:r]
+            return values
         spread = arb(0, x.rad())
-        return [value + m * m * spread for m, value in enumerate(values[:r])]  # |p_m'| <= m^2
+        return [value + m * m * spread for m, value in enumerate(values)]  # |p_m'| <= m^2
 
 
 def moment_weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:

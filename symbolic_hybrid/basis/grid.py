@@ -1,31 +1,39 @@
-"""The blocks, and the variables in which known functions are held."""
+"""The r and the blocks of a basis."""
 
 from dataclasses import dataclass
 
 import sympy as sp
 
+from symbolic_hybrid.basis.mesh import Mesh
+
 
 @dataclass(frozen=True)
 class Grid:
-    """r Legendre polynomials on each of q equal blocks of [a, b]. Blocks and degrees count from 0."""
+    """r Legendre polynomials on each block of a mesh. Blocks and degrees count from 0."""
 
     r: int
-    q: int
-    a: sp.Expr
-    b: sp.Expr
+    mesh: Mesh
+
+    @classmethod
+    def equal(cls, r: int, q: int, a: sp.Expr, b: sp.Expr) -> "Grid":
+        return cls(r, Mesh.equal(q, a, b))
+
+    @property
+    def q(self) -> int:
+        return self.mesh.q
+
+    @property
+    def a(self) -> sp.Expr:
+        return self.mesh.a
+
+    @property
+    def b(self) -> sp.Expr:
+        return self.mesh.b
 
     @property
     def size(self) -> int:
         return self.r * self.q
 
-    @property
-    def width(self) -> sp.Expr:
-        return (self.b - self.a) / self.q
-
-    def edge(self, k: int) -> sp.Expr:
-        """Where block k begins."""
-        return self.a + k * self.width
-
-    def local(self, k: int, point: sp.Expr) -> sp.Expr:
-        """The coordinate that runs from -1 to 1 over block k: 2qt - 2k - 1 on [0, 1]."""
-        return 2 * (point - self.a) / self.width - 2 * k - 1
+    def block(self, k: int) -> "Grid":
+        """Block k by itself."""
+        return Grid(self.r, self.mesh.block(k))

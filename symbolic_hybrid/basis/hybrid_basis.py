@@ -9,7 +9,7 @@ from symbolic_hybrid.analysis.pieces import on_triangle
 from symbolic_hybrid.analysis.singularities import check_function, check_kernel
 from symbolic_hybrid.analysis.variables import t
 from symbolic_hybrid.arithmetic.precision import isolated
-from symbolic_hybrid.basis import arguments, operational
+from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.projection import decimal_projection, exact_projection
@@ -24,6 +24,7 @@ from symbolic_hybrid.limits import (
     MAX_UNKNOWNS,
     whole_number,
 )
+from symbolic_hybrid.method import hybrid, lemma, operational
 
 
 class HybridBasis(Typeset):
@@ -39,7 +40,7 @@ class HybridBasis(Typeset):
     def __init__(self, r: int, q: int, interval: Any = (0, 1)) -> None:
         r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
         whole_number("r q", r * q, MAX_UNKNOWNS)
-        self._grid = Grid(r, q, *arguments.interval_ends(interval))
+        self._grid = Grid.equal(r, q, *arguments.interval_ends(interval))
 
     @property
     def r(self) -> int:
@@ -76,7 +77,7 @@ class HybridBasis(Typeset):
     @isolated
     def block_pulses(self, variable: sp.Symbol = t) -> sp.Matrix:
         """The q block-pulse functions b_k(t)."""
-        return HybridBasis(1, self.q, self.interval).functions(variable)
+        return hybrid.B(1, self._grid.mesh, arguments.expression(variable))
 
     @isolated
     def expand(self, Y: Any, variable: sp.Symbol = t) -> sp.Expr:
@@ -119,45 +120,44 @@ class HybridBasis(Typeset):
     @isolated
     def integration_matrix(self) -> sp.Matrix:
         """P, for which int_a^t B = P B(t) once degree r is dropped."""
-        return operational.P(self._square_grid())
+        return operational.P(self.r, self._square_grid().mesh)
 
     @isolated
     def integration_blocks(self) -> tuple[sp.Matrix, sp.Matrix]:
         """E and H, the blocks of P on and above its diagonal."""
-        return operational.E(self._grid), operational.H(self._grid)
+        return operational.E(self.r, self._width()), operational.H(self.r, self._width())
 
     @isolated
     def gram_matrix(self) -> sp.Matrix:
         """L = int_a^b B B^T."""
-        return operational.L(self._square_grid())
+        return operational.L(self.r, self._square_grid().mesh)
 
     @isolated
     def gram_block(self) -> sp.Matrix:
         """D, the diagonal block of L."""
-        return operational.D(self._grid)
+        return operational.D(self.r, self._width())
 
     @isolated
     def differentiation_matrix(self) -> sp.Matrix:
         """J, the inverse of P^T."""
-        return operational.J(self._square_grid())
+        return lemma.J(self.r, self._square_grid().mesh)
 
     @isolated
     def product_matrix(self, C: Any = None) -> sp.Matrix:
         """C-tilde, for which B B^T C = C~ B(t) up to degree r - 1. Without C, in the symbols c_1, c_2, ..."""
         size = self._square_grid().size
         C = [sp.Symbol(f"c_{i + 1}") for i in range(size)] if C is None else arguments.matrix(C, "C", size, 1)
-        return operational.tilde(self._grid, C)
+        return operational.tilde(self.r, sp.Matrix(C))
 
     @isolated
     def quadratic_form(self, S: Any = None) -> sp.Matrix:
         """The row S-hat, for which B^T S B = S^ B(t) up to degree r - 1. Without S, in the symbols s_i_j."""
         r, size = self.r, self._square_grid().size
         if S is not None:
-            return operational.hat(self._grid, arguments.matrix(S, "S", size, size))
+            return operational.hat(r, arguments.matrix(S, "S", size, size))
         diagonal_blocks = ((i, i - i % r + j) for i in range(size) for j in range(r))
-        return operational.hat(
-            self._grid, {(i, j): sp.Symbol(f"s_{i + 1}_{j + 1}") for i, j in diagonal_blocks}
-        )
+        symbols = {(i, j): sp.Symbol(f"s_{i + 1}_{j + 1}") for i, j in diagonal_blocks}
+        return operational.hat(r, sp.Matrix.from_dok(size, size, symbols))
 
     @isolated
     def derivative(self, Y: Any, order: int = 1, initial: Sequence[Any] = ()) -> sp.Matrix:
@@ -166,20 +166,21 @@ class HybridBasis(Typeset):
         if not arguments.is_list(initial) or len(initial) < order:
             raise InputError(f"Derivative {order} needs a list of {order} initial values: y(a), y'(a), ...")
         values = [arguments.expression(value) for value in list(initial)[:order]]
-        return operational.derivative(
-            self._square_grid(), arguments.matrix(Y, "Y", self._grid.size, 1), values
-        )
+        grid = self._square_grid()
+        return lemma.derivative(grid.r, grid.mesh, arguments.matrix(Y, "Y", grid.size, 1), order, values)
+
+    def _width(self) -> sp.Expr:
+        return self._grid.mesh.width(0)
 
     def _square_grid(self) -> Grid:
         whole_number("For a whole matrix, r q", self._grid.size, MAX_MATRIX_SIZE)
         return self._grid
 
     def _polynomial(self, k: int, m: int, variable: sp.Symbol) -> sp.Expr:
-        return legendre_polynomial(m, self._grid.local(k, arguments.expression(variable)))
+        return legendre_polynomial(m, self._grid.mesh.local(k, arguments.expression(variable)))
 
     def _support(self, k: int, variable: sp.Symbol) -> Any:
-        point, end = arguments.expression(variable), self._grid.edge(k + 1)
-        return sp.And(point >= self._grid.edge(k), point <= end if k == self.q - 1 else point < end)
+        return self._grid.mesh.holds(k, arguments.expression(variable))
 
 
 def grid_of(basis: HybridBasis) -> Grid:

@@ -1,10 +1,12 @@
-"""The rational matrices of one block, for any r."""
+"""The Legendre polynomials, and the matrices of one block of width 1, in FLINT's rationals."""
 
 from functools import lru_cache
-from math import comb
 
 import sympy as sp
 from flint import fmpq, fmpq_mat, fmpq_poly
+
+from symbolic_hybrid.arithmetic.multiples import as_fmpq, rational
+from symbolic_hybrid.method import legendre, operational
 
 
 @lru_cache(maxsize=256)
@@ -14,55 +16,39 @@ def legendre_coefficients(m: int) -> tuple[fmpq, ...]:
 
 
 def legendre_polynomial(m: int, x: sp.Expr) -> sp.Expr:
+    """`method.legendre.p`, but quick at a high degree: FLINT composes far faster than SymPy expands."""
     offset, rest = x.as_coeff_Add(rational=True)
     slope, variable = rest.as_coeff_Mul(rational=True)
-    if variable.is_Symbol:  # FLINT composes far faster than SymPy expands
-        p = fmpq_poly.legendre_p(m)(fmpq_poly([fmpq(int(c.p), int(c.q)) for c in (offset, slope)]))
-        return sp.Add(*(rational(c) * variable**n for n, c in enumerate(p.coeffs()) if c))
-    return sp.expand(sp.Add(*(rational(c) * x**n for n, c in enumerate(legendre_coefficients(m)) if c)))
+    if not variable.is_Symbol:
+        return legendre.p(m, x)
+    p = fmpq_poly.legendre_p(m)(fmpq_poly([as_fmpq(offset), as_fmpq(slope)]))
+    return sp.Add(*(rational(c) * variable**n for n, c in enumerate(p.coeffs()) if c))
 
 
-def integration_block(r: int) -> fmpq_mat:
-    """E for a block of width 1, from int p_m = (p_(m+1) - p_(m-1)) / (2m + 1) with p_r dropped."""
-    E = fmpq_mat(r, r)
-    E[0, 0] = fmpq(1, 2)
-    for m in range(1, r):
-        E[m, m - 1] = fmpq(-1, 2 * (2 * m + 1))
-        E[m - 1, m] = fmpq(1, 2 * (2 * m - 1))
-    return E
+@lru_cache(maxsize=32)
+def unit_blocks(r: int) -> tuple[fmpq_mat, fmpq_mat, fmpq_mat]:
+    """E^T, H^T and D."""
 
+    def transposed(block: sp.Matrix) -> fmpq_mat:
+        matrix = fmpq_mat(r, r)
+        for (i, j), entry in block.todok().items():
+            matrix[j, i] = as_fmpq(entry)
+        return matrix
 
-def carry_block(r: int) -> fmpq_mat:
-    """H for a block of width 1: only p_0 has an integral to pass on to later blocks."""
-    H = fmpq_mat(r, r)
-    H[0, 0] = 1
-    return H
-
-
-def gram_block(r: int) -> fmpq_mat:
-    """D for a block of width 1: the squared norms 1 / (2m + 1)."""
-    D = fmpq_mat(r, r)
-    for m in range(r):
-        D[m, m] = fmpq(1, 2 * m + 1)
-    return D
+    E, H, D = (transposed(block(r, sp.S.One)) for block in (operational.E, operational.H, operational.D))
+    return E, H, D
 
 
 @lru_cache(maxsize=8)
-def triple_products(r: int) -> tuple[tuple[int, int, int, fmpq], ...]:
-    """Each (i, j, m, c) below r for which c p_m is a term of p_i p_j, by Adams's formula."""
-    A = [fmpq(comb(2 * n, n), 2**n) for n in range(2 * r)]
-    return tuple(
-        (i, j, m, A[i - n] * A[n] * A[j - n] / A[i + j - n] * fmpq(2 * m + 1, 2 * (i + j - n) + 1))
-        for i in range(r)
-        for j in range(r)
-        for n in range(min(i, j) + 1)
-        if (m := i + j - 2 * n) < r
-    )
+def inverse_block(r: int) -> fmpq_mat:
+    """The inverse of E^T."""
+    return unit_blocks(r)[0].inv()
 
 
-def rational(number: fmpq) -> sp.Rational:
-    return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
-
-
-def as_sympy(matrix: fmpq_mat) -> sp.Matrix:
-    return sp.Matrix(matrix.nrows(), matrix.ncols(), [rational(entry) for entry in matrix.entries()])
+@lru_cache(maxsize=8)
+def product_table(r: int) -> fmpq_mat:
+    """The matrix that takes C to the entries of C~^T, row by row."""
+    table = fmpq_mat(r * r, r)
+    for i, j, m, c in legendre.triple_products(r):
+        table[m * r + i, j] = c if isinstance(c, fmpq) else fmpq(c.numerator, c.denominator)
+    return table

@@ -140,10 +140,10 @@ def _functions(chosen: "NamedMatrix", entries: Any) -> str:
 
     assert chosen.basis is not None
     r, q = chosen.basis.r, chosen.basis.q
-    edge = grid_of(chosen.basis).edge
+    mesh = grid_of(chosen.basis).mesh
     lines = []
     for k in range(q):
-        start, end = plain(edge(k)), plain(edge(k + 1))
+        start, end = map(plain, mesh.span(k))
         lines.append(f"On {start} <= t {'<=' if k == q - 1 else '<'} {end}, and 0 elsewhere:")
         lines += [f"  b({k + 1},{m}) = {plain(entries[k * r + m].args[0].expr)}" for m in range(r)]
     return "\n".join(lines)

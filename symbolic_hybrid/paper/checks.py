@@ -56,6 +56,15 @@ def all_checks(work: Recomputed) -> list[Check]:
     return [*checks, _order_of_factors(work)]
 
 
+def failed_substitutions(work: Recomputed) -> list[Check]:
+    """The roots that do not solve the paper's system to the digits that are reported."""
+    return [
+        Check(case.name, "Y", "residual", f"{case.name}: residual", "0", str(miss), "differs", (0, miss))
+        for case, worked in work.cases.items()
+        if (miss := worked.residual) > sp.Rational(1, 10**DIGITS)
+    ]
+
+
 def _of_section_2() -> Iterator[Check]:
     basis = HybridBasis(3, 4)
     for letter, block in zip("EHD", (*basis.integration_blocks(), basis.gram_block()), strict=True):

@@ -78,6 +78,8 @@ def details(checks: Sequence[Check], faults: Sequence[Check], work: Recomputed) 
         Heading("Example 2: the order of the factors"),
         *_orders(work),
         *(block for case in CASES for block in (Heading(caption(case)), error_table(case, checks))),
+        Heading("The roots in the paper's systems"),
+        _substituted(work),
         Heading("The error theorem"),
         *_theorem(work),
         Heading("A limit of the scheme"),
@@ -85,6 +87,14 @@ def details(checks: Sequence[Check], faults: Sequence[Check], work: Recomputed) 
         Heading("In all"),
         tally(checks, faults),  # a terminal is left showing the end
     ]
+
+
+def _substituted(work: Recomputed) -> Paragraph:
+    residual = max(worked.residual for worked in work.cases.values())
+    return Paragraph(
+        "Each computed root was put back into the algebraic system as the paper prints it, with whole "
+        f"matrices. The largest residual is ${scientific(residual, 1)}$."
+    )
 
 
 def caption(case: Case) -> str:

@@ -10,7 +10,9 @@ from mpmath import mpf
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis import HybridBasis, s, t
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import HybridWarning
+from symbolic_hybrid.method import lemma, systems
 from symbolic_hybrid.paper.printed import CASES, COARSE, FINE, POINTS, VOLTERRA, Case
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.solving.all_roots import Roots, solve_all
@@ -33,6 +35,7 @@ class Worked:
     solution: Solution
     errors: list[sp.Expr]
     theorem: ErrorBound
+    residual: sp.Expr  # the largest that the root leaves in the system as printed
 
 
 class Stalled(NamedTuple):
@@ -88,12 +91,27 @@ def _worked(case: Case) -> Worked:
     example, basis = case.example, HybridBasis(case.r, case.q)
     digits = None if case is COARSE else _WORKING_DIGITS
     solution = _solved(case, exact=digits is None)
+    K = basis.project_kernel(example.kernel, digits=digits)
+    F = basis.project(example.forcing, digits=digits)
     return Worked(
         basis,
-        basis.project_kernel(example.kernel, digits=digits),
-        basis.project(example.forcing, digits=digits),
+        K,
+        F,
         basis.project(example.initial),
         solution,
         errors_of(solution, case),
         error_bound(example.solution, solution=solution),
+        _residual(case, solution, K, F),
     )
+
+
+def _residual(case: Case, solution: Solution, K: sp.Matrix, F: sp.Matrix) -> sp.Expr:
+    """The solver uses a fast form of the system, so its root is put back into the plain one."""
+    r, blocks = case.r, grid_of(solution.basis).mesh
+    Y, K, F = (matrix.evalf(_WORKING_DIGITS) for matrix in (solution.coefficients, K, F))
+    Y1 = lemma.derivative(r, blocks, Y, 1, [sp.Integer(case.example.initial)])
+    if case.example.is_volterra:
+        residual = systems.volterra(r, blocks, Y, Y1, Y, K, F, sp.S.One)
+    else:
+        residual = systems.fredholm(r, blocks, Y, Y, Y1, K, F, sp.S.One)
+    return max(map(abs, residual))

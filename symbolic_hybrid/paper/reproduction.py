@@ -9,7 +9,7 @@ from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.paper import errata, findings, folder
 from symbolic_hybrid.paper.blocks import Block, Paragraph, as_latex, as_markdown, plain
-from symbolic_hybrid.paper.checks import Check, all_checks
+from symbolic_hybrid.paper.checks import Check, all_checks, failed_substitutions
 from symbolic_hybrid.paper.printed import COARSE
 from symbolic_hybrid.paper.recomputed import DIGITS, Recomputed, recompute
 
@@ -24,11 +24,10 @@ class Reproduction:
 
     @property
     def unexplained(self) -> tuple[Check, ...]:
-        """Differences that no erratum covers, and agreement with a value that is known to be wrong."""
+        """Differences that no erratum covers, agreement with a known misprint, and roots that fail."""
         known = {item for erratum in errata.ERRATA for item in erratum.corrections}
-        return tuple(
-            c for c in self.checks if not c.explanation and (c.verdict != "agrees" or c.item in known)
-        )
+        suspect = (c for c in self.checks if c.verdict != "agrees" or c.item in known)
+        return (*(check for check in suspect if not check.explanation), *failed_substitutions(self._work))
 
     def __bool__(self) -> bool:
         return not self.unexplained

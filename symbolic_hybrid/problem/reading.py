@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cmp_to_key
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from symbolic_hybrid.analysis.pieces import breaks_are_proven
-from symbolic_hybrid.analysis.singularities import check_function, check_kernel
+from symbolic_hybrid.analysis.pieces import breaks_are_proven, in_order
+from symbolic_hybrid.analysis.singularities import check_function
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.terms import Sum
 from symbolic_hybrid.problem.expansion import Expansion
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative, Integral, Sum, Value
 
 
 def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -> Model:
@@ -29,13 +29,15 @@ def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -
         if relation.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
             raise InputError(f"{format_expression(relation)} is not finite. The interval must be finite too.")
     a, b = interval or _implied_interval(relations)
-    expansion = Expansion(statement.unknowns, statement.variable, a, b)
+    expansion = Expansion(statement.unknowns, statement.variable, (a, b))
     equations = tuple(map(expansion.terms, statement.equations))
     model = Model(statement.unknowns, statement.variable.name, a, b, equations)
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)
-    is_assumed = not interval and (a, b) == (0, 1) and all(i.fredholm == 0 for i in model.integrals)
+    is_assumed = (
+        not interval and (a, b) == (0, 1) and all(i.is_causal for t in model.terms() for i in t.integrals)
+    )
     _check_data(model, _dummy_name(statement), is_assumed)
     _check_conditions(model)
     integrands = (
@@ -53,16 +55,12 @@ def _implied_interval(relations: Sequence[sp.Eq]) -> tuple[sp.Expr, sp.Expr]:
         points += [x for i in relation.atoms(sp.Integral) if i.has(AppliedUndef) for x in i.limits[0][1:]]
         points += [x for call in relation.atoms(AppliedUndef) for x in call.args]
         points += [x for at_point in relation.atoms(sp.Subs) for x in at_point.point]
-    points = sorted((x for x in points if x.is_number), key=cmp_to_key(_compare))
+    points = sorted((x for x in points if x.is_number), key=in_order)
     if not points or sign(points[0]) >= 0 <= sign(1 - points[-1]):
         return sp.S.Zero, sp.S.One
     if sign(points[-1] - points[0]) == 0:
         raise InputError(f"The point {points[0]} lies outside the usual interval [0, 1]. Give the interval.")
     return points[0], points[-1]
-
-
-def _compare(u: sp.Expr, v: sp.Expr) -> int:
-    return sign(u - v)
 
 
 def _dummy_name(statement: Statement) -> str:
@@ -84,35 +82,19 @@ def _check_kind(model: Model) -> None:
             )
     by_equation = [(equation, set(range(len(model.unknowns)))) for equation in model.equations]
     for group, unknowns in (*by_equation, *((terms, {u}) for u in range(len(model.unknowns)))):
-        integrals = [
-            i for term in group for i in term.integrals if any(d.unknown in unknowns for d in i.factors)
-        ]
         if any(d.unknown in unknowns for term in group for d in term.local):
             continue
+        factors = (factor for term in group for factor in term.factors)
+        integrals = [factor for factor in factors if any(d.unknown in unknowns for d in factor.derivatives())]
         if not integrals:
             raise InputError(f"An equation holds no unknown function of {model.variable}.")
-        if any(integral.fredholm != 0 and integral.below != 0 for integral in integrals):
-            if all(_starts_inside(integral) for integral in integrals):
-                raise InputError(
-                    "This Volterra equation of the first kind starts inside the interval. Solve it on each "
-                    "side of that point by itself."
-                )
-            raise InputError(
-                "This is a Fredholm equation of the first kind: the unknown stands only under an integral "
-                "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
-            )
-
-
-def _starts_inside(integral: Integral) -> bool:
-    """Whether it runs from a fixed inner point to t, so that its kernel is 0 for s > t beyond that point."""
-    cut_off = {cases: cases.args[-1].expr for cases in integral.fredholm.atoms(sp.Piecewise)}
-    return bool(integral.volterra != 0 and cut_off and integral.fredholm.xreplace(cut_off) == 0)
+        for integral in integrals:
+            if fault := integral.fault_when_alone():
+                raise InputError(fault)
 
 
 def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:
-    if any(term.local or term.coefficient.has(T) for term in terms) or any(
-        i.volterra != 0 or i.fredholm.has(T) for term in terms for i in term.integrals
-    ):
+    if any(term.coefficient.has(T) or not all(f.is_constant for f in term.factors) for term in terms):
         raise InputError(
             f"The condition {format_expression(typed)} depends on {model.variable}. A condition holds values "
             "at fixed points, or integrals with fixed limits."
@@ -120,11 +102,10 @@ def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:
     unknown = [term for term in terms if term.degree]
     if not unknown:
         raise InputError(f"The condition {format_expression(typed)} says nothing of the unknown.")
-    value = unknown[0].factors[0]
+    start = unknown[0].factors[0].start(model.a)
     is_plain = sum(len(term.factors) for term in terms) == 1
-    if not (is_plain and isinstance(value, Value) and model.is_start(value)):
+    if not is_plain or start is None or start not in model.starts:
         return replace(model, conditions=(*model.conditions, terms))
-    start = Derivative(value.unknown, value.order)
     if start in dict(model.initial):
         raise InputError(f"Two conditions give {model.name(start)}({format_expression(model.a)}). Keep one.")
     given = -sp.Add(*(term.coefficient for term in terms if not term.factors)) / unknown[0].coefficient
@@ -133,9 +114,8 @@ def _with_condition(model: Model, terms: Sum, typed: sp.Eq) -> Model:
 
 def _check_data(model: Model, dummy: str, is_interval_assumed: bool) -> None:
     a, b, names = model.a, model.b, (model.variable, dummy)
-    for integral in model.integrals:
-        check_kernel(integral.below, a, b, "below", names)
-        check_kernel(integral.fredholm, a, b, "above", names)
+    for operator in model.operators:
+        operator.check(a, b, names)
     for part in (*(term.coefficient for term in model.terms()), *(c for _, c in model.initial)):
         try:
             check_function(part, a, b, names)
@@ -169,8 +149,7 @@ def _check_conditions(model: Model) -> None:
             f"Too {'few' if given < needed else 'many'} conditions: {reason}, but {given} "
             f"{'is' if given == 1 else 'are'} given.{operator_hint(model)}"
         )
-    inside = [d for integral in model.integrals for d in integral.factors]
-    for derivative in (*inside, *(Derivative(value.unknown, value.order) for value in model.values)):
+    for derivative in (d for term in model.terms() for d in term.all_derivatives()):
         if derivative.order > (order := model.orders[derivative.unknown]):
             highest = model.name(Derivative(derivative.unknown, order))
             raise InputError(

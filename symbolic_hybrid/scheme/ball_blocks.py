@@ -4,30 +4,27 @@ from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
 import sympy as sp
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.functions import ball, is_enclosed
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.ball_projection import project_balls
 from symbolic_hybrid.basis.projection.kernel_quadrature import KernelQuadrature
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MATRIX_SIZE, whole_number
-from symbolic_hybrid.scheme.blocks import Blocks
 
 CHECK_BITS = 64  # a root is confirmed by solving again with so many more
-
-KernelBlocks = Callable[[int, int], arb_mat]
 
 
 class BallBlocks(Blocks):
     def __init__(self, grid: Grid) -> None:
         self.unproven: list[sp.Expr] = []  # the data whose radii are only estimates
-        self._projected: dict[sp.Expr, list[arb]] = {}
         super().__init__(grid)
 
-    def matrix(self, rows: int, columns: int, entries: Sequence[arb]) -> arb_mat:
+    def matrix(self, rows: int, columns: int, entries: Sequence[arb | fmpq]) -> arb_mat:
         return arb_mat(rows, columns, entries)
 
     def rational(self, matrix: fmpq_mat) -> arb_mat:
@@ -42,26 +39,23 @@ class BallBlocks(Blocks):
             self.unproven.append(constant)
         return value
 
-    def coefficients(self, f: sp.Expr) -> list[arb]:
-        if T not in f.free_symbols:
-            return [self.number(f), *[arb(0)] * (self.grid.r - 1)] * self.grid.q
-        if f not in self._projected:
-            self._projected[f], proven = project_balls(self.grid, f)
-            if not proven:
-                self.unproven.append(f)
-        return self._projected[f]
+    def coefficients(self, f: sp.Expr, blocks: Sequence[int]) -> list[arb]:
+        entries, proven = project_balls(self.grid, f, blocks=blocks)
+        if not proven:
+            self.unproven.append(f)
+        return entries
 
-    def kernel_blocks(self, kernel: sp.Expr) -> KernelBlocks:
-        """Their quadrature is most of the work, so it is done once for a solve and its check."""
+    def kernel_block(self, kernel: sp.Expr, k: int, l: int) -> arb_mat:
+        """Its quadrature is most of the work, so it is done once for a solve and its check."""
         whole_number("For a kernel that does not separate, r q", self.grid.size, 2 * MAX_MATRIX_SIZE)
         self.unproven.append(kernel)
         by_bits = _projections(self.grid, kernel)
         if max(by_bits, default=0) < current_bits():
             with working_precision(current_bits() + CHECK_BITS):
                 by_bits[current_bits()] = cache(KernelQuadrature(self.grid, kernel).block)
-        return by_bits[max(by_bits)]
+        return by_bits[max(by_bits)](k, l)
 
 
 @lru_cache(maxsize=8)
-def _projections(grid: Grid, kernel: sp.Expr) -> dict[int, KernelBlocks]:
+def _projections(grid: Grid, kernel: sp.Expr) -> dict[int, Callable[[int, int], arb_mat]]:
     return {}

@@ -99,7 +99,7 @@ def _rank(solution: Solution) -> tuple[float, float]:
     """By the miss of the starting values, and without conditions by the defect. Rounding decides nothing."""
     root = rounded_root_of(solution).root
     noise = 10.0 ** -min(solution.digits, 200)
-    gaps = [float(root.gap(start, slice(1))) for start in root.model.starts]
+    gaps = [float(root.gap_on(start, 0)) for start in root.model.starts]
     miss = max(gaps) if gaps else float(solution.defect)
     size = float(root.size)
     return (miss if miss > noise * size else 0.0), size

@@ -6,8 +6,7 @@ from typing import Any
 from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import HybridWarning
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.branches.branch import ROUGH, Branch
 from symbolic_hybrid.solving.branches.candidates import jump
 from symbolic_hybrid.solving.root import Root
@@ -27,8 +26,9 @@ def warn_of_doubts(solution: Solution, branch: Branch) -> None:
         with working_precision(root.bits):
             size, edge = jump(root)
         if size > max(1000 * root.roughness(), 1e-12):
+            place = shown(root.grid.mesh.edges[edge])
             _warn(
-                f"The solution or a slope jumps at {root.model.variable} = {shown(root.grid.edge(edge))}, "
+                f"The solution or a slope jumps at {root.model.variable} = {place}, "
                 "where the data do not: it changes branch there. A guess may lead to a smooth one."
             )
     if rounded.is_multiple:
@@ -46,11 +46,11 @@ def rivals_message(root: Root, rivals: list[Root]) -> str:
     ]
 
     def separation(place: tuple[Derivative, Any]) -> float:
-        least = min(float(abs(value_at(root, *place) - value_at(rival, *place))) for rival in rivals)
+        least = min(float(abs(root.value_at(*place) - rival.value_at(*place))) for rival in rivals)
         return float(f"{least:.3g}")  # of places that are about as good, the first is taken
 
     y, point = max(places, key=separation)
-    values = [float(value_at(each, y, point)) for each in (root, *rivals)]
+    values = [float(each.value_at(y, point)) for each in (root, *rivals)]
     ours, *theirs = (f"{value:.6g}" for value in values)
     name = f"{model.name(y)}({shown(point)})"
     subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"

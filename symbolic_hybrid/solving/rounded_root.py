@@ -14,8 +14,7 @@ from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
 from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.root import Root
@@ -57,7 +56,10 @@ class RoundedRoot:
     def decimals(self) -> list[list[sp.Rational]]:
         """The coefficients of each unknown."""
         with working_precision(self.root.bits):
-            return [[_rounded(x, self.last_place) for x in self.root.entries(u)] for u in self._unknowns]
+            return [
+                [_rounded(x, self.last_place) for x in self.root.entries(y)]
+                for y in self.root.model.functions
+            ]
 
     def values(self, point: sp.Expr, order: int = 0) -> list[sp.Rational]:
         """The value of each unknown, or of a derivative, whose digits count from its own size."""
@@ -68,11 +70,11 @@ class RoundedRoot:
             last_place = self.last_place
             if order:
                 last_place = self._last_place_for(max(map(root.scale_of, derivatives)))
-            return [_rounded(value_at(root, d, point), last_place) for d in derivatives]
+            return [_rounded(root.value_at(d, point), last_place) for d in derivatives]
 
     def value(self, unknown: int, point: sp.Expr) -> sp.Rational:
         with working_precision(self.root.bits):
-            return _rounded(value_at(self.root, Derivative(unknown, 0), point), self.last_place)
+            return _rounded(self.root.value_at(Derivative(unknown, 0), point), self.last_place)
 
     def error(self, unknown: int, known: sp.Expr, point: sp.Expr | None = None) -> sp.Rational:
         """The distance from a function of T at a point; without one, the largest over the interval."""

@@ -90,8 +90,8 @@ class Solution(Typeset):
             columns = self._rounded.columns(form.entries)
             return self._by_name([_unexpanded(basis, Y, variable) for Y in columns])
         # Powers of t cancel each other, so their coefficients need more digits than the values have.
-        reach = max(abs(float(ball(end / self._root.grid.width))) for end in basis.interval)
-        digits = kept_digits(self.digits) + math.ceil((self.r - 1) * math.log10(8 * reach + 4))
+        lost_bits = (self.r - 1) * (self._root.grid.mesh.cancelled_bits + 4)
+        digits = kept_digits(self.digits) + math.ceil(lost_bits * math.log10(2))
         expansions = (basis.expand(Y, variable) for Y in self._rounded.decimals)
         return self._by_name([_in_floats(cases, variable, digits) for cases in expansions])
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 from flint import arb
 
-from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
@@ -21,7 +21,6 @@ from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.given import model_of, read_guess
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.polynomials import TooLarge
-from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.accuracy.choice import choose_basis
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.doubts import warn_of_doubts
@@ -143,7 +142,7 @@ def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) ->
         return
     reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
     root = rounded_root_of(solution).root
-    inside = [x for x in root.model.breaks(T) if sign(place_on(root.grid, x)[1] + 1)]
+    inside = [x for x in root.model.breaks if sign(root.grid.mesh.locate(x)[1] + 1)]
     if inside:
         cure = f"The data break at {shown(inside[0])}, inside a block; a block must end there."
     elif is_chosen:

@@ -154,7 +154,7 @@ def test_a_tiny_term_beside_a_constant_keeps_its_digits():
 
 
 def test_a_formula_that_cancels_keeps_its_digits():
-    grid = Grid(1, 1, sp.S.Zero, sp.S.One)
+    grid = Grid.equal(1, 1, sp.S.Zero, sp.S.One)
     with working_precision(64):
         (mean,) = project_balls(grid, sqrt(T + 10**60) - 10**30).entries
         assert abs(mean * 4 * 10**30 - 1) < 1e-12
@@ -185,7 +185,7 @@ def test_a_zero_that_is_not_certain_comes_with_a_warning():
 )
 def test_balls_hold_the_exact_entries_and_say_whether_that_is_proven(f, proven):
     with working_precision(80):
-        found = project_balls(Grid(3, 2, sp.S.Zero, sp.S.One), f)
+        found = project_balls(Grid.equal(3, 2, sp.S.Zero, sp.S.One), f)
     assert found.proven == proven
     with working_precision(1000):
         exact = map(ball, HybridBasis(3, 2).project(f.subs(T, t)))

@@ -12,6 +12,7 @@ from symbolic_hybrid.analysis.variables import S, T, s, t
 from symbolic_hybrid.analysis.waves import antiderivative, as_waves
 from symbolic_hybrid.arithmetic.balls import log2, power_of_two
 from symbolic_hybrid.arithmetic.budget import checkpoint, within_budget
+from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.arithmetic.precision import working_precision
@@ -155,11 +156,10 @@ def _confirmed(f: sp.Expr, moments: Moments, limits: Sequence[Limits]) -> bool:
 
 
 def _agrees(claimed: sp.Expr, measured: arb) -> bool:
-    for bits in (256, 4096):  # closed forms cancel
-        with working_precision(bits):
-            if abs(ball(claimed) - measured) < abs(measured) * power_of_two(-48) + 64 * measured.rad():
-                return True
-    return False
+    def is_near() -> bool | None:
+        return abs(ball(claimed) - measured) < abs(measured) * power_of_two(-48) + 64 * measured.rad() or None
+
+    return bool(at_rising_precision(is_near, (256, 4096)))  # closed forms cancel
 
 
 def _trials(parameters: set[sp.Symbol]) -> Iterator[dict[sp.Symbol, sp.Expr]]:

@@ -1,6 +1,8 @@
 """The coefficients of a function as balls, at the working precision."""
 
 import math
+from collections.abc import Collection
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import sympy as sp
@@ -10,6 +12,7 @@ from symbolic_hybrid.analysis.pieces import breaks_are_proven
 from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.analysis.waves import Complex, Waves, as_waves
 from symbolic_hybrid.arithmetic.balls import largest, log2
+from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
 from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation, exponents, is_enclosed
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import Panel, QuadratureFailure, legendre_moments
@@ -29,9 +32,14 @@ class Enclosure(NamedTuple):
     proven: bool  # else the radii are estimates
 
 
-def project_balls(grid: Grid, f: sp.Expr, by_block: bool = False) -> Enclosure:
-    """The rq coefficients of f(T), to the working precision of the largest overall or in each block."""
-    all_cells = cells(f, grid)
+def project_balls(
+    grid: Grid, f: sp.Expr, by_block: bool = False, blocks: Collection[int] | None = None
+) -> Enclosure:
+    """The coefficients of f(T) on some blocks or all, to the working precision of the largest overall.
+
+    With `by_block`, that is the largest of each block.
+    """
+    all_cells = cells(f, grid.mesh, blocks)
     parts = [(cell, waves) for cell in all_cells if (waves := as_waves(cell.formula)) is not None]
     if len(parts) < len(all_cells):
         entries, proven = _by_quadrature(grid, f, all_cells, by_block)
@@ -54,16 +62,18 @@ def _lost_bits(entries: list[arb]) -> float:
 
 def _in_closed_form(grid: Grid, f: sp.Expr, parts: list[tuple[Cell, Waves]]) -> list[arb]:
     """Closed forms cancel, by about r log(rq) bits, so precision rises until the balls are narrow."""
-    bits, extra = current_bits(), 32 + smallest_bits(grid)
-    while True:
-        with working_precision(bits + extra):
-            entries = [z.real for block in wave_coefficients(grid, parts, _complex_ball) for z in block]
-        finite = all(entry.is_finite() for entry in entries)
-        if finite and (_lost_bits(entries) <= 0 or extra > _MOST_EXTRA_BITS):
-            return entries
-        if extra > _MOST_EXTRA_BITS:
-            raise InputError(f"{shown(f)} is not real and finite.")
-        extra *= 4
+    bits, first = current_bits(), 32 + smallest_bits(grid)
+
+    def narrow_entries() -> list[arb] | None:
+        entries = [z.real for block in wave_coefficients(grid, parts, _complex_ball).values() for z in block]
+        extra = current_bits() - bits
+        is_narrow = _lost_bits(entries) <= extra or extra > _MOST_EXTRA_BITS
+        return entries if is_narrow and all(entry.is_finite() for entry in entries) else None
+
+    extras = takewhile(lambda extra: extra <= 4 * _MOST_EXTRA_BITS, (first * 4**n for n in count()))
+    if (entries := at_rising_precision(narrow_entries, extras, bits)) is None:
+        raise InputError(f"{shown(f)} is not real and finite.")
+    return entries
 
 
 def _complex_ball(number: Complex) -> acb:
@@ -72,24 +82,29 @@ def _complex_ball(number: Complex) -> acb:
 
 def _by_quadrature(grid: Grid, f: sp.Expr, all_cells: list[Cell], by_block: bool) -> Enclosure:
     """A formula can cancel too, as sqrt(t + 10^60) - 10^30 does. Then quadrature is given more bits."""
-    for extra in _RETRIES:
-        with working_precision(current_bits() + extra):
-            found = _once_by_quadrature(grid, f, all_cells, by_block)
-        if _lost_bits(found.entries) <= _QUADRATURE_LOSS:
-            break
+    bits = current_bits()
+
+    def narrow_enclosure() -> Enclosure | None:
+        found, extra = _once_by_quadrature(grid, f, all_cells, by_block), current_bits() - bits
+        is_narrow = _lost_bits(found.entries) <= extra + _QUADRATURE_LOSS
+        return found if is_narrow or extra == _RETRIES[-1] else None
+
+    found = at_rising_precision(narrow_enclosure, _RETRIES, bits)
+    assert found is not None
     return found
 
 
 def _once_by_quadrature(grid: Grid, f: sp.Expr, all_cells: list[Cell], by_block: bool) -> Enclosure:
     with working_precision(_ROOM_FOR_ENDS * current_bits() + 128):
-        a, w = ball(grid.a), ball(grid.width) / 2
+        places = {k: i for i, k in enumerate(dict.fromkeys(cell.block for cell in all_cells))}
         on_balls = {
             g: (ball_function(g, T), continuation(g, T), exponents(g, T))
             for g in {cell.formula for cell in all_cells}
         }
-        panels = [
-            Panel(k, a + (2 * k + 1) * w, w, ball(x0), ball(x1), *on_balls[g]) for k, x0, x1, g in all_cells
-        ]
+        panels = []
+        for k, x0, x1, formula in all_cells:
+            centre, radius = grid.mesh.centre_and_radius(k)
+            panels.append(Panel(places[k], centre, radius, ball(x0), ball(x1), *on_balls[formula]))
     try:
         blocks, proven = legendre_moments(panels, grid.r, by_block)
     except QuadratureFailure as failure:

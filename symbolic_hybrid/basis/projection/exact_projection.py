@@ -13,12 +13,12 @@ from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.analysis.waves import Complex, antiderivative, as_waves
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
-from symbolic_hybrid.basis.operational import from_blocks
 from symbolic_hybrid.basis.projection.antiderivatives import Integrator, Limits, unevaluated
 from symbolic_hybrid.basis.projection.cells import Cell, cells
 from symbolic_hybrid.basis.projection.exponential_sum import ExponentialSum
 from symbolic_hybrid.basis.projection.moments import wave_coefficients
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.method.operational import from_blocks
 
 __all__ = [
     "Integrator",
@@ -37,7 +37,7 @@ def project(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[sp.Expr]:
 
 def _coefficients(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[ExponentialSum]:
     try:
-        all_cells = cells(f, grid)
+        all_cells = cells(f, grid.mesh)
     except InputError:
         if not _has_parameters(grid, f):
             raise
@@ -48,10 +48,10 @@ def _coefficients(grid: Grid, f: sp.Expr, integrate: Integrator) -> list[Exponen
     blocks = wave_coefficients(grid, closed, ExponentialSum.of)
     for k, x0, x1, formula in all_cells:
         if (other := parts[formula][1]) != 0:
-            lower, upper = (grid.edge(k) + grid.width * (x + 1) / 2 for x in (x0, x1))
+            lower, upper = grid.mesh.point(k, x0), grid.mesh.point(k, x1)
             for m, moment in enumerate(_against_hybrids(grid, other, [k], [(T, lower, upper)], integrate)):
                 blocks[k][m] += ExponentialSum.of(Complex(moment))
-    return [entry for block in blocks for entry in block]
+    return [entry for block in blocks.values() for entry in block]
 
 
 def has_closed_form(grid: Grid, f: sp.Expr) -> bool:
@@ -76,7 +76,7 @@ def _split(f: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 @lru_cache(maxsize=1024)
 def _hybrid(grid: Grid, k: int, m: int, variable: sp.Symbol) -> sp.Expr:
-    return legendre_polynomial(m, grid.local(k, variable))
+    return legendre_polynomial(m, grid.mesh.local(k, variable))
 
 
 def _against_hybrids(
@@ -86,7 +86,7 @@ def _against_hybrids(
     moments, variables, entries = integrate.moments(f, grid.r, *limits), [x for x, _, _ in limits], []
     for degrees in product(range(grid.r), repeat=len(limits)):
         hybrids = [_hybrid(grid, *which) for which in zip(blocks, degrees, variables, strict=True)]
-        norm = math.prod(grid.width / (2 * m + 1) for m in degrees)
+        norm = math.prod(grid.mesh.width(k) / (2 * m + 1) for k, m in zip(blocks, degrees, strict=True))
         if moments is None:
             entries.append(unevaluated(f * sp.Mul(*hybrids), *limits) / norm)
         else:
@@ -97,7 +97,7 @@ def _against_hybrids(
 
 def project_kernel(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> sp.Matrix:
     """g_ij = <B_i, <g, B_j>> / (<B_i, B_i> <B_j, B_j>) for g(T, S), which may break on the diagonal."""
-    return from_blocks(grid, kernel_blocks(grid, kernel, integrate))
+    return from_blocks(grid.r, grid.q, kernel_blocks(grid, kernel, integrate))
 
 
 def kernel_blocks(grid: Grid, kernel: sp.Expr, integrate: Integrator) -> Callable[[int, int], sp.Matrix]:
@@ -120,7 +120,7 @@ def smooth_kernel_blocks(
     """Block (k, l) of the projection of a kernel with no break on the diagonal."""
     r, pairs = grid.r, separate(kernel)
     if pairs is None:
-        return lambda k, l: _double_integrals(grid, k, l, kernel, grid.edge(l), grid.edge(l + 1), integrate)
+        return lambda k, l: _double_integrals(grid, k, l, kernel, grid.mesh.span(l), integrate)
     factors = [(_coefficients(grid, a, integrate), _coefficients(grid, b, integrate)) for a, b in pairs]
 
     def entry(i: int, j: int) -> sp.Expr:
@@ -131,20 +131,20 @@ def smooth_kernel_blocks(
 
 def _triangle(grid: Grid, k: int, kernel: sp.Expr, below: bool, integrate: Integrator) -> sp.Matrix:
     """The share of diagonal block k that comes from s < t (`below`) or from s > t."""
-    start, end = grid.edge(k), grid.edge(k + 1)
-    lower, upper = (start, T) if below else (T, end)
+    start, end = grid.mesh.span(k)
+    ends = (start, T) if below else (T, end)
     pairs = separate(kernel)
-    if pairs is None or not all(has_closed_form(Grid(1, 1, start, end), b) for _, b in pairs):
-        return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
+    if pairs is None or not all(has_closed_form(grid.block(k), b) for _, b in pairs):
+        return _double_integrals(grid, k, k, kernel, ends, integrate)
     columns = []
     for j in range(grid.r):
         inner = sp.S.Zero
         for a, b in pairs:
             primitive = _primitive(b * _hybrid(grid, k, j, T), start, end)
             if primitive is None:
-                return _double_integrals(grid, k, k, kernel, lower, upper, integrate)
+                return _double_integrals(grid, k, k, kernel, ends, integrate)
             inner += a * (primitive if below else primitive.subs(T, end) - primitive)
-        columns.append(project(Grid(grid.r, 1, start, end), inner * (2 * j + 1) / grid.width, integrate))
+        columns.append(project(grid.block(k), inner * (2 * j + 1) / grid.mesh.width(k), integrate))
     return sp.Matrix(columns).T
 
 
@@ -162,7 +162,7 @@ def _primitive(f: sp.Expr, start: sp.Expr, end: sp.Expr) -> sp.Expr | None:
 
 
 def _double_integrals(
-    grid: Grid, k: int, l: int, kernel: sp.Expr, lower: sp.Expr, upper: sp.Expr, integrate: Integrator
+    grid: Grid, k: int, l: int, kernel: sp.Expr, inner: tuple[sp.Expr, sp.Expr], integrate: Integrator
 ) -> sp.Matrix:
-    limits = [(S, lower, upper), (T, grid.edge(k), grid.edge(k + 1))]
+    limits = [(S, *inner), (T, *grid.mesh.span(k))]
     return sp.Matrix(grid.r, grid.r, _against_hybrids(grid, kernel, [l, k], limits, integrate)).T

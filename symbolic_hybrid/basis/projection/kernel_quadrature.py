@@ -39,10 +39,10 @@ class KernelQuadrature:
         self._nodes = 2 * math.ceil(grid.r / 4 + self._bits / 24)
         self._scale = arb(0)
         with working_precision(self._bits + _GUARD_BITS):
-            self._a, self._w = ball(grid.a), ball(grid.width) / 2
+            self._blocks = [grid.mesh.centre_and_radius(k) for k in range(grid.q)]
             self._spans: dict[tuple[sp.Symbol, int], list[Span]] = {}
             for variable in (T, S):
-                for k, x0, x1, _ in kernel_cells(kernel, variable, grid):
+                for k, x0, x1, _ in kernel_cells(kernel, variable, grid.mesh):
                     self._spans.setdefault((variable, k), []).append((ball(x0), ball(x1)))
 
     def block(self, k: int, l: int) -> arb_mat:
@@ -73,7 +73,8 @@ class KernelQuadrature:
         return [(span[0] + span[1] + (span[1] - span[0]) * x) / 2 for x, _ in gauss_rule(n, current_bits())]
 
     def _points(self, k: int, n: int, span: Span) -> list[arb]:
-        return [self._a + self._w * (2 * k + 1 + x) for x in self._local_nodes(n, span)]
+        centre, radius = self._blocks[k]
+        return [centre + radius * x for x in self._local_nodes(n, span)]
 
     def _rectangle(self, k: int, l: int, n: int, outer: Span, inner: Span) -> arb_mat:
         r, ts, ss = self._grid.r, self._points(k, n, outer), self._points(l, n + 2, inner)
@@ -91,10 +92,10 @@ class KernelQuadrature:
     def _converged(self, by_rule: Callable[[int], arb_mat], k: int, l: int) -> arb_mat:
         report(f"projecting the kernel, block row {k + 1} of {self._grid.q}")
         with working_precision(self._bits + _GUARD_BITS):
-            block = [self._a + self._w * arb(2 * index + 1, 1) for index in (k, l)]
+            block = [widened(*self._blocks[index]) for index in (k, l)]
             n = max(self._nodes, fewest_nodes((u(*block) for u in self._exponents), self._bits))
             most = 2 * self._grid.r + self._bits + 64
-            coarse = by_rule(n) if n < most else None
+            coarse = by_rule(n) if n < most else arb_mat(0, 0)
             gaps: list[tuple[int, float]] = []
             while n < most:
                 finer = n + 2 * math.ceil(n / 8)

@@ -17,17 +17,17 @@ Scalar = Any  # has +, -, *, 1 / z and exp(), and multiplies with fmpq
 
 def wave_coefficients(
     grid: Grid, parts: Iterable[tuple[Cell, Waves]], scalar: Callable[[Complex], Scalar]
-) -> list[list[Scalar]]:
+) -> dict[int, list[Scalar]]:
     """f_km = (2m+1)/2 int f p_m dx, block by block, for f given as waves on cells.
 
     With t = c + w x on a block, t^n e^(zt) = e^(zc) (c + w x)^n e^(zwx). So the integrals of
-    p_m x^j e^(zwx) are the same on every block, and are found once.
+    p_m x^j e^(zwx) are the same on all blocks of one width, and are found once.
     """
-    zero, a, w = (scalar(Complex(value)) for value in (sp.S.Zero, grid.a, grid.width / 2))
-    coefficients = [[zero] * grid.r for _ in range(grid.q)]
+    zero = scalar(Complex())
+    coefficients: dict[int, list[Scalar]] = {}
     prepared: dict[tuple[sp.Expr, ...], list[tuple[Any, ...]]] = {}
 
-    def prepare(cell: Cell, waves: Waves) -> list[tuple[Any, ...]]:
+    def prepare(cell: Cell, waves: Waves, w: Scalar) -> list[tuple[Any, ...]]:
         groups: dict[tuple[Complex, Complex], dict[int, Scalar]] = {}
         for wave, amplitude in waves.items():
             groups.setdefault((wave.rate, wave.phase), {})[wave.power] = scalar(amplitude)
@@ -43,9 +43,12 @@ def wave_coefficients(
         ]
 
     for cell, waves in parts:
-        if (key := cell[1:]) not in prepared:
-            prepared[key] = prepare(cell, waves)
-        centre, block = a + w * fmpq(2 * cell.block + 1), coefficients[cell.block]
+        width = grid.mesh.width(cell.block)
+        w = scalar(Complex(width)) * fmpq(1, 2)
+        centre = scalar(Complex(grid.mesh.edges[cell.block])) + w
+        if (key := (width, *cell[1:])) not in prepared:
+            prepared[key] = prepare(cell, waves, w)
+        block = coefficients.setdefault(cell.block, [zero] * grid.r)
         for rate, phase, polynomial, moments in prepared[key]:
             envelope = (rate * centre + phase).exp()
             for c, of_power in zip(_shifted(polynomial, centre, w), moments, strict=True):

@@ -33,10 +33,10 @@ def zero_test(grid: Grid, f: sp.Expr) -> Callable[[int], bool]:
 
     @cache
     def degrees(k: int) -> set[int]:
-        block = Grid(grid.r, 1, grid.edge(k), grid.edge(k + 1))
+        block = grid.block(k)
         if has_closed_form(block, f):
             return {m for m, entry in enumerate(project(block, f, Integrator(0))) if _is_zero(entry)}
-        pieces = cells(f, block)
+        pieces = cells(f, block.mesh)
         g = _centred(pieces[0].formula if len(pieces) == 1 else f, grid, {T: k})
         parity = _parity(g, g.xreplace({T: -T}))
         return {m for m in range(grid.r) if parity * (-1) ** m < 0}
@@ -72,7 +72,8 @@ def _one_kernel_test(grid: Grid, kernel: sp.Expr) -> Callable[[int, int], bool]:
         formula = kernel if k == l else sides[k > l]
         if (tests := factor_tests(formula)) is not None and all(a(i) or b(j) for a, b in tests):
             return True
-        of_weight = ((-1) ** m, (-1) ** n, (-1) ** (m + n), m == n, m == n)  # p_m(t) p_n(s), likewise
+        swaps = m == n and grid.mesh.width(k) == grid.mesh.width(l)
+        of_weight = ((-1) ** m, (-1) ** n, (-1) ** (m + n), swaps, swaps)  # p_m(t) p_n(s), likewise
         if any(u * v < 0 for u, v in zip(parities(formula, k, l), of_weight, strict=True)):
             return True
         return closed and _is_zero(exact_blocks()(k, l)[m, n])
@@ -91,7 +92,7 @@ def _is_zero(closed_form: sp.Expr) -> bool:
 
 
 def _centred(f: sp.Expr, grid: Grid, blocks: dict[sp.Symbol, int]) -> sp.Expr:
-    return f.xreplace({x: x + grid.edge(k) + grid.width / 2 for x, k in blocks.items()})
+    return f.xreplace({x: x + grid.mesh.point(k, sp.S.Zero) for x, k in blocks.items()})
 
 
 def _parity(f: sp.Expr, image: sp.Expr) -> int:

@@ -51,7 +51,7 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
 
 
 def block_width(basis: HybridBasis) -> sp.Expr:
-    return sp.factor_terms(grid_of(basis).width)
+    return sp.factor_terms(grid_of(basis).mesh.width(0))
 
 
 def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
@@ -71,7 +71,7 @@ def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     multiplied_out = has_plain_ends(basis)
     items = []
     for k in range(basis.q):
-        ends = ", ".join(formula(grid_of(basis).edge(n), True) for n in (k, k + 1))
+        ends = ", ".join(formula(edge, True) for edge in grid_of(basis).mesh.span(k))
         chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
         x = local(basis, k, variable)
         for m in range(basis.r):

@@ -156,7 +156,7 @@ def _by_cases(
     if basis.q == 1:
         return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
     signs = ["<"] * (basis.q - 1) + [r"\le"]
-    edges = [formula(grid_of(basis).edge(k), True) for k in range(basis.q + 1)]
+    edges = [formula(edge, True) for edge in grid_of(basis).mesh.edges]
     ranges = [rf"{edges[k]} \le {formula(t)} {sign} {edges[k + 1]}" for k, sign in enumerate(signs)]
     room = PAGE - width(left) - max(map(width, ranges)) - 4.8
     if room > PAGE / 3:

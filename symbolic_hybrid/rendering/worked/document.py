@@ -107,7 +107,7 @@ def _stated(problem: Problem, form: MatrixForm) -> str:
     text = f"We solve\n{problem_latex(problem, '.')}"
     if typed == rearranged:
         return text
-    if any(integral.fredholm != 0 and integral.volterra != 0 for integral in form.model.integrals):
+    if form.has_split_kernel:
         text += "\nA kernel with a different formula on each side of the diagonal gives two integrals."
     return f"{text}\nWith the unknown terms on the left, this reads\n{rearranged}"
 

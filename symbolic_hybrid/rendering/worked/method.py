@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
-from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.partners import ONE
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.breaking import Piece
 from symbolic_hybrid.rendering.latex.formulas import formula, ordered_terms
 from symbolic_hybrid.rendering.latex.matrices import matrix_latex
 from symbolic_hybrid.rendering.latex.named_latex import basis_latex, local, named_latex
 from symbolic_hybrid.rendering.named import NamedMatrix
-from symbolic_hybrid.rendering.worked.matrix_form import ONE, ROOM, MatrixForm, multiple_of_one
+from symbolic_hybrid.rendering.worked.matrix_form import ROOM, MatrixForm, multiple_of_one
 
 _MOST_FUNCTIONS_LISTED = 24
 _LARGEST_PRODUCT_SHOWN = 5
@@ -37,7 +38,9 @@ class Method:
         if r * q <= _MOST_FUNCTIONS_LISTED:
             chi = r". With $\chi_A$ for the function that is $1$ on $A$ and $0$ elsewhere," if q > 1 else ":"
             listing = f"{chi}\n{basis_latex(basis, form.t, '.')}"
-        expansions = [rf"{form.value(y, form.t)} \simeq B^T({t}) {form.vector(y)}" for y in form.unknowns]
+        expansions = [
+            rf"{form.value(y, form.t)} \simeq B^T({t}) {form.vector(y)}" for y in self._model.functions
+        ]
         yield (
             f"We take $q = {q}$ for the number of equal blocks of the interval, and on each block the "
             f"Legendre polynomials $p_{m}$ of degree ${m} < r = {r}$. The hybrid function $b_{{{k}{m}}}$ "
@@ -68,9 +71,12 @@ class Method:
         form, model = self._form, self._model
         if not model.starts:
             return
-        derivatives = [Derivative(u, i + 1) for u, i in model.starts]
+        derivatives = [start.next for start in model.starts]
         lines = [(form.vector(derivative), self._by_lemma(derivative)) for derivative in derivatives]
-        starts = [(form.vector(start, True), self._start(start)) for start in model.starts]
+        starts = [
+            (form.coefficients(start.unknown, start.order, True), self._start(start))
+            for start in model.starts
+        ]
         free = ", ".join(f"${form.value(start, model.a)}$" for start in model.free_starts)
         yield (
             "A function is its starting value plus the integral of its derivative. In coefficients this "
@@ -82,10 +88,10 @@ class Method:
         ) + (f"\nA starting value that no condition gives is one more unknown: here {free}." if free else "")
 
     def _by_lemma(self, derivative: Derivative) -> list[Piece]:
-        (u, n), vector = derivative, self._form.vector
+        u, n, vector = derivative.unknown, derivative.order, self._form.coefficients
         powers = {k: "J" if k == 1 else f"J^{{{k}}}" for k in range(1, n + 1)}
-        starts = (Piece(f" - {J} {vector(Derivative(u, n - k), True)}") for k, J in powers.items())
-        return [Piece(f"{powers[n]} {vector(Derivative(u, 0))}"), *starts]
+        starts = (Piece(f" - {J} {vector(u, n - k, True)}") for k, J in powers.items())
+        return [Piece(f"{powers[n]} {vector(u, 0)}"), *starts]
 
     def _start(self, start: Derivative) -> list[Piece]:
         general = [Piece(rf"{self._form.value(start, self._model.a)} \cdot {ONE}")]

@@ -12,8 +12,8 @@ from symbolic_hybrid.arithmetic.balls import fraction
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.given import read_known
-from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.rendering.latex import breaking, solution_latex
 from symbolic_hybrid.rendering.latex.breaking import STATEMENT_ROOM
 from symbolic_hybrid.rendering.latex.formulas import formula
@@ -41,10 +41,10 @@ class Outcome:
         self._solution = solution
         self._root = rounded_root_of(solution).root
         self._digits = digits
-        self._count = len(form.unknowns) * solution.r * solution.q + len(form.conditions)
+        self._count = len(form.model.functions) * solution.r * solution.q + len(form.conditions)
 
     def system(self, factor_order: str) -> Iterator[str]:
-        form, sentences = self._form, []
+        form, sentences = self._form, list(self._form.explanations.values())
         if form.named["S"]:
             sentences.append(f"Put\n{breaking.equations(form.definitions('S'), '.')}")
         if form.terms:
@@ -53,7 +53,7 @@ class Outcome:
                 for term, expansion in form.terms.items()
             ]
             sentences.append(f"The rules above give\n{breaking.statements(lines, '.')}")
-        if any(len(set(integral.factors)) > 1 for integral in self._model.integrals):
+        if any(len(set(operator.arguments)) > 1 for operator in self._model.operators):
             first = "higher" if factor_order == "descending" else "lower"
             sentences.append(f"Product matrices need not commute; we put the {first} derivative first.")
         sentences.append(f"Comparing the coefficients of $B({formula(form.t)})$ on both sides, we get")
@@ -92,14 +92,14 @@ class Outcome:
         if not self._model.is_linear:
             opening = "A polynomial system can have several roots. Newton's method finds"
         columns = solution_latex.rounded_coefficients(solution, self._digits)
-        sentences = [opening, self._vectors(dict(zip(form.unknowns, columns, strict=True)))]
+        sentences = [opening, self._vectors(dict(zip(form.model.functions, columns, strict=True)))]
         if root.free_starts:
             values = [
                 (form.value(d, self._model.a), self._rounded(d, x)) for d, x in root.free_starts.items()
             ]
             sentences += ["The missing starting values are", breaking.definitions(values, self._digits, ".")]
-        if derivatives := [Derivative(u, i + 1) for u, i in self._model.starts]:
-            entries = {d: sp.Matrix([self._rounded(d, x) for x in root.entries(*d)]) for d in derivatives}
+        if derivatives := [start.next for start in self._model.starts]:
+            entries = {d: sp.Matrix([self._rounded(d, x) for x in root.entries(d)]) for d in derivatives}
             sentences += ["The lemma then gives", self._vectors(entries)]
         if (radius := solution.certified_radius) is not None:
             sentences.append(

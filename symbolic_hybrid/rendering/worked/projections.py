@@ -12,13 +12,16 @@ from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
+from symbolic_hybrid.operators.integral import Kernel
+from symbolic_hybrid.operators.kernels import Dense
+from symbolic_hybrid.operators.partners import ONE
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.matrices import matrix_latex, whole
 from symbolic_hybrid.rendering.latex.measure import PAGE, width
 from symbolic_hybrid.rendering.latex.named_latex import inline, outer_products, outer_sum
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.rendering.worked.matrix_form import ONE, Kernel, MatrixForm, multiple_of_one
+from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm, multiple_of_one
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 
 _MOST_CLOSED_FORMS = 16  # in one vector
@@ -141,10 +144,5 @@ class Projections:
 
 
 def _block(kernel: Kernel, blocks: BallBlocks, k: int, l: int) -> arb_mat:
-    is_unused = l > k if kernel.up_to_t else l < k and kernel.above is not None
-    if is_unused:
-        return arb_mat(blocks.grid.r, blocks.grid.r)
-    if kernel.above is None or not kernel.up_to_t:
-        return blocks.kernel_blocks(kernel.formula)(k, l)
-    below = blocks.kernel_blocks(kernel.formula + kernel.above)(k, l)
-    return below - blocks.kernel_blocks(kernel.above)(k, k) if k == l else below
+    block = Dense(kernel.formula, (), kernel.up_to_t, kernel.above).block(blocks, k, l)
+    return arb_mat(blocks.grid.r, blocks.grid.r) if block is None else block

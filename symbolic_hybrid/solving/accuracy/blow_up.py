@@ -34,16 +34,20 @@ def _check_up_to(model: Model, end: sp.Expr, zooms: int) -> None:
     sizes: list[arb] = []
     for q in (16, 64, 256, 1024) if model.is_separable else (8, 24, 72):
         try:
-            resolved, size = _resolved_blocks(model, grid := Grid(first_r(model, _PROBE_R), q, model.a, end))
+            resolved, size = _resolved_blocks(
+                model, grid := Grid.equal(first_r(model, _PROBE_R), q, model.a, end)
+            )
         except RoughKernel:
             return
         sizes += [size] if resolved else []
         if resolved == q or (len(sizes) == 3 and sizes[2] < 1.5 * sizes[0] and resolved > 1):
             return
     if resolved < 16 and zooms and model.is_separable:
-        _check_up_to(model, grid.edge(resolved + _DOUBTFUL_BLOCKS), zooms - 1)
+        _check_up_to(model, grid.mesh.point(resolved, sp.Integer(2 * _DOUBTFUL_BLOCKS - 1)), zooms - 1)
     elif len(sizes) > 1 and sizes[-1] > 3 * sizes[0]:
-        place = _roundest(*(to_float(grid.edge(k)) for k in (resolved, resolved + _DOUBTFUL_BLOCKS)))
+        place = _roundest(
+            *(to_float(grid.mesh.point(resolved, sp.Integer(x))) for x in (-1, 2 * _DOUBTFUL_BLOCKS - 1))
+        )
         at_end = ", close to the interval's end" * (end == model.b and resolved + _DOUBTFUL_BLOCKS > q)
         raise SolveError(
             f"The solution blows up near {model.variable} = {place:g}{at_end}: it or a derivative passes "
@@ -61,9 +65,9 @@ def _resolved_blocks(model: Model, grid: Grid) -> tuple[int, arb]:
     """How many blocks are resolved before the first that is not, and the largest coefficient in them."""
     try:
         expansions = find_root(model, grid, None, _PROBE_BITS).root.expansions
-        blocks = [[Ys[k] for d, Ys in expansions.items() if model.is_highest(d)] for k in range(grid.q)]
+        blocks = [[expansions[d][k] for d in model.highest] for k in range(grid.q)]
     except NewtonFailure as failure:
-        blocks = [[Y.value for d, Y in block.items() if model.is_highest(d)] for block in failure.solved]
+        blocks = [[frame[d].value for d in model.highest] for frame in failure.solved]
     size = arb(0)
     for k, block in enumerate(blocks):
         here = max(size, largest(x for W in block for x in W.entries()))

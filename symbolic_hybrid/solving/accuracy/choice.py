@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from flint import arb
 
-from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.balls import log2, ratio
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
@@ -17,7 +17,6 @@ from symbolic_hybrid.solving.accuracy.grids import aligned_q, comparison_r, firs
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.newton.digits import first_bits
 from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure
-from symbolic_hybrid.solving.root import ratio
 
 _UNRESOLVED = 1e-3
 _MOST_FAILURES = 7
@@ -113,7 +112,7 @@ class _Trials:
 
     def _root(self, r: int, q: int) -> Converged:
         model, last = self._branch.model, self._last
-        grid = Grid(r, q, model.a, model.b)
+        grid = Grid.equal(r, q, model.a, model.b)
         if last is None or last.root.grid != grid:
             near = last.root if last and last.root.roughness() < _UNRESOLVED else None
             last = self._last = self._branch.root_on(grid, self._bits, near)

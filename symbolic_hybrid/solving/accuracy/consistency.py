@@ -4,23 +4,23 @@ Where the highest derivative stands only under an integral, the equation alone f
 algebraic system uses the given ones merely to form Y', and has roots whether they are right or not.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 
 import sympy as sp
 from flint import arb
 
-from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, smooth_pieces
-from symbolic_hybrid.analysis.variables import S, T, shown
+from symbolic_hybrid.analysis.pieces import smooth_pieces
+from symbolic_hybrid.analysis.variables import T, shown
+from symbolic_hybrid.arithmetic.balls import ratio
 from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
 from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import SolveError
 from symbolic_hybrid.limits import MAX_TERMS
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.terms import Sum, Term
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative, Integral, Sum, Term, Value
-from symbolic_hybrid.solving.root import Root, ratio
+from symbolic_hybrid.solving.root import Root
 
 _ROUNDING = 1e-13  # a value that was given as a double is no contradiction
 _SETTLED = 0.1
@@ -34,7 +34,7 @@ def check_start(model: Model) -> None:
         return
     for equation in model.equations:
         factors = [factor for term in equation for factor in term.factors]
-        if any(isinstance(f, Value) or (isinstance(f, Integral) and f.fredholm != 0) for f in factors):
+        if not all(factor.is_pointwise or factor.vanishes_at_start for factor in factors):
             continue
         first_pieces = (smooth_pieces(term.coefficient, model.a, model.b)[0][2] for term in equation)
         _check_derivatives(model, tuple(map(Term, first_pieces, (term.factors for term in equation))))
@@ -48,22 +48,22 @@ def _check_derivatives(model: Model, equation: Sum) -> None:
             total, scale = sum(shares, arb(0)), sum(map(abs, shares), arb(0))
             if abs(total) > scale * _ROUNDING + 4 * total.rad():
                 raise SolveError(_contradiction_at_start(model, equation, times, total))
-        if len(equation) > MAX_TERMS or _has_only_local_change(model, equation):
+        if len(equation) > MAX_TERMS or _next_needs_more(model, equation):
             return
-        equation = tuple(term for old in equation for term in _differentiated(old) if term.coefficient != 0)
+        slopes = [term.slope() for term in equation]
+        if None in slopes:
+            return
+        equation = tuple(term for slope in slopes for term in slope or ())
 
 
-def _has_only_local_change(model: Model, equation: Sum) -> bool:
-    """Whether the next derivative is sure to hold a value that is not given, or cannot be formed."""
-    given, kernels = dict(model.initial), [i.volterra for term in equation for i in term.integrals]
+def _next_needs_more(model: Model, equation: Sum) -> bool:
+    """Whether the next derivative is sure to hold a value that is not given."""
     plain = (
         term.local[0]
         for term in equation
         if len(term.factors) == len(term.local) == 1 and term.coefficient.is_number
     )
-    return any(d._replace(order=d.order + 1) not in given for d in plain) or any(
-        k.has(*NOT_SMOOTH) for k in kernels
-    )
+    return any(d.next not in dict(model.initial) for d in plain)
 
 
 def _at_start(model: Model, equation: Sum) -> list[arb] | None:
@@ -80,18 +80,6 @@ def _at_start(model: Model, equation: Sum) -> list[arb] | None:
             return None
         shares += parts
     return shares
-
-
-def _differentiated(term: Term) -> Iterator[Term]:
-    yield Term(term.coefficient.diff(T), term.factors)
-    for j, factor in enumerate(term.factors):
-        others = (*term.factors[:j], *term.factors[j + 1 :])
-        if isinstance(factor, Derivative):
-            yield Term(term.coefficient, (*others, factor._replace(order=factor.order + 1)))
-        elif isinstance(factor, Integral):
-            yield Term(term.coefficient * factor.volterra.xreplace({S: T}), (*others, *factor.factors))
-            if (slope := factor.volterra.diff(T)) != 0:
-                yield Term(term.coefficient, (*others, replace(factor, volterra=slope)))
 
 
 def _contradiction_at_start(model: Model, equation: Sum, times: int, miss: arb) -> str:
@@ -147,6 +135,6 @@ def contradiction(root: Root, start: Derivative) -> SolveError:
     subject = f"the condition {name} = {shown(given[start])}" if start in given else "the conditions"
     return SolveError(
         f"The equation contradicts {subject}: the best root that was found misses {name} by "
-        f"{ball_string(root.gap(start, slice(1)), 3)}, and a finer basis does not lessen that. Correct the "
+        f"{ball_string(root.gap_on(start, 0), 3)}, and a finer basis does not lessen that. Correct the "
         "condition, with all its digits."
     )

@@ -9,7 +9,7 @@ from symbolic_hybrid.arithmetic.balls import largest, log2
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.accuracy.defect import measure_defect
 from symbolic_hybrid.solving.accuracy.grids import comparison_r, is_affordable
 from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure, solved_again
@@ -36,7 +36,7 @@ def estimate_error(root: Root) -> arb | None:
 
 def estimate(root: Root, finer: Root) -> arb:
     """The distance from a root with a larger r, that root's own error, and the starting values' miss."""
-    gaps = (root.gap(start, slice(1)) for start in root.model.starts if start.order == 0)
+    gaps = (root.gap_on(start, 0) for start in root.model.starts if start.order == 0)
     distance = root.distance(finer)
     remainder = largest(_remainder(root, finer, u) for u in range(len(root.model.unknowns)))
     return (distance + min(max(distance, 2 * remainder), _SLOWEST * distance).mid() + largest(gaps)).mid()
@@ -73,4 +73,4 @@ def narrower_grid(found: Converged, finer: Converged) -> Grid | None:
     if abs(after - before) < 1 and abs(before) < grid.r:
         return None
     q = next((grid.q * k for k in (64, 16, 4) if is_affordable(model, grid.r, 2 * grid.q * k)), None)
-    return Grid(grid.r, q, grid.a, grid.b) if q else None
+    return Grid.equal(grid.r, q, grid.a, grid.b) if q else None

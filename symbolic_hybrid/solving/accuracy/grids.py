@@ -17,9 +17,7 @@ _MOST_BLOCKS_TO_ALIGN = 1000
 def aligned_q(model: Model, most: int = _MOST_BLOCKS_TO_ALIGN) -> int:
     """The least q that has an edge at as many breaks as can be met with `most` blocks."""
     q = 1
-    # A break in s alone shows in the solution only through a Volterra kernel.
-    moving = any(integral.volterra != 0 for integral in model.integrals)
-    for point in (*model.breaks(T), *(model.breaks(S) if moving else ())):
+    for point in model.breaks:
         fraction = sp.cancel((point - model.a) / (model.b - model.a))
         if fraction.is_Rational and math.lcm(q, fraction.q) <= most:
             q = math.lcm(q, fraction.q)
@@ -46,7 +44,7 @@ def first_r(model: Model, least: int) -> int:
 def ladder(model: Model, grid: Grid) -> Iterator[Grid]:
     """Ever finer grids. r rises by an even step, as J acts differently for odd and for even r."""
     for step in range(1, 5):
-        finer = Grid(grid.r + 4 * step, grid.q * 2 ** (step - 1), grid.a, grid.b)
+        finer = Grid.equal(grid.r + 4 * step, grid.q * 2 ** (step - 1), grid.a, grid.b)
         if step <= 2 or finer.size <= (3000 if model.is_separable else 200):
             yield finer
 

@@ -9,14 +9,13 @@ from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import legendre_values
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.solving.accuracy.defect import value_at
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.root import Root
 
 
 def error_at(root: Root, unknown: int, f: sp.Expr, point: sp.Expr) -> arb:
     side = -1 if point == root.grid.b else 1
-    return abs(value_at(root, Derivative(unknown, 0), point) - _known(f, ball(point), side))
+    return abs(root.value_at(Derivative(unknown, 0), point) - _known(f, ball(point), side))
 
 
 def largest_error(root: Root, unknown: int, f: sp.Expr) -> arb:
@@ -25,12 +24,13 @@ def largest_error(root: Root, unknown: int, f: sp.Expr) -> arb:
     n = max(2 * grid.r + 4, 64 // grid.q)
     inside = 1 - power_of_two(16 - current_bits())
     points = [(arb.cos_pi_fmpq(fmpq(j, n)) * inside).mid() for j in range(n + 1)]
-    table, a, half = arb_mat([legendre_values(x, grid.r) for x in points]), ball(grid.a), ball(grid.width) / 2
-    return largest(
-        value - _known(f, a + half * (2 * k + 1 + x), -1 if x > 0 else 1)
-        for k, Y in enumerate(root.expansions[Derivative(unknown, 0)])
-        for x, value in zip(points, (table * Y).entries(), strict=True)
-    )
+    table = arb_mat([legendre_values(x, grid.r) for x in points])
+    errors = []
+    for k, Y in enumerate(root.expansions[Derivative(unknown, 0)]):
+        centre, radius = grid.mesh.centre_and_radius(k)
+        for x, value in zip(points, (table * Y).entries(), strict=True):
+            errors.append(value - _known(f, centre + radius * x, -1 if x > 0 else 1))
+    return largest(errors)
 
 
 def _known(f: sp.Expr, point: arb, side: int) -> arb:

@@ -8,17 +8,18 @@ from itertools import pairwise
 import sympy as sp
 
 from symbolic_hybrid.analysis.variables import T
-from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.balls import log2, ratio
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import SolveError
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.terms import Sum, Term
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative, Sum, Term, Value
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r, q_for_waves
 from symbolic_hybrid.solving.newton.digits import confirm, first_bits
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
-from symbolic_hybrid.solving.root import Root, ratio
+from symbolic_hybrid.solving.root import Root
 
 _RESONANCE_BITS = 7  # growth of the response from one grid to the next
 _UNBOUNDED_BITS = 130  # a smaller response may only be that of a large solution
@@ -26,12 +27,7 @@ _BLURRED, _SHARP = 0.05, 1e-4  # last coefficients, as a share of the largest
 
 
 def check_no_free_constant(model: Model) -> None:
-    factors = {
-        f[:2]
-        for term in model.terms()
-        for f in (*term.derivatives(), *term.factors)
-        if isinstance(f, Derivative | Value)
-    }
+    factors = {d for term in model.terms() for d in term.all_derivatives()}
     for start in model.free_starts:
         if start.order == 0 and start not in factors:
             raise SolveError(
@@ -55,7 +51,7 @@ def check_unique(model: Model) -> None:
     sizes: list[float] = []
     while r * q <= largest_size and r <= 64:
         try:
-            response = _response(driven, Grid(r, q, model.a, model.b))
+            response = _response(driven, Grid.equal(r, q, model.a, model.b))
         except RoughKernel:
             q *= 2
             continue

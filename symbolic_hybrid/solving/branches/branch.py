@@ -9,9 +9,9 @@ from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.notation import nearest_name
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import operator_hint
-from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.solving.accuracy.blow_up import check_bounded, may_blow_up
 from symbolic_hybrid.solving.accuracy.consistency import check_start, contradiction, takes_any_start
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r
@@ -134,7 +134,7 @@ class Branch:
         model = self.model
         if not model.starts or takes_any_start(model):
             return
-        grid = Grid(first_r(model, 6), aligned_q(model, 16), model.a, model.b)
+        grid = Grid.equal(first_r(model, 6), aligned_q(model, 16), model.a, model.b)
         with working_precision(SEARCH_BITS), suppress(NewtonFailure, RoughKernel):
             found = follow(find_root(model, grid, None, SEARCH_BITS).root)
             if found and found.contradicts:

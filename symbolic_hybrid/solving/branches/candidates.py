@@ -7,19 +7,19 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, arb_mat
 
-from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.arithmetic.balls import ratio
+from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.scheme.scheme import place_on
 from symbolic_hybrid.solving.accuracy.consistency import contradicted, contradiction
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r, ladder
 from symbolic_hybrid.solving.branches.search import SEARCH_BITS, as_root, search, shortened
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure, solved_again
-from symbolic_hybrid.solving.root import Root, ratio
+from symbolic_hybrid.solving.root import Root
 
 _SETTLED = 1e-6
 _PLAUSIBLE = 1e-2  # a solution that is not smooth settles slowly
@@ -65,7 +65,7 @@ def _candidates(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candida
         if q > max(coarsest, 48) or (is_answered and min(misses, default=0) < _FAR):
             break
         report("looking for solutions")
-        grid = Grid(r, q, model.a, model.b)
+        grid = Grid.equal(r, q, model.a, model.b)
         starts = [as_root(model, grid, guess).start_on(grid)] if guess else []
         starts += [shortened(model, start) for start in starts if model.is_causal]
         try:
@@ -80,7 +80,7 @@ def _miss(root: Root, guess: tuple[sp.Expr, ...]) -> float:
     """The distance in the mean, relative to the guess; at a boundary all solutions miss it alike."""
     guessed = as_root(root.model, root.grid, guess)
     pairs = [
-        pair for u in range(len(guess)) for pair in zip(root.entries(u), guessed.entries(u), strict=True)
+        pair for y in root.model.functions for pair in zip(root.entries(y), guessed.entries(y), strict=True)
     ]
     weights = [2 * (i % root.grid.r) + 1 for i in range(len(pairs))]
     miss = sum(((x - y) * (x - y) / w for (x, y), w in zip(pairs, weights, strict=True)), arb(0))
@@ -112,14 +112,17 @@ def jump(root: Root, order: int = 0) -> tuple[float, int]:
     Each block of y'^2 = f can take either sign, but only a root that keeps one stands for a solution.
     """
     model, grid = root.model, root.grid
-    broken = {place_on(grid, point)[0] for variable in (T, S) for point in model.breaks(variable)}
+    broken = {grid.mesh.locate(point)[0] for point in model.all_breaks}
     edges = [k for k in range(1, grid.q) if not broken & {k, k - 1}]
-    at_end = [(grid.q * m * (m + 1)) ** order for m in range(grid.r)]
+    at_end = [(m * (m + 1)) ** order for m in range(grid.r)]
+    stretch = [ball((grid.b - grid.a) / grid.mesh.width(k)) ** order for k in range(grid.q)]
     right, left = (arb_mat([[x * side ** (m + order) for m, x in enumerate(at_end)]]) for side in (1, -1))
     jumps = [(0.0, 0)]
     for derivative, Ys in root.expansions.items():
         scale = root.scale_of(derivative)
-        jumps += [(ratio(abs((right * Ys[k - 1] - left * Ys[k])[0, 0]).mid(), scale), k) for k in edges]
+        for k in edges:
+            step = right * Ys[k - 1] * stretch[k - 1] - left * Ys[k] * stretch[k]
+            jumps.append((ratio(abs(step[0, 0]).mid(), scale), k))
     return max(jumps)
 
 

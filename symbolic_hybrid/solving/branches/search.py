@@ -11,15 +11,16 @@ from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.balls import largest
 from symbolic_hybrid.arithmetic.functions import ball, ball_function, value_or_limit
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.expansions import interpolated, transferred
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton
 from symbolic_hybrid.solving.newton.linearisation import Cancellation
-from symbolic_hybrid.solving.root import Root, Start, sampled
+from symbolic_hybrid.solving.root import Root, Start
 
 SEARCH_BITS = 112
 SAME_ROOT = 1e-9
@@ -89,12 +90,14 @@ def _scattered(scheme: Scheme, size: arb, shapes: int) -> Iterator[Start]:
     model, grid, chance = scheme.model, scheme.grid, random.Random(0)
     size, length = largest([size, *(ball(value) for _, value in model.initial)]), ball(grid.b - grid.a)
     size = size if size > 0 else arb(1)
+    whole = Grid.equal(3, 1, grid.a, grid.b)
+    across = arb_poly([-ball(grid.a + grid.b), 2]) * (1 / length)  # runs from -1 to 1
     for amplitude in _AMPLITUDES:
         for shape in range(shapes):
             by_unknown = []
             for order in model.orders:
                 c = [reach * chance.uniform(-1, 1) for reach in (1, 2, 1)] if shape else [1]
-                parabola = sampled(grid, arb_poly(c)(arb_poly([-1, 2])))
+                parabola = transferred(whole, [interpolated(whole, 0, arb_poly(c)(across))], grid)
                 by_unknown.append([W * (size * (order + 1) ** 2 / length**order) for W in parabola])
             free = {
                 d: size * (chance.uniform(-1, 1) if shape else 1) / length**d.order for d in model.free_starts
@@ -111,12 +114,11 @@ def shortened(model: Model, start: Start) -> Start:
 
 def as_root(model: Model, grid: Grid, functions: Sequence[sp.Expr]) -> Root:
     """A guess, in the form of a root."""
-    point = grid.a + (grid.b - grid.a) * T  # at the fraction T of the interval
     expansions, starts = {}, {}
     for u, f in enumerate(functions):
         for order in range(model.orders[u] + 1):
             d = Derivative(u, order)
-            expansions[d] = sampled(grid, ball_function(f.xreplace({T: point}), T))
+            expansions[d] = [interpolated(grid, k, ball_function(f, T)) for k in range(grid.q)]
             if d in model.free_starts:
                 starts[d] = value_or_limit(f, T, grid.a).mid()
             if not all(x.is_finite() for x in (*(Y[0, 0] for Y in expansions[d]), *starts.values())):

@@ -66,7 +66,7 @@ def recognise_rational(root: Root) -> ClosedForm | None:
 
 def unknowns_of(root: Root) -> list[arb]:
     """In the order of the exact system."""
-    entries = (x for u in range(len(root.model.unknowns)) for x in root.entries(u))
+    entries = (x for y in root.model.functions for x in root.entries(y))
     return [*entries, *(root.free_starts[start] for start in root.model.free_starts)]
 
 

@@ -15,9 +15,9 @@ from symbolic_hybrid.arithmetic.balls import column, log2, widened
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.problem.terms import Derivative
+from symbolic_hybrid.basis.legendre import inverse_block
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
-from symbolic_hybrid.scheme.blocks import inverse_block
 from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton, point_of
 from symbolic_hybrid.solving.newton.linearisation import (
@@ -78,16 +78,16 @@ def certify(root: Root, answer: Answer) -> None:
 def _prove(root: Root, answer: Answer) -> None:
     blocks = BallBlocks(root.grid)
     scheme = Scheme(root.model, blocks)
+    x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
     if blocks.unproven:
         f = blocks.unproven[0]
         f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
         raise NoCertificate(f"{shown(f)} was projected by quadrature with no error bound")
-    x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
     at_x = residual(scheme, x)
-    enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.expansions
+    enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.frames
     radius = ball(answer.radius)
     for u, claimed in enumerate(answer.coefficients):
-        entries = [entry for Y in enclosure for entry in Y[Derivative(u, 0)].value.entries()]
+        entries = [entry for frame in enclosure for entry in frame[Derivative(u, 0)].value.entries()]
         # A quarter of the radius is left for writing the answer in binary.
         misses = [abs(entry - ball(value)) for entry, value in zip(entries, claimed, strict=True)]
         if any(miss > radius * 3 / 4 for miss in misses):
@@ -114,11 +114,12 @@ def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
 def _box_around(scheme: Scheme, x: Point, radius: arb) -> Point:
     """A box that holds every point whose Y and starting values lie within `radius` of those of x.
 
-    Y^(i+1) = J (Y^(i) - Y_0^(i)), and |J| <= N + (b - a) N^2 in the maximum norm, where N is that of E^-T.
+    Y^(i+1) = J (Y^(i) - Y_0^(i)), and |J| <= N + (b - a) N^2 in the maximum norm, if no E^-T exceeds N.
     """
     grid, model = scheme.grid, scheme.model
     inverse = inverse_block(grid.r).tolist()
-    N = arb(max(sum(map(abs, row)) for row in inverse)) / ball(grid.width)
+    norm = max(sum(map(abs, row)) for row in inverse)
+    N = max((norm / ball(grid.mesh.width(k))).abs_upper() for k in range(grid.q))
     radii = [radius]
     for _ in range(max(model.orders)):
         radii.append((N + ball(grid.b - grid.a) * N * N) * (radii[-1] + radius))

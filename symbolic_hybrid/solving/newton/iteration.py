@@ -7,24 +7,25 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from symbolic_hybrid.arithmetic.balls import column, log2, norm, power_of_two
+from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.problem.model import Model
-from symbolic_hybrid.problem.terms import Derivative
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
-from symbolic_hybrid.scheme.scheme import Expansions, Known, Scheme
-from symbolic_hybrid.scheme.series import Series
+from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.newton.linearisation import (
     Cancellation,
     Point,
     Singular,
     block_residual,
+    border_of,
     correction,
     on_midpoints,
     residual,
     split,
-    starting_border,
     whole_border,
 )
 from symbolic_hybrid.solving.root import Root, Start
@@ -42,7 +43,7 @@ class NewtonFailure(Exception):
 
     def __init__(self, singular: bool = False) -> None:
         self.singular = singular
-        self.solved: list[Expansions] = []
+        self.solved: list[Frame] = []
 
 
 class Converged(NamedTuple):
@@ -105,13 +106,13 @@ def _all_at_once(scheme: Scheme, start: Start) -> Converged:
 
     parts, jacobians = _damped(evaluate, point_of(scheme, start).parts(), _given_size(scheme), scheme)
     starts = dict(zip(scheme.model.free_starts, parts[-1].entries(), strict=False))
-    expansions = scheme.sweep(point(parts).highest, starting_border(starts), with_residuals=False).expansions
-    return Converged(_root(scheme, expansions, starts), jacobians)
+    frames = scheme.sweep(point(parts).highest, border_of(scheme, parts[-1]), with_residuals=False).frames
+    return Converged(_root(scheme, frames, starts), jacobians)
 
 
 def _marching(scheme: Scheme, start: Start) -> Converged:
     state, block = scheme.start({}), start.highest[0]
-    solved: list[Expansions] = []
+    solved: list[Frame] = []
     jacobians, size = [], _given_size(scheme)
     for k in range(scheme.grid.q):
         report(f"r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
@@ -122,11 +123,13 @@ def _marching(scheme: Scheme, start: Start) -> Converged:
         except NewtonFailure as failure:
             failure.solved = solved
             raise
-        solved.append(scheme.integrate([Series(W) for W in block], state))
-        state = scheme.advance(k, solved[-1], state)
+        solved.append(scheme.frame(k, [Dual(W) for W in block], state, {}))
+        state = scheme.advance(solved[-1])
         if not scheme.model.is_determinate and scheme.grid.r > 1:
             # Where two branches cross, the slope tells which one continues this block.
-            block = [column([W[0, 0] + 2 * W[1, 0], W[1, 0], *[0] * (W.nrows() - 2)]).mid() for W in block]
+            block = [
+                column([W[0, 0] + 2 * W[1, 0], W[1, 0], *[arb(0)] * (W.nrows() - 2)]).mid() for W in block
+            ]
         jacobians += jacobian
         size = max(size, norm(*block))
     return Converged(_root(scheme, solved, {}), jacobians)
@@ -137,7 +140,7 @@ def _solved_block(
 ) -> tuple[list[arb_mat], list[arb_mat]]:
     def evaluate(block: list[arb_mat]) -> "_Evaluated":
         R = block_residual(scheme, k, block, state, {})
-        return [R.value], lambda: (split(-on_midpoints(R.own, R.value), len(block)), [R.own])
+        return [R.value], lambda: (split(-on_midpoints(R.jacobian, R.value), len(block)), [R.jacobian])
 
     return _damped(evaluate, start, size, scheme)
 
@@ -199,6 +202,7 @@ def _given_size(scheme: Scheme) -> arb:
     return norm(column(scheme.blocks.number(value) for _, value in scheme.model.initial))
 
 
-def _root(scheme: Scheme, expansions: list[Expansions], starts: dict[Derivative, arb]) -> Root:
-    by_derivative = {d: [Y[d].value.mid() for Y in expansions] for d in expansions[0]}
+def _root(scheme: Scheme, frames: list[Frame], starts: dict[Derivative, arb]) -> Root:
+    derivatives = (*scheme.model.starts, *scheme.model.highest)
+    by_derivative = {d: [frame[d].value.mid() for frame in frames] for d in derivatives}
     return Root(scheme.model, scheme.grid, current_bits(), by_derivative, starts)

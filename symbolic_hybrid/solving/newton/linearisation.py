@@ -12,11 +12,12 @@ from typing import NamedTuple
 from flint import arb, arb_mat
 
 from symbolic_hybrid.arithmetic.balls import column, largest, log2, norm
+from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.arithmetic.precision import current_bits
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.problem.terms import Derivative
-from symbolic_hybrid.scheme.scheme import Known, Scheme, Sweep
-from symbolic_hybrid.scheme.series import Series, plus
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.frame import Known
+from symbolic_hybrid.scheme.scheme import Scheme, Sweep
 
 Solver = Callable[[arb_mat, arb_mat], arb_mat]
 
@@ -54,6 +55,12 @@ class Residual(NamedTuple):
 
     def parts(self) -> list[arb_mat]:
         return [*self.blocks, self.closure]
+
+
+class BlockResidual(NamedTuple):
+    value: arb_mat
+    jacobian: arb_mat  # by the block's own unknowns
+    carried: arb_mat
 
 
 class Correction(NamedTuple):
@@ -94,10 +101,10 @@ def correction(scheme: Scheme, point: Point, at: Residual, solve: Solver = on_mi
     for k, block in enumerate(point.highest):
         report(f"Newton's method at r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
         R = block_residual(scheme, k, block, state, border, 1 + size)
-        jacobians.append(R.own)
-        affine.append(M := -solve(R.own, plus(R.carried, at.blocks[k] * first_column)))
-        moving = [Series(W, carried=part) for W, part in zip(block, split(M, len(block)), strict=True)]
-        state = scheme.advance(k, scheme.integrate(moving, state), state)
+        jacobians.append(R.jacobian)
+        affine.append(M := -solve(R.jacobian, R.carried + at.blocks[k] * first_column))
+        moving = [Dual(W, carried=part) for W, part in zip(block, split(M, len(block)), strict=True)]
+        state = scheme.advance(scheme.frame(k, moving, state, border))
     step = arb_mat(size, 1)
     if size:
         if solve is on_midpoints:
@@ -113,20 +120,20 @@ def correction(scheme: Scheme, point: Point, at: Residual, solve: Solver = on_mi
 
 def block_residual(
     scheme: Scheme, k: int, block: Sequence[arb_mat], state: Known, border: Known, carried_columns: int = 0
-) -> Series:
+) -> BlockResidual:
     """All equations of a block in one column, with their derivative by the block's unknowns."""
     r, size = scheme.grid.r, scheme.grid.r * len(block)
-    highest = [Series(W, selection(u * r, r, size)) for u, W in enumerate(block)]
-    residuals = scheme.residuals(k, scheme.integrate(highest, state), state, border)
-    return Series(
+    highest = [Dual(W, selection(u * r, r, size)) for u, W in enumerate(block)]
+    residuals = scheme.residuals(scheme.frame(k, highest, state, border))
+    return BlockResidual(
         stacked([R.value for R in residuals]),
         stacked([_or_zero(R.own, r, size) for R in residuals]),
-        stacked([_or_zero(R.carried, r, carried_columns) for R in residuals]) if carried_columns else None,
+        stacked([_or_zero(R.carried, r, carried_columns) for R in residuals]),
     )
 
 
 def starting_border(free_starts: dict[Derivative, arb]) -> Known:
-    return {start: Series(column([value])) for start, value in free_starts.items()}
+    return {start: Dual(column([value])) for start, value in free_starts.items()}
 
 
 def whole_border(scheme: Scheme, highest: list[list[arb_mat]], free_starts: dict[Derivative, arb]) -> arb_mat:
@@ -136,10 +143,12 @@ def whole_border(scheme: Scheme, highest: list[list[arb_mat]], free_starts: dict
 
 
 def border_of(scheme: Scheme, values: arb_mat, varying: bool = False) -> Known:
-    border, entries, first = {}, values.entries(), 0
+    border: Known = {}
+    entries, first = values.entries(), 0
     for key, size in scheme.border_sizes.items():
         slope = selection(1 + first, size, 1 + len(entries)) if varying else None
-        border[key], first = Series(column(entries[first : first + size]), carried=slope), first + size
+        border[key] = Dual(column(entries[first : first + size]), carried=slope)
+        first += size
     return border
 
 

@@ -24,6 +24,8 @@ from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.cells import cells
 from symbolic_hybrid.errors import HybridWarning, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
+from symbolic_hybrid.method import bound as theorem
+from symbolic_hybrid.method.hybrid import indices
 from symbolic_hybrid.problem.given import read_known
 from symbolic_hybrid.solving.solution import Solution, rounded_root_of
 from symbolic_hybrid.solving.theorem.largest_derivative import (
@@ -89,8 +91,8 @@ def error_bound(
     r, q, length = grid.r, grid.q, grid.b - grid.a
 
     M = largest_derivative(f, r, grid.a, grid.b)
-    paper_bound = exact(M) * length**r * sp.sqrt(length) / (2 ** (2 * r - 1) * sp.factorial(r))
-    sharpened_bound = paper_bound / q**r
+    paper_bound = theorem.bound(r, exact(M), length)
+    sharpened_bound = theorem.sharpened_bound(r, grid.mesh, exact(M))
 
     Y = None if solution is None else rounded_root_of(solution).decimals[0]
     best_error, solution_error = _errors(f, grid, exact(M), sharpened_bound, Y)
@@ -191,17 +193,18 @@ def _root(square: arb) -> mpf:
 
 def _norm_squared(C: list[arb], grid: Grid) -> arb:
     """C^T L C."""
-    return ball(grid.width) * sum(c * c / (2 * (i % grid.r) + 1) for i, c in enumerate(C))
+    norms = (ball(grid.mesh.width(k)) / (2 * m + 1) for k, m in indices(grid.r, grid.mesh))
+    return sum((c * c * norm for c, norm in zip(C, norms, strict=True)), arb(0))
 
 
 def _projection(f: sp.Expr, grid: Grid, M: arb, tolerance: arb) -> tuple[list[arb], arb]:
     """F and |f|^2, by Gauss rules that are exact for a piecewise polynomial within `tolerance` of f."""
     n = 2 * ((grid.r + EXTRA_TERMS + 1) // 2)  # even, so that no node meets a removable singularity
-    rule, half = gauss_rule(n, current_bits()), ball(grid.width) / 2
+    rule = gauss_rule(n, current_bits())
     blocks, square = [arb_mat(grid.r, 1) for _ in range(grid.q)], arb(0)
     for k, x0, x1, formula in _panels(f, grid, M, tolerance, n):
-        function, scale = ball_function(formula, T), half * (x1 - x0) / 2
-        centre = ball(grid.a) + half * (2 * k + 1 + (x0 + x1) / 2)
+        function = ball_function(formula, T)
+        centre, scale = _centre_and_radius(grid, k, x0, x1)
         values = [function(centre + scale * x) for x, _ in rule]
         blocks[k] += moment_weights(n, grid.r, x0, x1) * column(values)
         square += scale * sum(w * value * value for (_, w), value in zip(rule, values, strict=True))
@@ -217,16 +220,15 @@ def _panels(
 
     Rules that merely agree with each other can all step over a narrow peak.
     """
-    half = ball(grid.width) / 2
-    pending = [(k, ball(x0), ball(x1), formula) for k, x0, x1, formula in cells(f, grid)]
+    pending = [(k, ball(x0), ball(x1), formula) for k, x0, x1, formula in cells(f, grid.mesh)]
     for count in range(MOST_PANELS):
         if not pending:
             return
         if count % 500 == 0:
             report(f"measuring the error, in part {count}")
         k, x0, x1, formula = panel = pending.pop()
-        middle, radius = (x0 + x1) / 2, half * (x1 - x0) / 2
-        span = widened(ball(grid.a) + half * (2 * k + 1 + middle), radius)
+        centre, radius = _centre_and_radius(grid, k, x0, x1)
+        middle, span = (x0 + x1) / 2, widened(centre, radius)
         if (
             M * radius**grid.r / arb.fac_ui(grid.r) <= tolerance
             or abs(taylor(formula, span, n + 1)[n]) * radius**n <= tolerance
@@ -235,6 +237,12 @@ def _panels(
         else:
             pending += [(k, x0, middle, formula), (k, middle, x1, formula)]
     raise _too_rough(f)
+
+
+def _centre_and_radius(grid: Grid, k: int, x0: arb, x1: arb) -> tuple[arb, arb]:
+    """Of the part x0 < x < x1 of block k."""
+    centre, radius = grid.mesh.centre_and_radius(k)
+    return centre + radius * (x0 + x1) / 2, radius * (x1 - x0) / 2
 
 
 def _too_rough(f: sp.Expr) -> SolveError:

@@ -1,0 +1,94 @@
+"""The blocks of an interval. Nothing else knows their widths, their coordinates or which holds a point."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.analysis.pieces import in_order
+from symbolic_hybrid.arithmetic.balls import log2
+from symbolic_hybrid.arithmetic.caching import lazy
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.method.hybrid import Partition
+
+
+class Mesh(Partition):
+    """A list of rising edges. Equal blocks are its usual case, and may have symbols for ends."""
+
+    @staticmethod
+    @lru_cache(maxsize=32)
+    def equal(q: int, a: sp.Expr, b: sp.Expr) -> "Mesh":
+        width = (b - a) / q
+        return Mesh((a, *(a + k * width for k in range(1, q)), b))
+
+    @property
+    def a(self) -> sp.Expr:
+        return self.edges[0]
+
+    @property
+    def b(self) -> sp.Expr:
+        return self.edges[-1]
+
+    @lazy
+    def is_equal(self) -> bool:
+        width = self.width(0)
+        return all(self.width(k) == width for k in range(1, self.q))
+
+    def local(self, k: int, t: sp.Expr) -> sp.Expr:
+        if self.is_equal:  # the paper's form, in which ends that are symbols cancel
+            return 2 * (t - self.a) / self.width(k) - 2 * k - 1
+        return super().local(k, t)
+
+    def point(self, k: int, x: sp.Expr) -> sp.Expr:
+        """The point with the local coordinate x."""
+        return self.edges[k] + self.width(k) * (x + 1) / 2
+
+    def centre_and_radius(self, k: int) -> tuple[arb, arb]:
+        """As balls, so that t = centre + radius x."""
+        radius = ball(self.width(k)) / 2
+        return ball(self.edges[k]) + radius, radius
+
+    @lazy
+    def cancelled_bits(self) -> int:
+        """How many more bits a point needs than its local coordinate: many, in a thin block far from 0."""
+        blocks = {0, self.q - 1} if self.is_equal else range(self.q)
+        spans = map(self.centre_and_radius, blocks)
+        return math.ceil(max(0, *(log2(centre) - log2(radius) for centre, radius in spans)))
+
+    def locate(self, point: sp.Expr) -> tuple[int, sp.Expr]:
+        """The block that holds a point, and the point's coordinate in it."""
+        if point in (self.a, self.b):
+            return (0, -sp.S.One) if point == self.a else (self.q - 1, sp.S.One)
+        k = bisect_right(self.edges, in_order(point), 1, self.q, key=in_order) - 1
+        return k, self.local(k, point)
+
+    def block(self, k: int) -> "Mesh":
+        """Block k by itself."""
+        return Mesh(self.span(k))
+
+    def halved(self, blocks: Collection[int]) -> "Mesh":
+        edges = list(self.edges)
+        for k in sorted(blocks, reverse=True):
+            edges.insert(k + 1, (edges[k] + edges[k + 1]) / 2)
+        return Mesh(tuple(edges))
+
+    def with_edges(self, points: Iterable[sp.Expr]) -> "Mesh":
+        """The coarsest mesh that has these edges too. They lie in the interval."""
+        edges = list(self.edges)
+        known = set(edges)
+        for point in (point for point in points if point not in known):
+            k = bisect_right(edges, in_order(point), key=in_order)
+            if sign(point - edges[k - 1]):
+                edges.insert(k, point)
+        return self if len(edges) == len(self.edges) else Mesh(tuple(edges))
+
+    def __hash__(self) -> int:
+        return hash((self.q, self.a, self.edges[self.q // 2], self.b))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Mesh, (self.edges,)

@@ -1,0 +1,91 @@
+"""y^(n)(t): an unknown function or a derivative of one. Every other operator ends in these."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.arithmetic.dual import Dual
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
+from symbolic_hybrid.notation import format_expression
+from symbolic_hybrid.operators.frame import Frame
+from symbolic_hybrid.operators.partners import Derivation, Reader, Summand
+from symbolic_hybrid.operators.terms import Operator, Sum, alone
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
+
+
+@dataclass(frozen=True, order=True)
+class Derivative(Operator):
+    unknown: int  # its number among the problem's unknowns
+    order: int
+
+    is_pointwise = True
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        if not isinstance(f, AppliedUndef | sp.Derivative | sp.Subs):
+            return None
+        if (found := derivative_and_point(f, reader)) is None:
+            if (carried_out := f.doit(deep=False)) == f:
+                raise InputError(f"{brief(f)} is not a derivative of an unknown. Carry it out first.")
+            return reader.expand(carried_out)
+        derivative, point = found
+        return alone(derivative) if point == reader.variable else None
+
+    @property
+    def next(self) -> "Derivative":
+        return Derivative(self.unknown, self.order + 1)
+
+    @property
+    def degree(self) -> float:
+        return 1
+
+    @property
+    def rank(self) -> tuple[int, int, int, str]:
+        """Higher derivatives come first, which is the order that gives the paper's numbers."""
+        return 1, -self.order, self.unknown, ""
+
+    def derivatives(self) -> Iterator["Derivative"]:
+        yield self
+
+    def slope(self) -> Sum:
+        return alone(self.next)
+
+    def on_block(self, frame: Frame) -> Dual:
+        """The scheme integrates its unknown, the highest derivative, down to each of the others."""
+        return frame.found[self]
+
+    def by_quadrature(self, nodes: "Nodes", samples: "Samples") -> "Values":
+        values = nodes.Y[self]
+        return [values[i] for i in samples]
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        return sp.Function(form.unknown_names[self.unknown])(t).diff(t, self.order)
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        return [(sp.S.One, (form.coefficients(self.unknown, self.order),))]
+
+
+def derivative_and_point(f: sp.Expr, reader: Reader) -> tuple[Derivative, sp.Expr] | None:
+    """Those of an expression y^(n)(point), in any of SymPy's ways to write it."""
+    inner = f.expr if isinstance(f, sp.Subs) else f
+    call, order = (inner.expr, inner.derivative_count) if inner.is_Derivative else (inner, 0)
+    if not isinstance(call, AppliedUndef) or (order and set(inner.variables) != set(call.args)):
+        return None
+    if len(call.args) != 1:
+        raise InputError(f"{brief(call)} has several arguments. An unknown is a function of one.")
+    point = call.args[0]
+    if isinstance(f, sp.Subs):
+        point = point.subs(dict(zip(f.variables, f.point, strict=True)))
+    order = whole_number("The order of a derivative", order, MAX_DERIVATIVE_ORDER, smallest=0)
+    return Derivative(reader.unknowns.index(call.name), order), point
+
+
+def brief(f: sp.Expr) -> str:
+    """A part of the user's equation, for a message."""
+    return format_expression(f)[:120]

@@ -1,0 +1,237 @@
+"""The Fredholm and the Volterra integral of a product. Their matrices are in `kernels`."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, breaks, on_triangle
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.singularities import check_kernel
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.arithmetic.dual import Dual, total
+from symbolic_hybrid.arithmetic.functions import ball_function
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.operators.derivative import brief
+from symbolic_hybrid.operators.frame import Frame, Known
+from symbolic_hybrid.operators.kernels import Dense, Separable
+from symbolic_hybrid.operators.nodes import Nodes, Samples, Values, finite_value, times
+from symbolic_hybrid.operators.partners import ONE, Derivation, Product, Reader, Summand, tilde
+from symbolic_hybrid.operators.terms import Operator, Sum, Term
+
+
+class Kernel(NamedTuple):
+    """What K or G stands for. `above` is the formula for s > t, if there are two and neither separates."""
+
+    formula: sp.Expr
+    up_to_t: bool
+    above: sp.Expr | None = None
+
+
+@dataclass(frozen=True)
+class Integral(Operator):
+    """int_a^b fredholm(t, s) u(s) ds + int_a^t volterra(t, s) u(s) ds, where u is the product of `factors`.
+
+    Both kernels are smooth across the diagonal. One that breaks there has a share in each.
+    """
+
+    fredholm: sp.Expr
+    volterra: sp.Expr
+    factors: tuple[Operator, ...]
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        if not isinstance(f, sp.Integral):
+            return None
+        (dummy, *limits), t = f.limits[0], reader.variable
+        if len(f.limits) > 1 or any(i.has(AppliedUndef) for i in f.function.atoms(sp.Integral)):
+            raise InputError(
+                f"In {brief(f)}, one integral lies inside another. Nested integrals are not supported: "
+                "exchange their order, or name the inner one as a second unknown."
+            )
+        if len(limits) != 2:
+            raise InputError(f"{brief(f)} has no limits. Give both.")
+        if any(limit != t and limit.has(t, AppliedUndef) for limit in limits):
+            raise InputError(
+                f"The limits of an integral are {brief(limits[0])} and {brief(limits[1])}. Moving limits "
+                f"are not supported: each limit is a constant or {t} itself."
+            )
+        # int_lower^upper = int_a^upper - int_a^lower, of which each runs to t or has a fixed window.
+        lower, upper = limits
+        running = (upper == t) - (lower == t)
+        window = _window(upper, f, reader) - _window(lower, f, reader)
+        terms = []
+        for kernel, outside, inside in reader.integrands(f.function, dummy):
+            below = on_triangle(kernel, *reader.interval, True) if running + window != 0 else kernel
+            above = on_triangle(kernel, *reader.interval, False) if window != 0 else kernel
+            volterra = -above if running + window == 0 else running * below + window * (below - above)
+            if window * above != 0 or volterra != 0:
+                terms.append(Term(sp.S.One, (*outside, cls(window * above, volterra, inside))))
+        return tuple(terms)
+
+    @property
+    def below(self) -> sp.Expr:
+        """The whole kernel where s < t."""
+        return self.fredholm + self.volterra
+
+    @property
+    def arguments(self) -> tuple[Operator, ...]:
+        return self.factors
+
+    def known_parts(self) -> list[sp.Expr]:
+        return [self.fredholm, self.volterra]
+
+    def breaks(self, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        """A break in s alone shows in t only through a Volterra kernel."""
+        return [*super().breaks(a, b), *breaks(self.volterra, S, a, b)]
+
+    def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
+        check_kernel(self.below, a, b, "below", names)
+        check_kernel(self.fredholm, a, b, "above", names)
+
+    def with_factors_reversed(self) -> "Integral":
+        return replace(self, factors=self.factors[::-1])
+
+    def absorbing(self, coefficient: sp.Expr) -> "Integral":
+        return Integral(coefficient * self.fredholm, coefficient * self.volterra, self.factors)
+
+    def plus(self, other: "Integral") -> "Integral | None":
+        both = Integral(self.fredholm + other.fredholm, self.volterra + other.volterra, self.factors)
+        return both if both.fredholm != 0 or both.volterra != 0 else None
+
+    @property
+    def is_constant(self) -> bool:
+        return self.volterra == 0 and not self.fredholm.has(T)
+
+    @property
+    def is_causal(self) -> bool:
+        return bool(self.fredholm == 0)
+
+    @property
+    def is_separable(self) -> bool:
+        return separate(self.fredholm) is not None and separate(self.volterra) is not None
+
+    @property
+    def vanishes_at_start(self) -> bool:
+        return self.is_causal
+
+    def slope(self) -> Sum | None:
+        """By Leibniz's rule."""
+        if not self.is_causal or self.volterra.has(*NOT_SMOOTH):
+            return None
+        at_t, inside = Term(self.volterra.xreplace({S: T}), self.factors), self.volterra.diff(T)
+        return (at_t, Term(sp.S.One, (replace(self, volterra=inside),))) if inside != 0 else (at_t,)
+
+    def fault_when_alone(self) -> str | None:
+        if self.fredholm == 0 or self.below == 0:
+            return None
+        beyond_window = {cases: cases.args[-1].expr for cases in self.fredholm.atoms(sp.Piecewise)}
+        if self.volterra != 0 and beyond_window and self.fredholm.xreplace(beyond_window) == 0:
+            return (
+                "This Volterra equation of the first kind starts inside the interval. Solve it on each "
+                "side of that point by itself."
+            )
+        return (
+            "This is a Fredholm equation of the first kind: the unknown stands only under an integral "
+            "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
+        )
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        return {name: size for matrix in _matrices(self) for name, size in matrix.links(grid).items()}
+
+    def on_block(self, frame: Frame) -> Dual:
+        parts = [part for matrix in _matrices(self) for part in matrix.parts(frame)]
+        return total(parts or [Dual(0 * frame.blocks.one)])
+
+    def shares(self, frame: Frame) -> Known:
+        return {name: share for matrix in _matrices(self) for name, share in matrix.shares(frame).items()}
+
+    def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
+        u = nodes.product(self.factors, nodes.all)
+        if not self.is_separable:
+            return [self._at_node(nodes, u, i) for i in samples]
+        values = [arb(0)] * len(samples)
+        for kernel, up_to_t, _ in self.kernels():
+            for a, b in separate(kernel) or ():
+                running, whole = nodes.integrated(times(nodes.known(b, nodes.all), u))
+                part = times(nodes.known(a, samples), [running[i] if up_to_t else whole for i in samples])
+                values = [x + y for x, y in zip(values, part, strict=True)]
+        return values
+
+    def _at_node(self, nodes: Nodes, u: Values, i: int) -> arb:
+        rule, n, t = nodes.running_rule(), nodes.n, nodes.points[i]
+        own_panel, j = divmod(i, n)
+        value = arb(0)
+        for panel, radius in enumerate(nodes.radii):
+            parts = [(self.below if panel < own_panel else self.fredholm, n)]
+            parts += [(self.volterra, j)] if panel == own_panel else []
+            for kernel, row in (part for part in parts if part[0] != 0):
+                function = ball_function(kernel, T, S)
+                for m in range(panel * n, panel * n + n):
+                    value += radius * rule[row, m % n] * finite_value(function, t, nodes.points[m]) * u[m]
+        return value
+
+    def kernels(self) -> list[Kernel]:
+        """Those that are not zero."""
+        is_joint = separate(self.fredholm) is None and separate(self.volterra) is None
+        above = self.fredholm if is_joint else None
+        both = (Kernel(self.fredholm, False, above), Kernel(self.volterra, True, above))
+        return [kernel for kernel in both if kernel.formula != 0]
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        parts = [(*form.number_and_kernel(whole), up_to_t) for whole, up_to_t, _ in self.kernels()]
+        return sp.Add(*(c * self._written(form, kernel, up_to_t) for c, kernel, up_to_t in parts))
+
+    def _written(self, form: Derivation, kernel: sp.Expr, up_to_t: bool) -> sp.Integral:
+        (a, b), factors = form.interval, (factor.as_expression(form, form.s) for factor in self.factors)
+        return sp.Integral(
+            sp.Mul(form.in_user_terms(kernel), *factors), (form.s, a, form.t if up_to_t else b)
+        )
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        summands = []
+        for whole, up_to_t, above in self.kernels():
+            number, kernel = form.number_and_kernel(whole) if above is None else (sp.S.One, whole)
+            name = form.name("G" if up_to_t else "K", Kernel(kernel, up_to_t, above))
+            if up_to_t:
+                S_product = (name, *(tilde(form.vector(factor)) for factor in self.factors), "P")
+                S_name = form.name("S", ((sp.S.One, S_product),))
+                product: Product = (rf"\widehat{{S}}{S_name[1:]}^T",)
+            else:
+                product = (name, *self._moments(form))
+            if above is None:
+                form.note(self._written(form, kernel, up_to_t), product)
+            summands.append((number, product))
+        return summands
+
+    def as_scalar(self, form: Derivation) -> str:
+        weight = ONE if self.fredholm == 1 else form.name("W", self.fredholm.xreplace({S: T}))
+        return rf"\bigl({weight}^T {' '.join(self._moments(form))}\bigr)"
+
+    def _moments(self, form: Derivation) -> Product:
+        *leading, last = [form.vector(factor) for factor in self.factors] or [ONE]
+        return (*map(tilde, leading), "L", last)
+
+
+def _window(limit: sp.Expr, context: sp.Expr, reader: Reader) -> sp.Expr:
+    """1 from a up to a constant limit, and 0 beyond."""
+    a, b = reader.interval
+    if limit == reader.variable or (limit := reader.placed(limit, context)) == a:
+        return sp.S.Zero
+    return sp.S.One if limit == b else sp.Piecewise((1, limit > S), (0, True))
+
+
+@lru_cache(maxsize=4096)
+def _matrices(integral: Integral) -> list[Separable | Dense]:
+    matrices: list[Separable | Dense] = []
+    for kernel, up_to_t, above in integral.kernels():
+        if (pairs := separate(kernel)) is None:
+            matrices.append(Dense(kernel, integral.factors, up_to_t, above))
+        elif pairs:
+            matrices.append(Separable(pairs, integral.factors, up_to_t))
+    return matrices

@@ -1,0 +1,122 @@
+"""The matrices of the Fredholm and the Volterra integral, a row of blocks at a time.
+
+With U = U1 (U2 (... Up)) for the product under the integral, the paper's two terms are
+
+    Fredholm   K U1~ ... U(p-1)~ L Up  =  K L U
+    Volterra   the hat of  S = G U1~ ... Up~ P.
+
+In S, the H blocks of P give G L U over the earlier blocks. The E block gives, for each term a b^T of the
+diagonal block of G, the product of a with the integral of Up (... (U1 b)).
+"""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+from flint import fmpq_mat
+
+from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number
+from symbolic_hybrid.basis.blocks import Blocks
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.operators.frame import Frame, Known
+from symbolic_hybrid.operators.terms import Operator
+
+DiagonalTerm = tuple[Matrix, Matrix | Number]  # (a~^T E^T, b~^T)
+
+
+@dataclass(frozen=True, eq=False)
+class Separable:
+    """k(t, s) = sum a(t) b(s), so K_kl = A_k B_l^T. The state holds only the moments, sum_l B_l^T D U_l."""
+
+    pairs: Sequence[tuple[sp.Expr, sp.Expr]]
+    factors: tuple[Operator, ...]
+    up_to_t: bool
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        return {} if self.up_to_t else {self: len(self.pairs)}
+
+    def parts(self, frame: Frame) -> list[Dual]:
+        blocks, k = frame.blocks, frame.k
+        A = blocks.kept(k, (self, "A"), lambda: _rows(blocks, [a for a, _ in self.pairs], k).transpose())
+        if not self.up_to_t:
+            return [frame.border[self].mapped(A)]
+        earlier = [frame.state[self].mapped(A)] if k else []
+        diagonal = blocks.kept(k, (self, "diagonal"), lambda: self._diagonal(blocks, k))
+        return earlier + _on_diagonal(frame, diagonal, self.factors)
+
+    def shares(self, frame: Frame) -> Known:
+        blocks, k = frame.blocks, frame.k
+        moments = blocks.kept(
+            k, (self, "B"), lambda: _rows(blocks, [b for _, b in self.pairs], k) * blocks[k].D
+        )
+        return {self: frame.product(self.factors).mapped(moments)}
+
+    def _diagonal(self, blocks: Blocks, k: int) -> list[DiagonalTerm]:
+        E_transposed = blocks[k].E_transposed
+        return [
+            (blocks.multiplier_of(a, k) * E_transposed, blocks.multiplier_of(b, k)) for a, b in self.pairs
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Dense:
+    """A kernel that does not separate. It reads L U on every block that its integral covers.
+
+    With `above`, it is one of the two parts of a kernel that has that formula for s > t. The blocks off the
+    diagonal are then projected from one formula each, which may be singular beyond its own triangle, as is
+    1/(1 + s - t) in 1/(1 + |t - s|).
+    """
+
+    formula: sp.Expr
+    factors: tuple[Operator, ...]
+    up_to_t: bool
+    above: sp.Expr | None = None
+
+    def block(self, blocks: Blocks, k: int, l: int) -> Matrix | None:
+        """That of K or G; None if it plays no part."""
+        if l > k if self.up_to_t else l < k and self.above is not None:
+            return None
+        if self.above is None or not self.up_to_t:
+            return blocks.kernel_block(self.formula, k, l)
+        below = blocks.kernel_block(self.formula + self.above, k, l)
+        return below + -1 * blocks.kernel_block(self.above, k, k) if k == l else below
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        return {} if self.up_to_t else {(self, l): grid.r for l in range(grid.q)}
+
+    def parts(self, frame: Frame) -> list[Dual]:
+        blocks, k = frame.blocks, frame.k
+        source, count = (frame.state, k) if self.up_to_t else (frame.border, blocks.grid.q)
+        row = [self._kept_block(blocks, k, l) for l in range(count)]
+        parts = [source[self, l].mapped(K) for l, K in enumerate(row) if K is not None]
+        if self.up_to_t:
+            diagonal = blocks.kept(k, (self, "diagonal"), lambda: self._diagonal(blocks, k))
+            parts += _on_diagonal(frame, diagonal, self.factors)
+        return parts
+
+    def shares(self, frame: Frame) -> Known:
+        return {(self, frame.k): frame.product(self.factors).mapped(frame.blocks[frame.k].D)}
+
+    def _kept_block(self, blocks: Blocks, k: int, l: int) -> Matrix | None:
+        return blocks.kept(k, (self, blocks.grid.mesh.span(l)), lambda: self.block(blocks, k, l))
+
+    def _diagonal(self, blocks: Blocks, k: int) -> list[DiagonalTerm]:
+        """G_kk is the sum of p_i times its row i."""
+        r, G = blocks.grid.r, self.block(blocks, k, k)
+        assert G is not None
+        units = (blocks.rational(fmpq_mat(r, 1, [int(i == m) for m in range(r)])) for i in range(r))
+        E_transposed = blocks[k].E_transposed
+        return [(blocks.multiplier(p) * E_transposed, blocks.multiplier(G.transpose() * p)) for p in units]
+
+
+def _on_diagonal(frame: Frame, terms: list[DiagonalTerm], factors: Sequence[Operator]) -> list[Dual]:
+    first, *others = [frame[factor] for factor in factors] or [Dual(frame.blocks.one)]
+    return [
+        frame.blocks.product([*reversed(others), first.mapped(b_times)]).mapped(a_times_integral_of)
+        for a_times_integral_of, b_times in terms
+    ]
+
+
+def _rows(blocks: Blocks, functions: list[sp.Expr], k: int) -> Matrix:
+    entries = [x for f in functions for x in blocks.projection(f, k).entries()]
+    return blocks.matrix(len(functions), blocks.grid.r, entries)

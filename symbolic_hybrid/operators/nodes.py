@@ -1,0 +1,98 @@
+"""Gauss nodes, at which terms are evaluated without operational matrices."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from itertools import pairwise
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.balls import column, power_of_two
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.quadrature import gauss_rule, legendre_values, moment_weights
+from symbolic_hybrid.basis.expansions import Expansion
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.terms import Operator, Term
+
+Values = list[arb]  # of a function, at nodes
+Samples = Sequence[int]  # the numbers of some nodes
+
+
+class Nodes:
+    """n nodes on each panel. The panels are the blocks, cut again at the breaks."""
+
+    def __init__(
+        self, grid: Grid, expansions: Mapping[Derivative, Expansion], breaks: Iterable[sp.Expr], n: int
+    ) -> None:
+        self.grid, self.expansions, self.n = grid, expansions, n
+        self.points: Values = []
+        self.radii: Values = []  # of the panels
+        self.Y: dict[Derivative, Values] = {d: [] for d in expansions}
+        cuts: dict[int, list[arb]] = {}
+        for k, x in map(grid.mesh.locate, breaks):
+            cuts.setdefault(k, []).append(ball(x).mid())
+        whole = self._local_nodes(arb(-1), arb(1))
+        for k in range(grid.q):
+            centre, radius = grid.mesh.centre_and_radius(k)
+            for x0, x1 in pairwise([arb(-1), *sorted(cuts.get(k, [])), arb(1)]):
+                if x1 - x0 > power_of_two(-current_bits() / 2):
+                    xs, legendre_table = self._local_nodes(x0, x1) if k in cuts else whole
+                    self.points += [centre + radius * x for x in xs]
+                    self.radii.append(radius * (x1 - x0) / 2)
+                    for d, Y in expansions.items():
+                        self.Y[d] += (legendre_table * Y[k]).entries()
+        self.all: Samples = range(len(self.points))
+
+    def known(self, f: sp.Expr, samples: Samples) -> Values:
+        function = ball_function(f, T)
+        return [finite_value(function, self.points[i]) for i in samples]
+
+    def product(self, factors: Sequence[Operator], samples: Samples) -> Values:
+        return times([arb(1)] * len(samples), *(factor.by_quadrature(self, samples) for factor in factors))
+
+    def term(self, term: Term, samples: Samples) -> Values:
+        return times(self.known(term.coefficient, samples), self.product(term.factors, samples))
+
+    def integrated(self, f: Values) -> tuple[Values, arb]:
+        """int_a^t f at every node, and int_a^b f."""
+        n, rule = self.n, self.running_rule()
+        running, total = [], arb(0)
+        for panel, radius in enumerate(self.radii):
+            *to_nodes, to_end = (rule * column(f[panel * n : panel * n + n]) * radius).entries()
+            running += [total + x for x in to_nodes]
+            total += to_end
+        return running, total
+
+    def running_rule(self) -> arb_mat:
+        """Row j has the weights of int_-1^x for node j, exact below degree n; the last row is Gauss's own."""
+        return _running_rule(self.n, current_bits())
+
+    def _local_nodes(self, x0: arb, x1: arb) -> tuple[Values, arb_mat]:
+        """The nodes of a part of a block, and the Legendre polynomials at them."""
+        xs = [(x0 + x1 + (x1 - x0) * x) / 2 for x, _ in gauss_rule(self.n, current_bits())]
+        return xs, arb_mat([legendre_values(x, self.grid.r) for x in xs])
+
+
+def times(*functions: Values) -> Values:
+    return [math.prod(values[1:], start=values[0]) for values in zip(*functions, strict=True)]
+
+
+def finite_value(function: Callable[..., arb], t: arb, *s: arb) -> arb:
+    """The value, or one from close by if the point is a removable singularity."""
+    if (value := function(t, *s)).is_finite():
+        return value
+    with working_precision(8 * (bits := current_bits())):
+        return function(t.mid() + power_of_two(-bits), *(x.mid() for x in s))
+
+
+@lru_cache(maxsize=4)
+def _running_rule(n: int, bits: int) -> arb_mat:
+    rows = []
+    for x in (*(node for node, _ in gauss_rule(n, bits)), arb(1)):
+        p = legendre_values(x, n + 1)
+        rows.append([x + 1, *((p[m + 1] - p[m - 1]) / (2 * m + 1) for m in range(1, n))])
+    return arb_mat(rows) * moment_weights(n, n, arb(-1), arb(1))

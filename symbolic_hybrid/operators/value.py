@@ -1,0 +1,89 @@
+"""y^(n)(c), at a fixed point c. It is the number B^T(c) Y^(n)."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.arithmetic.dual import Dual
+from symbolic_hybrid.basis.expansions import value_at
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.operators.derivative import Derivative, brief, derivative_and_point
+from symbolic_hybrid.operators.frame import Frame, Known
+from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
+from symbolic_hybrid.operators.partners import ONE, Derivation, Reader, Summand
+from symbolic_hybrid.operators.terms import Operator, Sum, alone
+
+
+@dataclass(frozen=True)
+class Value(Operator):
+    derivative: Derivative
+    point: sp.Expr
+
+    is_number = True
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        if (found := derivative_and_point(f, reader)) is None:
+            return None
+        derivative, point = found
+        if point.has(AppliedUndef, reader.variable):
+            raise changed_argument(f)
+        return alone(cls(derivative, reader.placed(point, f)))
+
+    @property
+    def arguments(self) -> tuple[Operator, ...]:
+        return (self.derivative,)
+
+    def derivatives(self) -> Iterator[Derivative]:
+        return iter(())
+
+    def known_parts(self) -> list[sp.Expr]:
+        return [self.point]
+
+    @property
+    def rank(self) -> tuple[int, int, int, str]:
+        return 2, -self.derivative.order, self.derivative.unknown, str(self.point)
+
+    @property
+    def is_causal(self) -> bool:
+        return False
+
+    def start(self, a: sp.Expr) -> Derivative | None:
+        return self.derivative if self.point == a else None
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        return {self: 1}
+
+    def on_block(self, frame: Frame) -> Dual:
+        return frame.border[self].mapped(frame.blocks.one)
+
+    def shares(self, frame: Frame) -> Known:
+        blocks, k = frame.blocks, frame.k
+        block, x = blocks.grid.mesh.locate(self.point)
+        if block != k:
+            return {}
+        B = blocks.kept(k, self, lambda: blocks.legendre_row(x))
+        return {self: frame[self.derivative].mapped(B)}
+
+    def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
+        return [value_at(nodes.grid, nodes.expansions[self.derivative], self.point)] * len(samples)
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        return self.derivative.as_expression(form, t).subs(t, self.point)
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        return [(sp.S.One, (self.as_scalar(form), ONE))]
+
+    def as_scalar(self, form: Derivation) -> str:
+        return rf"\bigl(B^T({form.latex(self.point)}) {form.vector(self.derivative)}\bigr)"
+
+
+def changed_argument(f: sp.Expr) -> InputError:
+    return InputError(
+        f"{brief(f)} has a delayed or changed argument. Delays are not supported: an unknown is "
+        "taken at the variable itself or at a fixed point. In a convolution, substitute to move the "
+        "shift into the kernel."
+    )
