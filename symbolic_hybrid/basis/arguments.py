@@ -1,14 +1,17 @@
 """What a user passes (numbers, text, SymPy objects in any symbols) as exact expressions in T and S."""
 
 from collections.abc import Callable, Mapping, Sequence, Set
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from symbolic_hybrid.analysis.singularities import check_constants
-from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.analysis.variables import S, T, shown
 from symbolic_hybrid.arithmetic.numbers import exact, sign
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_Q
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
 _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")
@@ -46,6 +49,65 @@ def interval_ends(interval: Any, read: Callable[[Any], sp.Expr] = expression) ->
     if sign(b - a) <= 0 if (b - a).is_number else (b - a).is_nonpositive:
         raise InputError(f"The interval [{a}, {b}] is empty. Give its left end first.")
     return a, b
+
+
+def read_mesh(edges: Any, read: Callable[[Any], sp.Expr] = expression) -> Mesh:
+    """The blocks between edges, which are a list or text with commas. Equal ones are the usual equal mesh."""
+    if isinstance(edges, Mesh):
+        return edges
+    items = _between_commas(edges) if isinstance(edges, str) else edges
+    if isinstance(edges, str) and len(items) == 1 and items[0][:1] + items[0][-1:] in ("()", "[]", "{}"):
+        items = _between_commas(items[0][1:-1])
+    if not is_list(items) or len(items) < 2:
+        raise InputError("Give two edges or more, both ends included, with commas between: 0, 1/8, 1/2, 1.")
+    if len(items) > MAX_Q + 1:
+        raise InputError(f"The edges make {len(items) - 1} blocks, and the limit is {MAX_Q}. Give fewer.")
+    points = tuple(_edge(item, place, read) for place, item in enumerate(items, 1))
+    for left, right in pairwise(points):
+        if (side := sign(right - left)) == 0:
+            raise InputError(f"The edge {shown(left)} is given twice. Keep one.")
+        if side < 0:
+            raise InputError(f"The edges must rise, but {shown(right)} follows {shown(left)}. Sort them.")
+    equal = Mesh.equal(len(points) - 1, points[0], points[-1])
+    return Mesh(points) if any(sign(x - y) for x, y in zip(points, equal.edges, strict=True)) else equal
+
+
+def check_mesh(mesh: Mesh, q: Any = None, interval: Sequence[sp.Expr] | None = None) -> None:
+    """Edges fix q and the interval, so these must agree with them where they are given too."""
+    if q is not None and q != mesh.q:
+        raise InputError(f"The edges give q = {mesh.q}, not {q}. Leave q out.")
+    if interval is None:
+        return
+    a, b = interval
+    if not all(gap.is_number and sign(gap) == 0 for gap in (mesh.a - a, mesh.b - b)):
+        raise InputError(
+            f"The edges run from {shown(mesh.a)} to {shown(mesh.b)}, but the interval is "
+            f"[{shown(a)}, {shown(b)}]. The first and the last edge must be its ends."
+        )
+
+
+def _edge(item: Any, place: int, read: Callable[[Any], sp.Expr]) -> sp.Expr:
+    try:
+        edge = read(item)
+        if not edge.is_number:
+            raise InputError(f"{shown(edge)} is not. Give its value.")
+        check_constants(sp.Tuple(edge))
+        sign(edge)
+    except InputError as error:
+        raise InputError(f"Edge {place} must be a real number. {error}") from None
+    return edge
+
+
+def _between_commas(text: str) -> list[str]:
+    """A comma inside brackets separates nothing."""
+    items, depth = [""], 0
+    for character in text.strip():
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return items
 
 
 def function_of_T(value: Any, variable: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:

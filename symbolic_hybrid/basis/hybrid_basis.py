@@ -28,9 +28,10 @@ from symbolic_hybrid.method import hybrid, lemma, operational
 
 
 class HybridBasis(Typeset):
-    """The functions b_km: Legendre polynomials of degree m < r on each of q equal blocks of an interval.
+    """The functions b_km: Legendre polynomials of degree m < r on each of q blocks of an interval.
 
-    Vectors are ordered by block, then by degree. Every result is exact unless `digits` is given.
+    The blocks are equal unless the basis comes from `on_edges`. Vectors are ordered by block, then by degree.
+    Every result is exact unless `digits` is given.
 
     >>> HybridBasis(r=2, q=1).project("exp(t)").T
     Matrix([[-1 + E, 9 - 3*E]])
@@ -41,6 +42,18 @@ class HybridBasis(Typeset):
         r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
         whole_number("r q", r * q, MAX_UNKNOWNS)
         self._grid = Grid.equal(r, q, *arguments.interval_ends(interval))
+
+    @classmethod
+    @isolated
+    def on_edges(cls, r: int, edges: Any) -> "HybridBasis":
+        """The basis on the blocks between rising edges, both ends included: a list, or text with commas.
+
+        >>> HybridBasis.on_edges(1, [0, "1/8", "1/2", 1]).gram_matrix().diagonal()
+        Matrix([[1/8, 3/8, 1/2]])
+        """
+        grid = Grid(whole_number("r", r, MAX_R), arguments.read_mesh(edges))
+        whole_number("r q", grid.size, MAX_UNKNOWNS)
+        return basis_on(grid)
 
     @property
     def r(self) -> int:
@@ -54,7 +67,15 @@ class HybridBasis(Typeset):
     def interval(self) -> tuple[sp.Expr, sp.Expr]:
         return self._grid.a, self._grid.b
 
+    @property
+    def edges(self) -> tuple[sp.Expr, ...]:
+        """The q + 1 ends of the blocks."""
+        return self._grid.mesh.edges
+
     def __repr__(self) -> str:
+        if not self._grid.mesh.is_equal:
+            edges = [int(edge) if edge.is_Integer else str(edge) for edge in self.edges]
+            return f"HybridBasis.on_edges(r={self.r}, edges={edges})"
         return f"HybridBasis(r={self.r}, q={self.q}, interval={self.interval})"
 
     def __eq__(self, other: object) -> bool:
@@ -170,6 +191,11 @@ class HybridBasis(Typeset):
         return lemma.derivative(grid.r, grid.mesh, arguments.matrix(Y, "Y", grid.size, 1), order, values)
 
     def _width(self) -> sp.Expr:
+        if not self._grid.mesh.is_equal:
+            raise InputError(
+                "E, H and D depend on a block's width, and these blocks are unequal. Ask for P or L, "
+                "or give the two edges of one block."
+            )
         return self._grid.mesh.width(0)
 
     def _square_grid(self) -> Grid:
@@ -186,3 +212,10 @@ class HybridBasis(Typeset):
 def grid_of(basis: HybridBasis) -> Grid:
     """The grid behind a basis, for the library's own use."""
     return basis._grid
+
+
+def basis_on(grid: Grid) -> HybridBasis:
+    """The basis in front of a grid, for the library's own use."""
+    basis = object.__new__(HybridBasis)
+    basis._grid = grid
+    return basis

@@ -1,4 +1,4 @@
-"""What a caller gives along with a problem, read in its terms: points, guesses and known solutions."""
+"""What a caller gives along with a problem, read in its terms: edges, points, guesses and known solutions."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from sympy.core.function import AppliedUndef
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis import arguments
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.problem.files import ProblemFile
 from symbolic_hybrid.problem.model import Model
@@ -26,6 +27,16 @@ def model_of(problem: Problem, factor_order: str) -> Model:
 def read_expression(problem: Problem, given: Any, variables: Sequence[str] = ("t",)) -> sp.Expr:
     """An expression that may use the problem's parameters."""
     return with_values(given, parameters_of(problem), variables)
+
+
+def mesh_for(problem: Problem, edges: Any, q: Any = None) -> Mesh | None:
+    """The blocks between the caller's or a problem file's edges, which may use the problem's parameters."""
+    if edges is None:
+        return None
+    mesh = arguments.read_mesh(edges, lambda edge: read_expression(problem, edge))
+    arguments.check_mesh(mesh, q, problem.interval)
+    a, b = problem.interval  # as the problem writes them, so that its points are found on the mesh
+    return Mesh.equal(mesh.q, a, b) if mesh.is_equal else Mesh((a, *mesh.edges[1:-1], b))
 
 
 def read_guess(problem: Problem, guess: Any) -> tuple[sp.Expr, ...] | None:
