@@ -14,11 +14,12 @@ from symbolic_hybrid.arithmetic.balls import fraction
 from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.arithmetic.numbers import rounded, sign, to_float
 from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.arithmetic.real_root import RealRoot
 from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
 
-NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling)
+NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling, RealRoot)
 _SIGN_SAMPLES = 12
 _SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
 
@@ -30,6 +31,8 @@ def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp
     node = next(kinks, None)
     if node is None:
         return ((a, b, f),)
+    if isinstance(node, RealRoot) and _rises_from_zero_or_more(node.args[0], a):  # b may be a symbol
+        return smooth_pieces(f.xreplace({node: _branch(node, lambda _: 1)}), a, b)
     if sp.Tuple(a, b, *_switches(node)).free_symbols - {T}:
         raise InputError(f"Where {shown(node)} breaks depends on a symbol. Give the symbol a value.")
     cuts = [cut for g in _switches(node) for cut in _crossings(node, g, a, b)]
@@ -56,8 +59,8 @@ def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.E
     for node in f.atoms(*NOT_SMOOTH):
         for g in _switches(node):
             if g.free_symbols & {T, S} == {variable}:
-                is_staircase = isinstance(node, sp.floor | sp.ceiling)
-                marker = node.func(g) if is_staircase else sp.sign(g, evaluate=False)
+                is_own_marker = isinstance(node, sp.floor | sp.ceiling | RealRoot)
+                marker = node if is_own_marker else sp.sign(g, evaluate=False)
                 found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]
     return points_inside(found, a, b)
 
@@ -70,6 +73,10 @@ def breaks_are_proven(f: sp.Expr) -> bool:
 
 def _is_linear(g: sp.Expr) -> bool:
     return not g.has(*NOT_SMOOTH) and not any(g.diff(x).has(T, S) for x in (T, S))
+
+
+def _rises_from_zero_or_more(g: sp.Expr, a: sp.Expr) -> bool:
+    return bool(_is_linear(g) and g.diff(T).is_positive and g.subs(T, a).is_nonnegative)
 
 
 def _is_rational_polynomial(g: sp.Expr) -> bool:
@@ -176,6 +183,9 @@ def _branch(node: sp.Expr, side: Callable[[sp.Expr], int | None]) -> sp.Expr:
     if isinstance(node, sp.floor | sp.ceiling):
         raise InputError(f"The kernel breaks off the diagonal, in {shown(node)}. That is not supported.")
     known = side(node.args[0])
+    if isinstance(node, RealRoot):
+        x, n = node.args
+        return -((-x) ** (1 / n)) if known == -1 else x ** (1 / n)
     return known * node.args[0] if isinstance(node, sp.Abs) else node.func(known, *node.args[1:])
 
 
@@ -195,7 +205,12 @@ def whole_part(number: sp.Expr) -> int:
 
 def _crossings(node: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     if not isinstance(node, sp.floor | sp.ceiling):
-        return [x for part in g.as_numer_denom() for x in _zeros(part, a, b)]
+        try:
+            return [x for part in g.as_numer_denom() for x in _zeros(part, a, b)]
+        except InputError:
+            if isinstance(node, RealRoot):  # past a missed zero the power is complex, and is refused
+                return []
+            raise
     slope = g.diff(T)
     if slope.has(T) or abs(to_float(slope * (b - a))) > MAX_TERMS:
         raise InputError(f"The jumps of {shown(node)} cannot be listed. Write it as a piecewise function.")

@@ -8,6 +8,8 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from symbolic_hybrid.arithmetic.real_root import RealRoot
+
 # These have no branch cut. A pole gives an infinite ball by itself.
 _MEROMORPHIC: dict[Any, Callable[[Any], Any]] = {
     getattr(sp, name): operator.methodcaller(name.lower())
@@ -45,6 +47,7 @@ _REAL_ONLY: dict[Any, Callable[..., Any]] = {
     sp.Max: lambda *values: reduce(arb.max, values),
     sp.Min: lambda *values: reduce(arb.min, values),
     sp.atan2: arb.atan2,
+    RealRoot: lambda x, n: _real_root(x, n),
 }
 
 
@@ -106,6 +109,10 @@ def _whole_power(n: int) -> Callable[[Any, Any], Any]:
 
 def _real_power(base: arb, exponent: arb) -> arb:
     return base if base.is_zero() and exponent > 0 else base**exponent
+
+
+def _real_root(x: arb, n: arb) -> arb:
+    return arb(0, _real_power(x.abs_upper(), 1 / n)) if x.contains(0) else x.sgn() * abs(x) ** (1 / n)
 
 
 def _step(x: arb, at_zero: arb) -> arb:

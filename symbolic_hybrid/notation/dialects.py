@@ -2,10 +2,17 @@
 
 import re
 
-from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group
-from symbolic_hybrid.notation.vocabulary import SPELLINGS
+from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group, bracketed
+from symbolic_hybrid.notation.vocabulary import SPELLINGS, USUAL_VARIABLES
 
 _MODULES = frozenset({"sympy", "sp", "sym", "numpy", "np", "math", "mpmath", "mp"})
+# Functions that take a base or a degree as an index: the brackets of the argument, and the plain name.
+_INDEXED = {
+    "log": ("({", "log"),
+    "sqrt": ("{", "nthroot"),
+    "root": ("({", "nthroot"),
+    "surd": ("({", "nthroot"),
+}
 _LEFT_OVER = {
     "STOP": "A full stop has no meaning here. Write a product with *.",
     "RANGE": "A range can only stand in an integral, as in int(y(s), s = 0..1).",
@@ -25,6 +32,8 @@ def rewrite_dialects(tokens: list[Token]) -> list[Token]:
             _maple_range(tokens, index)
         elif token.kind == "AT":
             _matlab_handle(tokens, index)
+        elif token.kind == "NAME" and token.text in _INDEXED:
+            _indexed_call(tokens, index)
         elif token.is_("OPEN", "["):
             _matlab_vector(tokens, index)
         index += 1
@@ -73,6 +82,24 @@ def _maple_range(tokens: list[Token], index: int) -> None:
         mark = (before_group(tokens, mark) if tokens[mark].kind == "CLOSE" else mark) - 1
     if _matches(tokens, mark - 2, "COMMA NAME RELATION") and tokens[mark].text == "=":
         tokens[mark], tokens[index] = tokens[mark].as_("COMMA", ","), tokens[index].as_("COMMA", ",")
+
+
+def _indexed_call(tokens: list[Token], index: int) -> None:
+    """log[2](x) as log(x, 2); root[3](x), root(x, 3) and sqrt[3]{x} as nthroot(x, 3)."""
+    name = tokens[index]
+    if at(tokens, index + 1).kind != "OPEN" or at(tokens, index - 1).kind == "UNDERSCORE":
+        return
+    middle = after_group(tokens, index + 1)
+    if name.text == "root" and _matches(tokens, middle - 3, "COMMA NUMBER CLOSE"):
+        tokens[index] = name.as_("NAME", "nthroot")
+        return
+    brackets, plain = _INDEXED[name.text]
+    inside, opening = tokens[index + 2 : middle - 1], at(tokens, middle)
+    is_index = tokens[index + 1].text == "[" and len(inside) == 1 and inside[0].text not in USUAL_VARIABLES
+    if is_index and opening.kind == "OPEN" and opening.text in brackets:
+        end = after_group(tokens, middle)
+        arguments = [*tokens[middle:end], opening.as_("COMMA", ","), *inside]
+        tokens[index:end] = [name.as_("NAME", plain), *bracketed(opening, arguments)]
 
 
 def _matlab_handle(tokens: list[Token], index: int) -> None:

@@ -46,12 +46,13 @@ def _brace(tokens: list[Token], index: int) -> int:
     if token.kind not in ("NAME", "NUMBER") or (token.kind == "NUMBER" and not token.text.isdigit()):
         raise token.error("An argument in braces is missing here.")
     rest = []
-    if len(token.text) > 1 and token.text not in GREEK and token.text != "oo":
-        tail = token.text[1:]
+    letters = token.text.rstrip("0123456789")
+    head = letters if letters in (*GREEK, "oo") else token.text[0]
+    if tail := token.text[len(head) :]:
         parts = [part for part in re.split(r"^([0-9]+)", tail) if part]
         place = Token("", "", token.source, token.position + 1)
         rest = [place.as_("NUMBER" if part.isdigit() else "NAME", part) for part in parts]
-        token = token.as_(token.kind, token.text[0])
+        token = token.as_(token.kind, head)
     tokens[index : index + 1] = [*bracketed(token, [token], "{}"), *rest]
     return index + 3
 

@@ -5,6 +5,7 @@ from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
+from symbolic_hybrid.arithmetic.real_root import RealRoot
 from symbolic_hybrid.notation.ordering import Ordering, is_negative
 
 # SymPy turns sin(t - s) into -sin(s - t), and |t - s| into |s - t|.
@@ -130,6 +131,9 @@ class _PlainPrinter(StrPrinter):  # type: ignore[misc]
         return self._call(_RENAMED.get(name, name), *sorted(value.args, key=sympy.default_sort_key))
 
     _print_Min = _print_Max = _print_LatticeOp
+
+    def _print_RealRoot(self, value: RealRoot) -> str:
+        return self._call("cbrt", value.args[0]) if value.args[1] == 3 else self._call("nthroot", *value.args)
 
     def _print_Heaviside(self, value: sympy.Heaviside) -> str:
         return self._call("heaviside", *value.pargs)

@@ -5,8 +5,11 @@ from itertools import pairwise
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation.tokens import TOO_DEEP, Node
-from symbolic_hybrid.notation.vocabulary import CONSTANTS, FORMS, SPELLINGS
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, is_latex
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, FORMS, SPELLINGS, USUAL_VARIABLES
+
+# Functions that have a base, a degree or a branch, and how to write them.
+_WITH_INDEX = {"log": "log(x, base)", "sqrt": "nthroot(x, n)", "LambertW": "LambertW(x)", "Ei": "Ei(x)"}
 
 
 def factors_of(node: Node, variables: Collection[str]) -> list[Node]:
@@ -14,6 +17,7 @@ def factors_of(node: Node, variables: Collection[str]) -> list[Node]:
     items = list(node.children) if node.kind == "run" else [node]
     for left, right in pairwise(items):
         _check_neighbours(left, right)
+        _check_no_index(left, right, variables)
     for index in range(len(items) - 1, -1, -1):
         if not awaits_argument(items[index]):
             continue
@@ -68,7 +72,17 @@ def _argument_end(items: Sequence[Node], index: int, variables: Collection[str])
         item = items[end]
         is_apart = item.token.spaced or _is_bracket(item) or item.kind == "fraction"
         is_logarithm = head.text in ("ln", "log") and item.token.spaced
-        if (varies and is_apart) or is_logarithm or head.text == "sqrt" or not _is_plain(items[end - 1]):
+        first = items[index + 1]
+        if head.text == "log" and first.kind == "NUMBER" and not first.token.spaced and _is_bracket(item):
+            raise first.error(
+                f"This could be a base or a factor. Write log(x, {first.text}) or log({first.text}*x)."
+            )
+        if (
+            (varies and is_apart)
+            or is_logarithm
+            or head.text in ("sqrt", "cbrt")
+            or not _is_plain(items[end - 1])
+        ):
             raise _unclear_reach(head, item)
         varies = varies or _varies(item, variables)
         end += 1
@@ -90,12 +104,48 @@ def _check_neighbours(left: Node, right: Node) -> None:
         return
     if right.kind == "NUMBER" and (right.token.typed(".") or not right.token.spaced):
         raise right.error("This could be a factor or an exponent that lost its ^. Write * or ^ before it.")
+    # Nobody multiplies by 0 or by a power of 1: the digit has come loose from a name.
+    if (right.text == "0" or (right.text, right.kind) == ("1", "power")) and right.token.kind == "NUMBER":
+        raise right.error(
+            "This could be a factor or part of a name. Write * before it, or a name such as w_0."
+        )
     if left.kind == "power" and not right.token.spaced:
         _check_exponent_ends(left, right)
     if right.kind == "group" and right.text in "([":
         _check_is_factor(left, right)
+    _check_is_not_raised_call(left, right)
     if _has_bare_argument(left) and _is_plain(right) and not right.token.spaced:
         raise _unclear_reach(left, right)
+
+
+def _check_no_index(left: Node, right: Node, variables: Collection[str]) -> None:
+    """Refuse sqrt[3](t) and log[2] t. Mathematica's Sqrt[3] (t + 1) is a product."""
+    group = left.child("group") if left.kind == "call" and left.text in _WITH_INDEX else None
+    if group is None or len(group.items) > 1 or _varies(group, variables):
+        return
+    if group.text == "[" or (left.text == "log" and _has_bare_argument(left) and _is_bracket(right)):
+        raise group.error(
+            f"This could be an index or the argument of {left.text}. Write {_WITH_INDEX[left.text]}, "
+            "or * for a product."
+        )
+
+
+def _check_is_not_raised_call(left: Node, right: Node) -> None:
+    """Refuse a(t)^2 and a^2(t), as a(t) is refused."""
+    name, bracket = (node.children[0] if node.kind == "power" else node for node in (left, right))
+    is_call = name.kind == "NAME" and bracket.kind == "group" and bracket.text in "(["
+    if is_call and bracket.unwrapped().kind == "NAME" and name.text not in (*CONSTANTS, *USUAL_VARIABLES):
+        raise name.error(
+            f"{name.text} is a value, not a function. For a product, write * before the bracket."
+        )
+
+
+def check_after_e(e: Node, bracket: Node, variables: Collection[str]) -> None:
+    """Refuse e(-t) and e(t + 1), which have most often lost a ^. A space, or LaTeX, shows a product."""
+    is_product = bracket.token.spaced or (is_latex(e.token.source) and bracket.text != "{")
+    is_signed = bracket.children[1].token.kind == "SIGN" and not (is_product and e.text == "E")
+    if is_signed or (_varies(bracket, variables) and not is_product):
+        raise e.error(f"This could be a power or a product. Write exp(...) or {e.text}*(...).")
 
 
 def _check_is_factor(left: Node, bracket: Node) -> None:

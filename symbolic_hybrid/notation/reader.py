@@ -1,5 +1,6 @@
 """A syntax tree to a SymPy expression."""
 
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
@@ -110,6 +111,7 @@ class Reader:
         if name in self.parameters:
             self.used.add(name)
             return self.parameters[name]
+        _check_alphabet(node)
         if name in NOT_FINITE:
             raise node.error("Infinite and undefined values are not supported.")
         if name in TRUTHS:
@@ -139,11 +141,19 @@ class Reader:
         return sizes.product(values, node)
 
     def _check_not_applied(self, factors: Sequence[Node]) -> None:
-        """Refuse f(t - s) where the parameter f is a formula: the bracket would multiply it."""
+        """Refuse e(-t), and f(t - s) where the parameter f is a formula: the bracket would multiply."""
         for left, right in pairwise(factors):
-            value = self.parameters.get(left.text) if left.kind == "NAME" else None
-            if value is not None and value.free_symbols and right.kind == "group":
-                raise left.error(f"The parameter {left.text} takes no argument. For a product, write *.")
+            name, bracket = (node.children[0] if node.kind == "power" else node for node in (left, right))
+            if name.kind != "NAME" or bracket.kind != "group":
+                continue
+            value = self.parameters.get(name.text)
+            if value is not None and value.free_symbols:
+                raise name.error(f"The parameter {name.text} takes no argument. For a product, write *.")
+            if left is name and value is None and bracket.text in "([{" and self._name(name) is sympy.E:
+                products.check_after_e(name, bracket, self._varying())
+
+    def _varying(self) -> set[str]:
+        return {*self.variables, self.variable.name, *(dummy.name for dummy, _ in self.integrals)}
 
     def apply(self, name: str, arguments: Sequence[sympy.Expr], node: Node) -> sympy.Expr:
         """The known function `name` at `arguments`."""
@@ -155,7 +165,14 @@ class Reader:
             )
             raise node.error(f"{node.text} takes {count}, not {len(arguments)}.")
         if name in ("sqrt", "cbrt", "nthroot"):
-            return sizes.root(arguments[0], _DEGREES.get(name, arguments[-1]), node)
+            symbols = {symbol.name for symbol in arguments[0].free_symbols}
+            varies = bool(symbols) and symbols <= self._varying()
+            return sizes.root(arguments[0], _DEGREES.get(name, arguments[-1]), node, varies)
+        if name == "heaviside" and not all(x.is_Number and 0 <= x <= 1 for x in arguments[1:]):
+            raise node.error(
+                f"The second argument of {node.text} is its value at 0, a number from 0 to 1. "
+                "Write heaviside(t - a) for a step at a, and * between two steps."
+            )
         if name == "power":
             return sizes.power(arguments[0], arguments[1], node)
         sizes.check_arguments(name, arguments, node)
@@ -174,8 +191,17 @@ class Reader:
             raise head.error(
                 "sinc(t) is sin(pi*t)/(pi*t) in MATLAB and sin(t)/t elsewhere. Write the quotient you mean."
             )
-        if head.text == "Log" and len(arguments) == 2 and group and group.text != "[":
+        if (
+            name in ("log", "Log")
+            and len(arguments) == 2
+            and group
+            and (group.text == "[") != (name == "Log")
+        ):
             raise head.error("Write Log[base, x] or log(x, base).")
+        if head.text.startswith("log_") and len(arguments) > 1:
+            raise head.error(f"{head.text} takes 1 argument, not {len(arguments)}.")
+        if script and name == "exp" and not (exponent.is_Integer and exponent > 0):
+            raise script.error("exp takes its exponent as an argument. Write exp(...) or e^(...).")
         if script and (name in FORMS or _is_derivative_script(script)):
             raise script.error(f"{head.text} cannot take this superscript.")
         if name in FORMS:
@@ -195,6 +221,7 @@ class Reader:
         return -value if script.children[1].token.is_("SIGN", "-") else value
 
     def _unknown(self, node: Node) -> sympy.Expr:
+        _check_alphabet(node)
         prime, script, group = (node.child(kind) for kind in ("PRIME", "script", "group"))
         count, *named = prime.text.split() if prime else ["0"]
         order, exponent = sympy.Integer(int(count)), sympy.S.One
@@ -267,6 +294,16 @@ class Reader:
         if operand.kind == "unknown" and value.args[:1] != (variable,):
             raise prime.error("Put the prime before the argument, as in y'(t).")
         return calculus.differentiate(value, variable, int(count), prime)
+
+
+def _check_alphabet(name: Node) -> None:
+    """A name that stays in the output must be one that LaTeX can set. This also unmasks a Cyrillic e."""
+    if letter := next((letter for letter in name.text if not letter.isascii()), None):
+        called = unicodedata.name(letter, "letter").lower()
+        raise name.error(
+            f"The {called} can only name a parameter with a value. "
+            "Give it one, or use a letter from a to z or from alpha to omega."
+        )
 
 
 def _is_derivative_script(script: Node) -> bool:

@@ -58,6 +58,7 @@ _SPELLED_MARKS = {
     ("DOT", "2"): r"\ddot",
     ("DOT", "3"): r"\dddot",
     ("NAME", "sqrt"): "√",
+    ("NAME", "cbrt"): "∛",
     ("NAME", "d"): r"∂ ⅆ \partial \dd \[DifferentialD]",
     ("NAME", "e"): r"ℯ ⅇ \[ExponentialE]",
     ("NAME", "I"): r"ⅈ \[ImaginaryI]",
@@ -119,6 +120,7 @@ def scan(source: str) -> list[Token]:
         elif group != "size":
             tokens += _tokens_of(group, Token("", match[group], source, match.start(), spaced))
             spaced = group in ("newline", "row") or at(tokens, len(tokens) - 1).kind == "BREAK"
+    tokens = _with_numbered_names(tokens)
     _check_nesting(tokens)
     _check_numbers(tokens, latex)
     return tokens
@@ -151,6 +153,20 @@ def _tokens_of(group: str, typed: Token) -> list[Token]:
     return _mark(typed._replace(text="".join(text.split())))
 
 
+def _with_numbered_names(tokens: list[Token]) -> list[Token]:
+    r"""ω0 and \omega0 as one name, as omega0 is. The constants and the d of a derivative take no number."""
+    result: list[Token] = []
+    for token in tokens:
+        name = at(result, len(result) - 1)
+        is_letter = name.kind == "NAME" and (len(name.text) == 1 or name.text in (*GREEK, "ell"))
+        is_number = token.kind == "NUMBER" and token.text.isdigit() and not token.spaced
+        if is_letter and is_number and name.text not in ("pi", "e", "I", "d"):
+            result[-1] = name.as_("NAME", name.text + token.text)
+        else:
+            result.append(token)
+    return result
+
+
 def _word_of_text(place: Token, word: str) -> Token:
     if word == ",":
         return place.as_("COMMA", ",")
@@ -175,6 +191,9 @@ def _mark(typed: Token) -> list[Token]:
         return [typed.as_("FRACTION", "frac"), *numerator, *denominator]
     if parts in GREEK_LETTERS and unicodedata.name(text, "").startswith("MATHEMATICAL ITALIC"):
         return [typed.as_("NAME", GREEK_LETTERS[parts])]
+    if unicodedata.category(text[0]) in ("Ll", "Lu", "Lo"):
+        letter = unicodedata.normalize("NFC", text)  # the sign for ohm is an omega
+        return [typed.as_("NAME", GREEK_LETTERS.get(letter, letter))]
     if text == "∈":
         raise typed.error("Give the interval separately: --interval A B, or interval=(a, b).")
     raise typed.error(f"The character {text!r} has no meaning here.")

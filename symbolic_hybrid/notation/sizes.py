@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import sympy
 
+from symbolic_hybrid.arithmetic.real_root import RealRoot
 from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_POWER
 from symbolic_hybrid.notation.tokens import Node
 
@@ -121,11 +122,14 @@ def power(base: sympy.Expr, exponent: sympy.Expr, node: Node) -> sympy.Expr:
     return result
 
 
-def root(value: sympy.Expr, degree: sympy.Expr, node: Node) -> sympy.Expr:
-    """An odd root of a negative number is the real one, where a power would give a complex one."""
+def root(value: sympy.Expr, degree: sympy.Expr, node: Node, varies: bool) -> sympy.Expr:
+    """An odd root is the real one, where a power of a negative number would be complex."""
     if degree.is_odd and value.is_negative:
         return -power(-value, reciprocal(degree, node), node)
-    return power(value, reciprocal(degree, node), node)
+    principal = power(value, reciprocal(degree, node), node)
+    if degree.is_odd and abs(degree) > 1 and varies:
+        return RealRoot(value, abs(degree)) ** sympy.sign(degree)
+    return principal
 
 
 def _check_root(base: sympy.Expr, exponent: sympy.Rational, node: Node) -> None:

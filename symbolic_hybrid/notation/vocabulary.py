@@ -25,7 +25,7 @@ def _absolute(value: sympy.Expr) -> sympy.Expr:
     return sympy.Abs(value)
 
 
-_TWO, _ONE_OR_TWO, _SEVERAL = range(2, 3), range(1, 3), range(2, 11)
+_TWO, _ONE_OR_TWO, _SEVERAL, _ANY = range(2, 3), range(1, 3), range(2, 11), range(1, 11)
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 INVERSES = {name: "a" + name for base in _CIRCULAR for name in (base, base + "h")}
 
@@ -47,7 +47,8 @@ FUNCTIONS: dict[str, Known] = {
     "abs": Known(_absolute),
     "atan2": Known(sympy.atan2, _TWO),
     "heaviside": Known(sympy.Heaviside, _ONE_OR_TWO),
-    "UnitStep": Known(lambda value: sympy.Heaviside(value, 1)),
+    "HeavisideTheta": Known(lambda *values: sympy.Mul(*map(sympy.Heaviside, values)), _ANY),
+    "UnitStep": Known(lambda *values: sympy.Mul(*(sympy.Heaviside(value, 1) for value in values)), _ANY),
     "min": Known(sympy.Min, _SEVERAL),
     "max": Known(sympy.Max, _SEVERAL),
     "LambertW": Known(sympy.LambertW),
@@ -67,12 +68,12 @@ _ALIASES = {
     "CubeRoot": "cbrt",
     "Surd": "nthroot",
     "surd": "nthroot",
+    "real_root": "nthroot",
     "pow": "power",
     "cosec": "csc",
     "sgn": "sign",
     "ceil": "ceiling",
     "RealAbs": "abs",
-    "HeavisideTheta": "heaviside",
     "SinIntegral": "Si",
     "sinint": "Si",
     "CosIntegral": "Ci",
