@@ -11,7 +11,7 @@ from symbolic_hybrid.analysis.variables import S, T, shown
 from symbolic_hybrid.arithmetic.numbers import exact, sign
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_Q
+from symbolic_hybrid.limits import MAX_Q, whole_number
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
 _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")
@@ -55,9 +55,7 @@ def read_mesh(edges: Any, read: Callable[[Any], sp.Expr] = expression) -> Mesh:
     """The blocks between edges, which are a list or text with commas. Equal ones are the usual equal mesh."""
     if isinstance(edges, Mesh):
         return edges
-    items = _between_commas(edges) if isinstance(edges, str) else edges
-    if isinstance(edges, str) and len(items) == 1 and items[0][:1] + items[0][-1:] in ("()", "[]", "{}"):
-        items = _between_commas(items[0][1:-1])
+    items = edge_items(edges) if isinstance(edges, str) else edges
     if not is_list(items) or len(items) < 2:
         raise InputError("Give two edges or more, both ends included, with commas between: 0, 1/8, 1/2, 1.")
     if len(items) > MAX_Q + 1:
@@ -72,9 +70,16 @@ def read_mesh(edges: Any, read: Callable[[Any], sp.Expr] = expression) -> Mesh:
     return Mesh(points) if any(sign(x - y) for x, y in zip(points, equal.edges, strict=True)) else equal
 
 
+def edge_items(text: str) -> list[str]:
+    """The edges in a typed list, which may stand in brackets."""
+    items = _between_commas(text)
+    is_bracketed = len(items) == 1 and items[0][:1] + items[0][-1:] in ("()", "[]", "{}")
+    return _between_commas(items[0][1:-1]) if is_bracketed else items
+
+
 def check_mesh(mesh: Mesh, q: Any = None, interval: Sequence[sp.Expr] | None = None) -> None:
     """Edges fix q and the interval, so these must agree with them where they are given too."""
-    if q is not None and q != mesh.q:
+    if q is not None and whole_number("q", q, MAX_Q) != mesh.q:
         raise InputError(f"The edges give q = {mesh.q}, not {q}. Leave q out.")
     if interval is None:
         return
@@ -91,7 +96,7 @@ def _edge(item: Any, place: int, read: Callable[[Any], sp.Expr]) -> sp.Expr:
         edge = read(item)
         if not edge.is_number:
             raise InputError(f"{shown(edge)} is not. Give its value.")
-        check_constants(sp.Tuple(edge))
+        check_constants(edge)
         sign(edge)
     except InputError as error:
         raise InputError(f"Edge {place} must be a real number. {error}") from None

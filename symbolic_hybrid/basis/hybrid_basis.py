@@ -12,6 +12,7 @@ from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.basis.projection import decimal_projection, exact_projection
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
@@ -212,6 +213,15 @@ class HybridBasis(Typeset):
 def grid_of(basis: HybridBasis) -> Grid:
     """The grid behind a basis, for the library's own use."""
     return basis._grid
+
+
+def basis_of(r: int, q: int | None, interval: Any, mesh: Mesh | None) -> HybridBasis:
+    """The basis on the mesh if the caller gave edges, and else on q equal blocks of the interval."""
+    if mesh is not None:
+        return HybridBasis.on_edges(r, mesh)
+    if q is None:
+        raise InputError("The blocks are missing. Give their number q, or their edges.")
+    return HybridBasis(r, q, interval)
 
 
 def basis_on(grid: Grid) -> HybridBasis:

@@ -16,6 +16,7 @@ def derive(
     given: options.Given = None,
     r: options.R = None,
     q: options.Q = None,
+    edges: options.Edges = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Write .tex or .pdf; else the LaTeX is printed."),
@@ -40,10 +41,13 @@ def derive(
     import symbolic_hybrid as library
 
     with showing_progress():
-        file = options.loaded(source, given, interval, settings, guess, known)
+        file = options.loaded(source, given, interval, settings, guess, known, edges=edges)
+        blocks = file.edges_unless(q) if edges is None else file.edges
         r, q = file.r if r is None else r, file.q if q is None else q
-        if r is None or q is None:
-            raise InputError("A worked solution needs its basis. Add -r and -q, such as -r 3 -q 4.")
+        if r is None or (q is None and blocks is None):
+            raise InputError(
+                "A worked solution needs its basis. Add -r and -q, such as -r 3 -q 4, or -r and --edges."
+            )
         document = library.derive(
             file.problem,
             r,
@@ -53,6 +57,7 @@ def derive(
             known=file.exact,
             guess=file.guess,
             factor_order=factor_order.value,
+            edges=blocks,
         )
     if output is None:
         sys.stdout.write(document)

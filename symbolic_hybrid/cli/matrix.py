@@ -28,12 +28,12 @@ class Format(enum.StrEnum):
 def matrix(
     name: Annotated[str, typer.Argument(metavar="NAME", help="The matrix: see the list above.")],
     r: options.RequiredR,
-    q: options.RequiredQ,
+    q: options.Q = None,
+    edges: options.Edges = None,
     of: Annotated[str | None, typer.Option(metavar="EXPR", help="The function or kernel to project.")] = None,
-    interval: Annotated[tuple[str, str], typer.Option(metavar="A B", help="Its ends may hold symbols.")] = (
-        "0",
-        "1",
-    ),
+    interval: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="A B", help="Its ends may hold symbols.  [default: 0 1]")
+    ] = None,
     settings: options.Settings = None,
     digits: Annotated[
         int | None, typer.Option(metavar="N", help="Decimals with N significant digits.")
@@ -67,13 +67,14 @@ def matrix(
       symbolic-hybrid matrix K -r 2 -q 1 --of "exp(t-s)" --format latex
       symbolic-hybrid matrix F -r 3 -q 4 --of "exp(k*t)" --set k=2 --digits 20
       symbolic-hybrid matrix J -r 2 -q 2 --interval 0 T
+      symbolic-hybrid matrix P -r 2 --edges 0,1/8,1/2,1
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
     """
     import symbolic_hybrid as library
     from symbolic_hybrid.rendering import exports
     from symbolic_hybrid.rendering.files import write_whole
 
-    chosen = _chosen(name, r, q, of, interval, settings or [])
+    chosen = _chosen(name, r, q, edges, of, interval, settings or [])
     if plot is not None and chosen.kind != "B":
         raise InputError(f"--plot draws the basis, not {chosen.name}. Ask for the matrix B.")
     if output is None or (output.suffix.lower() == ".txt" and format is None):
@@ -94,18 +95,33 @@ def matrix(
 
 
 def _chosen(
-    name: str, r: int, q: int, of: str | None, interval: tuple[str, str], settings: list[str]
+    name: str,
+    r: int,
+    q: int | None,
+    edges: str | None,
+    of: str | None,
+    interval: tuple[str, str] | None,
+    settings: list[str],
 ) -> "NamedMatrix":
-    from symbolic_hybrid.basis import HybridBasis
-    from symbolic_hybrid.basis.arguments import expression
+    from symbolic_hybrid.basis.arguments import check_mesh, edge_items, expression, read_mesh
+    from symbolic_hybrid.basis.hybrid_basis import basis_of
     from symbolic_hybrid.rendering.named import NamedMatrix, variables_of
 
     variables = variables_of(name)
-    values = options.parameters(settings, variables, [*interval, *([] if of is None else [of])])
+    if q is None and edges is None:
+        raise InputError("Missing option '-q'. Give the number of blocks, or their edges with --edges.")
+    texts = [*(interval or ()), *([] if of is None else [of]), *([] if edges is None else edge_items(edges))]
+    values = options.parameters(settings, variables, texts)
     # The default ends need no parser, whose import would add a fifth to the time of a plain request.
-    ends = [int(end) if end in ("0", "1") else expression(end, variables, values) for end in interval]
+    ends = [
+        int(end) if end in ("0", "1") else expression(end, variables, values)
+        for end in interval or ("0", "1")
+    ]
     formula = None if of is None else expression(of, variables, values)
-    basis = HybridBasis(r, q, ends)
+    mesh = None if edges is None else read_mesh(edges, lambda edge: expression(edge, variables, values))
+    if mesh is not None:
+        check_mesh(mesh, q, ends if interval else None)
+    basis = basis_of(r, q, ends, mesh)
     for symbol in (symbol for end in basis.interval for symbol in end.free_symbols):
         if symbol.name in variables:
             raise InputError(f"{symbol} is the variable, so it cannot be in an end of the interval. Use T.")
@@ -118,7 +134,7 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
     def write(entry: Any) -> str:
         return decimal(entry, digits) if is_decimal(entry, digits) else plain(entry)
 
-    title = f"{chosen.name}: {chosen.description()}"
+    title = f"{chosen.name}: {chosen.description(briefly=True)}"
     chosen.check(digits)
     entries = chosen.entries(digits)
     body = (

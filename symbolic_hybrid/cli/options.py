@@ -36,6 +36,12 @@ _R = typer.Option("-r", metavar="R", help="Legendre polynomials on each block.")
 _Q = typer.Option("-q", metavar="Q", help="Blocks.")
 R = Annotated[int | None, _R]
 Q = Annotated[int | None, _Q]
+Edges = Annotated[
+    str | None,
+    typer.Option(
+        "--edges", metavar="A,...,B", help="Ends of unequal blocks, as 0,1/8,1/2,1; in place of -q."
+    ),
+]
 RequiredR = Annotated[int, _R]
 RequiredQ = Annotated[int, _Q]
 Source = Annotated[
@@ -77,13 +83,16 @@ def loaded(
     guess: list[str] | None = None,
     known: list[str] | None = None,
     digits: int | None = None,
+    edges: str | None = None,
 ) -> "ProblemFile":
     """The problem with its settings, of which those on the command line win."""
     from symbolic_hybrid.problem import load_problem
     from symbolic_hybrid.problem.given import read_known
     from symbolic_hybrid.solving.solve import DEFAULT_DIGITS
 
-    file = load_problem(source.strip(), given or (), interval, assignments("--set", settings or []))
+    file = load_problem(
+        source.strip(), given or (), interval, assignments("--set", settings or []), edges=edges
+    )
     digits = next(n for n in (digits, file.digits, DEFAULT_DIGITS) if n is not None)
     file = replace(
         file,

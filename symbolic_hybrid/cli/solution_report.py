@@ -8,9 +8,11 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.cli import terminal
 from symbolic_hybrid.notation import format_expression
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.rendering.edges import edges_text, is_listed
 from symbolic_hybrid.solving.all_roots import Roots
 from symbolic_hybrid.solving.rounded_root import kept_digits
 from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
@@ -38,6 +40,7 @@ class SolutionReport:
             "interval": list(map(str, problem.interval)),
             "r": first.r,
             "q": first.q,
+            "edges": list(map(str, first.basis.edges)),
             "digits": first.digits,
             "points": [self._decimal(point) for point in self._points],
             "solutions": [self._as_json(solution) for solution in self._solutions],
@@ -64,7 +67,7 @@ class SolutionReport:
         return str(latex(self._found, digits, self._known, self._points))
 
     def text(self) -> str:
-        parts = [understood(self._problem), f"r = {self._first.r}, q = {self._first.q}"]
+        parts = [understood(self._problem), _about_basis(self._first)]
         if isinstance(self._found, Roots):
             parts.append(terminal.prose(_about_list(self._found)))
         for number, solution in enumerate(self._solutions, 1):
@@ -179,6 +182,15 @@ class SolutionReport:
 
     def _named(self, by_unknown: list[Any]) -> dict[str, Any]:
         return dict(zip(self._names, by_unknown, strict=True))
+
+
+def _about_basis(solution: Solution) -> str:
+    text = f"r = {solution.r}, q = {solution.q}"
+    mesh = grid_of(solution.basis).mesh
+    if mesh.is_equal:
+        return text
+    hint = "" if is_listed(mesh) else ". --format json gives the edges."
+    return terminal.prose(f"{text}, {edges_text(mesh, briefly=True)}{hint}")
 
 
 def _about_list(roots: Roots) -> str:

@@ -16,6 +16,7 @@ def solve_command(
     given: options.Given = None,
     r: options.R = None,
     q: options.Q = None,
+    edges: options.Edges = None,
     tol: Annotated[
         str | None, typer.Option(metavar="EPS", help="The wanted error; chooses r and q.  [default: 1e-15]")
     ] = None,
@@ -42,6 +43,7 @@ def solve_command(
     Examples:
       symbolic-hybrid solve example-2 -r 3 -q 4
       symbolic-hybrid solve example-1 -r 2 -q 1 --exact --all
+      symbolic-hybrid solve "y' = -50 y" --given "y(0) = 1" -r 12 --edges 0,1/16,1/4,1
       symbolic-hybrid solve "u(x) = x + int(|x-s| u(s), s, 0, 1)" --tol 1e-20
       symbolic-hybrid solve "y'' + k y = 0" --given "y(0) = 0" --given "y(2) = 1" --set k=2
     """
@@ -51,22 +53,30 @@ def solve_command(
     if stray := context.args:
         raise InputError(
             f"{stray[0]!r} stands alone. Put an equation in quotes, a condition after --given, a known "
-            "solution after --known, and an interval's two ends after --interval."
+            "solution after --known, an interval's two ends after --interval, and edges after "
+            "--edges, with commas and no spaces."
         )
     options.check_plot(plot)
     with showing_progress():
-        file = options.loaded(source, given, interval, settings, guess, known, digits)
+        file = options.loaded(source, given, interval, settings, guess, known, digits, edges)
         problem = file.problem
         points = options.points(problem, at)
+        blocks = None if edges is None else file.edges
         if tol is None:  # a tolerance on the command line overrules the file's basis, and the other way round
-            tol = file.tol if r is None or q is None else None
+            tol = file.tol if r is None or (q is None and edges is None) else None
+            blocks = blocks or file.edges_unless(q)
             r, q = file.r if r is None else r, file.q if q is None else q
-        shared = {"digits": file.digits, "guess": file.guess, "factor_order": factor_order.value}
+        shared = {
+            "digits": file.digits,
+            "guess": file.guess,
+            "factor_order": factor_order.value,
+            "edges": blocks,
+        }
         shortfall = None
         try:
-            if not every or r is None or q is None or tol is not None:
+            if not every or r is None or (q is None and blocks is None) or tol is not None:
                 found = library.solve(problem, r, q, tol=tol, exact=exact and not every, **shared)
-                r, q, shared["digits"] = found.r, found.q, found.digits
+                r, shared["edges"], shared["digits"] = found.r, found.basis.edges, found.digits
             if every:
                 found = library.solve_all(problem, r, q, exact=exact, **shared)  # type: ignore[assignment]
         except SolveError as error:

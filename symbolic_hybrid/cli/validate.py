@@ -35,6 +35,7 @@ def validate_command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="The matrix, or - for standard input.")],
     r: options.R = None,
     q: options.Q = None,
+    edges: options.Edges = None,
     of: Annotated[
         str | None,
         typer.Option(
@@ -77,7 +78,7 @@ def validate_command(
 
     NAME is P, E, H, L, D, J, F, K (or G), C-tilde, S-hat, or Y for a solution vector. FILE is .mat, .npy,
     .npz, .xlsx, CSV, JSON, LaTeX, a literal or pasted console output, whatever its ending. r and q are
-    inferred unless given.
+    inferred unless given; unequal blocks need --edges.
 
     \b
     Examples:
@@ -97,12 +98,14 @@ def validate_command(
         check_picture(plot)
     source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else file
     with showing_progress():
+        subject = _subject(name, of, settings or [], given, guess, interval, edges)
         result = validate(
             name,
             source,
             r=r,
             q=q,
-            of=_subject(name, of, settings or [], given, guess, interval),
+            edges=None if edges is None else getattr(subject, "edges", edges),  # a problem has read them
+            of=subject,
             variable=variable,
             of_variable=of_variable,
             tol=tol,
@@ -130,13 +133,14 @@ def _subject(
     given: list[str] | None,
     guess: list[str] | None,
     interval: tuple[str, str] | None,
+    edges: str | None,
 ) -> Any:
     """--of, with the options that complete it."""
     from symbolic_hybrid.basis.arguments import expression
     from symbolic_hybrid.validation.verdict import our_name
 
     if our_name(name) == "Y":
-        return of and options.loaded(of, given, interval, settings, guess)
+        return of and options.loaded(of, given, interval, settings, guess, edges=edges)
     if given or guess:
         raise InputError(f"--given and --guess go with Y, not with {name}. Leave them out.")
     if not settings:

@@ -10,9 +10,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
+from symbolic_hybrid.basis.arguments import check_mesh, expression, read_mesh
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_PROBLEM_FILE_BYTES
-from symbolic_hybrid.problem.problem import Problem
+from symbolic_hybrid.problem.problem import Problem, with_values
 from symbolic_hybrid.text_files import decode, read_bytes
 
 EXAMPLES: dict[str, dict[str, Any]] = {
@@ -39,6 +42,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], tuple[type, ...], str]] = {
     "exact": (_FORMULA, (list, dict), '"exp(t)"'),
     "r": ((int,), (), "8"),
     "q": ((int,), (), "4"),
+    "edges": (_FORMULA, (list,), '[0, "1/8", "1/2", 1]'),
     "digits": ((int,), (), "30"),
     "tol": (_FORMULA, (), "1e-20"),
 }
@@ -57,6 +61,11 @@ class ProblemFile:
     q: int | None = None
     digits: int | None = None
     tol: Any = None
+    edges: tuple[sp.Expr, ...] | None = None
+
+    def edges_unless(self, q: int | None) -> tuple[sp.Expr, ...] | None:
+        """Its edges, unless the caller asks for another number of blocks."""
+        return self.edges if self.edges and q in (None, len(self.edges) - 1) else None
 
 
 def load_problem(
@@ -64,11 +73,13 @@ def load_problem(
     conditions: Sequence[str] = (),
     interval: Any = None,
     parameters: Mapping[str, Any] | None = None,
+    *,
+    edges: Any = None,
 ) -> ProblemFile:
     """Read a problem file, `example-1`, `example-2` or an equation.
 
     The other arguments replace what the source says. Its known solution is then dropped, unless the problem
-    is still the same, because it would belong to another problem.
+    is still the same, because it would belong to another problem. Where no interval is stated, edges give it.
     """
     entries = dict(_entries(source))
     stated: dict[str, Any] = {
@@ -83,7 +94,16 @@ def load_problem(
         changed["interval"] = interval
     if parameters:
         changed["parameters"] = {**stated.get("parameters", {}), **parameters}
+    if edges is not None:
+        entries |= {"edges": edges, "q": None}
+    if "edges" in entries:
+        values = {str(name): expression(value) for name, value in changed.get("parameters", {}).items()}
+        mesh = read_mesh(entries["edges"], lambda edge: with_values(edge, values))
+        entries["edges"] = mesh.edges
+        changed.setdefault("interval", (mesh.a, mesh.b))
     problem = Problem(**changed)
+    if "edges" in entries:
+        check_mesh(mesh, entries.get("q"), problem.interval)
     if "exact" in entries and changed != stated and not _same_solution(stated, changed, problem):
         del entries["exact"]
     return ProblemFile(problem, **entries)

@@ -10,6 +10,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.files import write_whole
@@ -105,6 +106,8 @@ def _json(matrix: NamedMatrix, digits: int | None) -> str:
     head: dict[str, Any] = {"name": matrix.kind or matrix.name or "M"}
     if basis := matrix.basis:
         head |= {"r": basis.r, "q": basis.q, "interval": [str(end) for end in basis.interval]}
+        if not grid_of(basis).mesh.is_equal:
+            head["edges"] = list(map(str, basis.edges))
     if matrix.formula is not None:
         head["of"] = str(matrix.of)
     keys = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())

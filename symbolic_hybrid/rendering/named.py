@@ -13,8 +13,10 @@ from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
+from symbolic_hybrid.rendering.edges import edges_text
 from symbolic_hybrid.rendering.sizes import check_digits, check_size
 
 _MEANINGS = {
@@ -90,8 +92,8 @@ class NamedMatrix:
         given = [*(self.basis.interval if self.basis else ()), self.formula]
         return {symbol.name for part in given if part is not None for symbol in part.free_symbols - {T, S}}
 
-    def description(self) -> str:
-        """One line of plain text."""
+    def description(self, briefly: bool = False) -> str:
+        """One line of plain text. Unless it is brief, the basis can be rebuilt from it."""
         if not self.basis:
             return "a matrix"
         a, b = map(plain, self.basis.interval)
@@ -100,7 +102,9 @@ class NamedMatrix:
             outer, inner = arguments.kernel_variables(self.of, None, self.basis.interval)
             subject += f" as a kernel k({outer}, {inner})"
         meaning = _MEANINGS[canonical_name(self.name)]
-        return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]"
+        mesh = grid_of(self.basis).mesh
+        edges = "" if mesh.is_equal else f", {edges_text(mesh, briefly)}"
+        return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]{edges}"
 
 
 def variables_of(name: str) -> tuple[str, ...]:

@@ -1,18 +1,18 @@
 """The algebraic system, in SymPy."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.precision import isolated
-from symbolic_hybrid.basis import HybridBasis
-from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.basis.hybrid_basis import basis_of, grid_of
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.problem.given import model_of
+from symbolic_hybrid.problem.given import mesh_for, model_of
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.exact_system import ExactSystem
 from symbolic_hybrid.scheme.polynomials import TooLarge
@@ -36,7 +36,7 @@ class PolynomialSystem(Typeset):
 
 @isolated
 def polynomial_system(
-    problem: Problem, r: int, q: int, *, factor_order: str = "descending"
+    problem: Problem, r: int, q: int | None = None, *, factor_order: str = "descending", edges: Any = None
 ) -> PolynomialSystem:
     """The system whose roots `solve` finds. Parameters may stay symbols.
 
@@ -45,7 +45,7 @@ def polynomial_system(
     y_2 - 1/2 = 0
     """
     model = model_of(problem, factor_order)
-    grid = grid_of(HybridBasis(r, q, problem.interval))
+    grid = grid_of(basis_of(r, q, problem.interval, mesh_for(problem, edges, q)))
     symbols = _symbols(model, grid.size)
 
     def build() -> tuple[sp.Eq, ...]:
@@ -57,8 +57,8 @@ def polynomial_system(
         return PolynomialSystem(within_budget(EXACT_SECONDS, build), symbols)
     except (OutOfTime, TooLarge):
         raise SolveError(
-            f"At r = {r}, q = {q} the system is too large to write out within {EXACT_SECONDS:g} seconds. "
-            "Lower r or q; solving does not need it written out."
+            f"At r = {r}, q = {grid.q} the system is too large to write out within {EXACT_SECONDS:g} "
+            "seconds. Lower r or q; solving does not need it written out."
         ) from None
 
 

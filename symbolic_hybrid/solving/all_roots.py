@@ -14,7 +14,7 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import SolveError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.problem.given import model_of, read_guess
+from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.polynomials import TooLarge
@@ -44,12 +44,13 @@ class Roots(list[Solution], Typeset):
 def solve_all(
     problem: Problem,
     r: int,
-    q: int,
+    q: int | None = None,
     *,
     digits: int = DEFAULT_DIGITS,
     guess: Any = None,
     exact: bool = False,
     factor_order: str = "descending",
+    edges: Any = None,
 ) -> Roots:
     """The real roots, with those that fit the conditions best first. Their defects tell which are solutions.
 
@@ -58,7 +59,7 @@ def solve_all(
     model = model_of(problem, factor_order)
     digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
-    grid = checked_grid(model, r, q)
+    grid = checked_grid(model, r, q, mesh_for(problem, edges, q))
     branch = Branch(model, read_guess(problem, guess))
     deadline = time.monotonic() + EXACT_SECONDS
     roots = Roots()

@@ -16,6 +16,7 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_mpf, to_mpf
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import basis_on
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.problem import Problem
@@ -59,7 +60,7 @@ class Solution(Typeset):
 
     @property
     def basis(self) -> HybridBasis:
-        return HybridBasis(self.r, self.q, self.problem.interval)
+        return basis_on(self._root.grid)
 
     @property
     @isolated

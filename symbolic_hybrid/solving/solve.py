@@ -12,13 +12,14 @@ from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import decimal_string, sign
 from symbolic_hybrid.arithmetic.precision import bits_for, isolated
-from symbolic_hybrid.basis import HybridBasis, arguments
+from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.basis.hybrid_basis import basis_of, grid_of
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
 from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
 from symbolic_hybrid.problem import Problem
-from symbolic_hybrid.problem.given import model_of, read_guess
+from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.solving.accuracy.choice import choose_basis
@@ -53,6 +54,7 @@ def solve(
     guess: Any = None,
     exact: bool = False,
     factor_order: str = "descending",
+    edges: Any = None,
 ) -> Solution:
     """Solve with r Legendre polynomials on each of q blocks.
 
@@ -69,7 +71,11 @@ def solve(
     digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     tolerance = None if tol is None else _tolerance(tol)
-    grid = checked_grid(model, 1 if r is None else r, 1 if q is None else q)
+    if mesh := mesh_for(problem, edges, q):
+        if r is None:
+            raise InputError("Give r along with the edges.")
+        q = mesh.q
+    grid = checked_grid(model, 1 if r is None else r, 1 if q is None else q, mesh)
     branch = Branch(model, read_guess(problem, guess))
     is_chosen = r is None or q is None
     if is_chosen:
@@ -91,8 +97,8 @@ def check_switch(exact: object) -> None:
         )
 
 
-def checked_grid(model: Model, r: int, q: int) -> Grid:
-    grid = grid_of(HybridBasis(r, q, (model.a, model.b)))
+def checked_grid(model: Model, r: int, q: int | None, mesh: Mesh | None = None) -> Grid:
+    grid = grid_of(basis_of(r, q, (model.a, model.b), mesh))
     whole_number("r q, times the number of unknown functions,", grid.size * len(model.unknowns), MAX_UNKNOWNS)
     return grid
 

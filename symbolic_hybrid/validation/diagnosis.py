@@ -61,7 +61,12 @@ def _without_reading(
     notes: list[str],
 ) -> Validation:
     if not plain:
-        notes.insert(0, "Its size does not go with the r and q that were given.")
+        notes.insert(
+            0,
+            "Its size does not go with the r and q that were given."
+            if stated.mesh is None
+            else f"Its size does not go with the {stated.q} blocks between the edges.",
+        )
     elif len(plain) > 1 or subject.kind.one_block:
         notes.append("Give r and q to have it compared entry by entry.")
     scale = max(abs(found.value) for found in table.distinct)
@@ -75,6 +80,7 @@ def _without_reading(
         tolerance=max(precision.allowance(found, scale) for found in table.distinct),
         tolerance_source=precision.source(),
         fits=False,
+        edges=stated.mesh.edges if stated.mesh else None,
         notes=tuple(notes),
     )
 
@@ -104,6 +110,7 @@ def _with_reading(
         fits=fit.credible or not comparison.wrong or bool(found),
         counting=fit.counting or "",
         options=options,
+        edges=stated.mesh.edges if stated.mesh else None,
         notes=(*found, *notes, *_unchecked(comparison)),
         warnings=tuple(_too_coarse(comparison)),
     )
@@ -164,8 +171,10 @@ def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit
         return
     for name in ("P", "L", "J"):
         if name != subject.name:
-            search = Search(operational(name, subject.digits), table, precision, Stated())
-            fits = search.fits(layouts(KINDS[name], table.shape), may_fail=True)
+            stated = Stated().on(subject.mesh) if subject.mesh else Stated()
+            search = Search(operational(name, subject.digits, subject.mesh), table, precision, stated)
+            sizes = [size for size in layouts(KINDS[name], table.shape) if stated.counting(*size) == ""]
+            fits = search.fits(sizes, may_fail=True)
             if fits and not fits[0].wrong:
                 other = fits[0].expected
                 yield f"It fits {name} for r={other.r}, q={other.q}. Validate it as {name}."

@@ -23,6 +23,7 @@ def patterns(comparison: Comparison) -> list[str]:
         _signs,
         _single,
         _factor,
+        _by_width,
         _truncated,
         _growth,
         _rounded,
@@ -129,13 +130,27 @@ def _factor(comparison: Comparison) -> str | None:
         return None
     if len(wrong) > 1 and _common_ratio(comparison.cells) is not None:
         sentence = f"The whole matrix is off by a constant factor: it is {_shown(ratio)} times the true one."
-        if ratio > 0 and expected.subject.kind.width_power(expected.convention):
+        if ratio > 0 and not expected.subject.mesh and expected.subject.kind.width_power(expected.convention):
             sentence += " An interval of another length would do that."
         return sentence
     if len({abs(cell.true) for cell in wrong}) < 3 and max(abs(ratio.numerator), ratio.denominator) > 12:
         return None  # one or two values have some ratio in any case
     where = " They lie in the H blocks." * (len(wrong) > 1 and _are_in_H(comparison))
     return f"{_count(wrong, 'is', 'are')} off by a factor of {_shown(ratio)}.{where}"
+
+
+def _by_width(comparison: Comparison) -> str | None:
+    """Unequal blocks that were taken for equal ones."""
+    expected = comparison.expected
+    if expected.subject.mesh or not (power := expected.subject.kind.width) or expected.q < 2:
+        return None
+    rows = defaultdict(list)
+    for cell in comparison.cells:  # P and L stand on or above the diagonal, and J below it
+        rows[(min if power > 0 else max)(_blocks(comparison, cell))].append(cell)
+    ratios = [_common_ratio(cells) for cells in rows.values()]
+    if len(rows) < 2 or expected.r < 2 or not all(ratio and ratio > 0 for ratio in ratios):
+        return None
+    return "Each block is off by its own factor. If your blocks are unequal, state them with --edges."
 
 
 def _truncated(comparison: Comparison) -> str | None:

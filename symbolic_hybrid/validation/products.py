@@ -29,7 +29,12 @@ def of_symbols(request: Request) -> Validation:
         given = [[c] for c in general_vector(table.symbols, size)]
     else:
         given = general_matrix(table.symbols, size)
-    return diagnose(subjects.product(name, given, precision.digits_needed), table, precision, request.stated)
+    return diagnose(
+        subjects.product(name, given, precision.digits_needed, request.stated.mesh),
+        table,
+        precision,
+        request.stated,
+    )
 
 
 def of_table(request: Request, source: Any, variable: str | None) -> Validation:
@@ -44,14 +49,16 @@ def of_table(request: Request, source: Any, variable: str | None) -> Validation:
     if (len(rows), len(rows[0])) != (size, 1 if is_vector else size):
         sizes = (" x ".join(map(str, shape)) for shape in (own.shape, table.shape))
         raise InputError(f"{letter} is {next(sizes)}, which does not go with a {name} of {next(sizes)}.")
-    subject = subjects.product(name, [list(map(as_formula, row)) for row in rows], precision.digits_needed)
+    subject = subjects.product(
+        name, [list(map(as_formula, row)) for row in rows], precision.digits_needed, request.stated.mesh
+    )
     own_precision, scale = precision_of(own), max(abs(found.value) for found in own.distinct)
     is_rounded = any(found.bits or found.digits >= _FEWEST_ROUNDED_DIGITS for found in own.distinct)
     if not is_rounded or own_precision.bits is None:
         return diagnose(subject, table, precision, request.stated)
     # The coefficients of the products are positive, so the same sums bound the error.
     doubts = subjects.product(
-        name, [[exact(own_precision.allowance(x, scale)) for x in row] for row in rows], 20
+        name, [[exact(own_precision.allowance(x, scale)) for x in row] for row in rows], 20, subject.mesh
     )
 
     def inherited(expected: Expected) -> tuple[Fraction, str]:

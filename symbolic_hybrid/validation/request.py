@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from symbolic_hybrid.basis.arguments import check_mesh
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.validation.conventions import Convention
 from symbolic_hybrid.validation.reading import Table, Wanted, read_table
 from symbolic_hybrid.validation.subjects import KINDS
@@ -15,6 +17,13 @@ class Stated(NamedTuple):
     q: int | None = None
     convention: Convention = Convention()
     has_interval: bool = False
+    mesh: Mesh | None = None  # if the blocks are unequal
+
+    def on(self, mesh: Mesh) -> "Stated":
+        """With the q and the interval of these edges. Equal blocks say no more than that."""
+        check_mesh(mesh, self.q, self.convention.interval if self.has_interval else None)
+        convention = replace(self.convention, interval=(mesh.a, mesh.b))
+        return Stated(self.r, mesh.q, convention, True, None if mesh.is_equal else mesh)
 
     def counting(self, r: int, q: int) -> str | None:
         """How the stated r and q can mean these: "" if plainly, None if in no usual way."""

@@ -54,6 +54,7 @@ class Validation:
     options: dict[str, Any] = field(default_factory=dict)  # those that would accept this convention
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    edges: tuple[Any, ...] | None = None  # if the blocks are unequal
 
     def __bool__(self) -> bool:
         return self.verdict == "match"
@@ -79,6 +80,7 @@ class Validation:
             "verdict": self.verdict,
             "r": self.r,
             "q": self.q,
+            **({"edges": list(map(str, self.edges))} if self.edges else {}),
             "tolerance": short(self.tolerance, 6),
             "tolerance_source": self.tolerance_source,
             "max_error": None if self.max_error is None else short(self.max_error, 6),
@@ -97,6 +99,7 @@ def headline(result: Validation) -> str:
     if not result.fits:
         name, size = result.name, " x ".join(map(str, result.shape))
         which = "any r and q" if result.r is None or result.q is None else f"r={result.r}, q={result.q}"
+        which = "the given edges" if result.edges else which
         return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
     subject = ", ".join([f"{result.name} for r={result.r}, q={result.q}", *_departures(result)])
     if result.verdict != "mismatch":
@@ -114,7 +117,9 @@ def _departures(result: Validation) -> Iterator[str]:
         yield "orthonormal (Legendre wavelets)"
     if convention.ordering == "degree":
         yield "ordered by degree"
-    if convention.interval != (0, 1):
+    if result.edges:
+        yield "on the given edges"
+    elif convention.interval != (0, 1):
         a, b = convention.interval
         inferred = "interval" in result.options and a == 0
         yield f"on an interval of length {b}, as [{a}, {b}]" if inferred else f"on [{a}, {b}]"

@@ -11,10 +11,11 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis import t
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import HybridError, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
-from symbolic_hybrid.problem.given import model_of, read_guess, read_known
+from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess, read_known
 from symbolic_hybrid.solving.all_roots import solve_all
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.solution import Solution
@@ -44,13 +45,15 @@ class _Part:
     before: int = 0  # entries of other unknowns that stand before these in the same vector
 
 
-def of_problem(request: Request, of: Any, guess: Any, unknown: str | None) -> Validation:
+def of_problem(request: Request, of: Any, guess: Any, unknown: str | None, edges: Any) -> Validation:
     """For a system, the verdict is that on the first unknown that is not right."""
-    file = _loaded(of, guess)
+    file = _loaded(of, guess, edges)
     convention = request.stated.convention
     if request.stated.has_interval and convention.interval != file.problem.interval:
         raise InputError("The interval is not the problem's. State it in the problem alone.")
     stated = request.stated._replace(convention=replace(convention, interval=file.problem.interval))
+    if mesh := mesh_for(file.problem, file.edges_unless(stated.q) if edges is None else edges):
+        stated = stated.on(mesh)
     parts = _parts(request, file.problem.unknowns, unknown)
     results = [_verdict(file, part, stated) for part in parts]
     if len(parts) == 1:
@@ -79,12 +82,12 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None) -> Va
     )
 
 
-def _loaded(of: Any, guess: Any) -> ProblemFile:
+def _loaded(of: Any, guess: Any, edges: Any) -> ProblemFile:
     if of is None:
         raise InputError("Y is the solution of a problem: add --of with an equation or a problem file.")
     if isinstance(of, Problem):
         of = ProblemFile(of)
-    file = of if isinstance(of, ProblemFile) else load_problem(of)
+    file = of if isinstance(of, ProblemFile) else load_problem(of, edges=edges)
     return file if guess is None else replace(file, guess=guess)
 
 
@@ -121,7 +124,7 @@ def _parts(request: Request, unknowns: tuple[str, ...], chosen: str | None) -> l
 
 
 def _verdict(file: ProblemFile, part: _Part, stated: Stated) -> Validation:
-    result = _judged(_root(file, part, stated.convention.factor_order), part, stated)
+    result = _judged(_root(file, part, stated.convention.factor_order, stated.mesh), part, stated)
     if result.verdict != "mismatch" or (result.fits and 3 * len(result.wrong_entries) < max(result.shape)):
         return result
     return replace(result, notes=(*_other_meanings(file, part, stated), *result.notes))
@@ -152,24 +155,24 @@ def _vector(solution: Solution, unknown: str) -> sp.Matrix:
     return Y[unknown] if isinstance(Y, dict) else Y
 
 
-def _fixed(solution: Solution, unknown: str) -> Subject:
+def _fixed(solution: Solution, unknown: str, mesh: Mesh | None) -> Subject:
     def build(r: int, q: int, _: Convention) -> sp.Matrix:
         if (r, q) != (solution.r, solution.q):
             raise SolveError("The root belongs to another basis.")
         return vector
 
     vector = _vector(solution, unknown)
-    return Subject("Y", build, solution.digits)
+    return Subject("Y", build, solution.digits, mesh=mesh)
 
 
-def _root(file: ProblemFile, part: _Part, factor_order: str) -> Subject:
+def _root(file: ProblemFile, part: _Part, factor_order: str, mesh: Mesh | None) -> Subject:
     problem, digits = file.problem, _digits(part)
     guess = read_guess(problem, file.guess)
     branch = cache(lambda order: Branch(model_of(problem, order), guess))
 
     @cache
     def vector(r: int, q: int, order: str) -> sp.Matrix:
-        grid = checked_grid(branch(order).model, r, q)
+        grid = checked_grid(branch(order).model, r, q, mesh)
         return _vector(on_grid(problem, branch(order), grid, digits), part.unknown)
 
     def alternatives(convention: Convention) -> Iterator[Convention]:
@@ -178,7 +181,9 @@ def _root(file: ProblemFile, part: _Part, factor_order: str) -> Subject:
                 yield replace(convention, factor_order=order)
 
     branch(factor_order)  # a fault in the problem is raised here, and is not taken for one of a grid
-    return Subject("Y", lambda r, q, convention: vector(r, q, convention.factor_order), digits, alternatives)
+    return Subject(
+        "Y", lambda r, q, convention: vector(r, q, convention.factor_order), digits, alternatives, mesh
+    )
 
 
 def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[str]:
@@ -189,15 +194,17 @@ def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[
         if file.exact is not None:
             known = read_known(problem, file.exact)[problem.unknowns.index(part.unknown)]
             known = known.xreplace(dict.fromkeys(known.free_symbols, t))
-            if _judged(subjects.projection("F", known, digits, exactly=False), part, stated):
+            if _judged(
+                subjects.projection("F", known, digits, exactly=False, mesh=stated.mesh), part, stated
+            ):
                 yield "It is the projection of the true solution, not the root of the algebraic system."
                 return
         order = stated.convention.factor_order
         if model_of(problem, order).is_linear or not sizes or max(part.table.shape) > _LARGEST_SEARCHED:
             return
         r, q = smoothest(sizes, part.table)[0]
-        for root in solve_all(problem, r, q, digits=digits, factor_order=order):
-            if _judged(_fixed(root, part.unknown), part, stated._replace(r=r, q=q)):
+        for root in solve_all(problem, r, q, digits=digits, factor_order=order, edges=stated.mesh):
+            if _judged(_fixed(root, part.unknown, stated.mesh), part, stated._replace(r=r, q=q)):
                 yield (
                     f"It is another root of the algebraic system for r={r}, q={q}. That root misses the "
                     f"equation or a condition by {decimal_string(root.defect, 2)}; if it is the solution "

@@ -118,7 +118,7 @@ class Search:
     def _rescaled(self, fit: Fit) -> Iterator[Fit]:
         """A common factor may be another width of block: another q for one block, else another interval."""
         kind, r, q, convention = self.subject.kind, fit.expected.r, fit.expected.q, fit.expected.convention
-        power = kind.width_power(convention)
+        power = 0 if self.subject.mesh else kind.width_power(convention)
         if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9) or fit.explained + 1 < self._total / 4:
             return
         stretch = fit.ratio**power  # the power is 1 or -1

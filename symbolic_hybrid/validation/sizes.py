@@ -40,6 +40,8 @@ def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
         r = sizes[0][0]
         swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
         return [(r, stated.q or 1), *swapped]
+    if stated.mesh:
+        return [(r, q) for r, q in sizes if q == stated.mesh.q]
     if name in ("F", "Y"):
         sizes = smoothest(sizes, table)
         likely = sizes[:_SIZES_TRIED] if max(shape) > _LONG_VECTOR else sizes

@@ -11,6 +11,8 @@ import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.catalogue import named_matrix
+from symbolic_hybrid.basis.hybrid_basis import basis_of
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.validation.conventions import Convention, Index, indices, normaliser
 from symbolic_hybrid.validation.symbols import sampled
 
@@ -57,12 +59,16 @@ Builder = Callable[[int, int, Convention], sp.Matrix]
 
 @dataclass(frozen=True)
 class Subject:
-    """`build(r, q, convention)` is the paper's matrix, for blocks of width 1 if `kind.width` is set."""
+    """`build(r, q, convention)` is the paper's matrix, for blocks of width 1 if `kind.width` is set.
+
+    On a `mesh` of unequal blocks it is the matrix on just those, which no factor turns into another's.
+    """
 
     name: str
     build: Builder
     digits: int  # to which irrational entries are evaluated
     alternatives: Callable[[Convention], Iterable[Convention]] = lambda _: ()  # that need another `build`
+    mesh: Mesh | None = None
     _values: dict[Any, Fraction] = field(default_factory=dict, compare=False)
     _entries: dict[int, tuple[sp.Matrix, dict[tuple[int, int], sp.Expr]]] = field(
         default_factory=dict, compare=False
@@ -85,42 +91,52 @@ class Subject:
         return self._entries[id(matrix)][1]
 
 
-def operational(name: str, digits: int) -> Subject:
+def operational(name: str, digits: int, mesh: Mesh | None) -> Subject:
     """P, E, H, L, D or J."""
-    matrix = cache(lambda r, q: named_matrix(name, HybridBasis(r, q, (0, q))))
-    return Subject(name, lambda r, q, _: matrix(r, 1 if KINDS[name].one_block else q), digits)
+    matrix = cache(lambda r, q: named_matrix(name, basis_of(r, q, (0, q), mesh)))
+    return Subject(name, lambda r, q, _: matrix(r, 1 if KINDS[name].one_block else q), digits, mesh=mesh)
 
 
-def projection(name: str, of: sp.Expr, digits: int, exactly: bool) -> Subject:
+def projection(name: str, of: sp.Expr, digits: int, exactly: bool, mesh: Mesh | None) -> Subject:
     """F or K of a formula, or the C-tilde or S-hat of that."""
 
     @cache
     def matrix(r: int, q: int, interval: Any) -> sp.Matrix:
-        return named_matrix(name, HybridBasis(r, q, interval), of, None if exactly else digits)
+        return named_matrix(name, basis_of(r, q, interval, mesh), of, None if exactly else digits)
 
     def elsewhere(stated: Convention) -> list[Convention]:
-        return [replace(stated, interval=ends) for ends in _USUAL_INTERVALS if ends != stated.interval]
+        return [
+            replace(stated, interval=ends)
+            for ends in _USUAL_INTERVALS
+            if ends != stated.interval and not mesh
+        ]
 
-    return Subject(name, lambda r, q, convention: matrix(r, q, convention.interval), digits, elsewhere)
+    return Subject(name, lambda r, q, convention: matrix(r, q, convention.interval), digits, elsewhere, mesh)
 
 
-def product(name: str, given: list[list[sp.Expr]], digits: int) -> Subject:
+def product(name: str, given: list[list[sp.Expr]], digits: int, mesh: Mesh | None) -> Subject:
     """C-tilde or S-hat of the user's own C or S, which is in the user's convention too."""
 
     @cache
-    def matrix(r: int, q: int, ordering: str, width: sp.Expr | None) -> sp.Matrix:
+    def matrix(r: int, q: int, ordering: str, widths: tuple[sp.Expr, ...] | None) -> sp.Matrix:
         places = sorted((index, i) for i, index in enumerate(indices(r * q, q, ordering)))
-        factors = [(i, 1 if width is None else normaliser(index.degree, width)) for index, i in places]
+        factors = [
+            (i, 1 if widths is None else normaliser(index.degree, widths[index.block])) for index, i in places
+        ]
         columns = [(0, 1)] if name == "C-tilde" else factors
         return named_matrix(
             name, HybridBasis(r, q), [[given[i][j] * a * b for j, b in columns] for i, a in factors]
         )
 
     def build(r: int, q: int, convention: Convention) -> sp.Matrix:
-        width = convention.length / q if convention.normalisation == "orthonormal" else None
-        return matrix(r, q, convention.ordering, width)
+        widths = _widths(q, convention, mesh) if convention.normalisation == "orthonormal" else None
+        return matrix(r, q, convention.ordering, widths)
 
-    return Subject(name, build, digits)
+    return Subject(name, build, digits, mesh=mesh)
+
+
+def _widths(q: int, convention: Convention, mesh: Mesh | None) -> tuple[sp.Expr, ...]:
+    return tuple(map(mesh.width, range(q))) if mesh else (convention.length / q,) * q
 
 
 class Expected:
@@ -138,9 +154,9 @@ class Expected:
         self._entries = subject.entries(self._degrees, q, convention)
         self._is_row = shape[0] == 1
         self._is_vector = subject.kind.is_vector
-        width = convention.length / q
-        self._stretch = width ** (subject.kind.width or 0)
-        self._normaliser = cache(lambda degree, power: normaliser(degree, width) ** power)
+        widths = _widths(q, convention, subject.mesh)
+        self._stretch = sp.S.One if subject.mesh else widths[0] ** (subject.kind.width or 0)
+        self._normaliser = cache(lambda index, power: normaliser(index.degree, widths[index.block]) ** power)
         self._value = cache(self._value_of_parts)
 
     def functions(self, i: int, j: int) -> tuple[Index, ...]:
@@ -150,15 +166,15 @@ class Expected:
         return self._axes[0][i], self._axes[1][j]
 
     def formula(self, i: int, j: int) -> sp.Expr:
-        entry, degrees = self._parts(i, j)
-        return sp.S.Zero if entry is None else sp.expand_mul(sp.Mul(entry, *self._factors(degrees)))
+        entry, functions = self._parts(i, j)
+        return sp.S.Zero if entry is None else sp.expand_mul(sp.Mul(entry, *self._factors(functions)))
 
     def value(self, i: int, j: int) -> Fraction:
-        entry, degrees = self._parts(i, j)
-        return _ZERO if entry is None else self._value(entry, degrees)
+        entry, functions = self._parts(i, j)
+        return _ZERO if entry is None else self._value(entry, functions)
 
-    def _parts(self, i: int, j: int) -> tuple[sp.Expr | None, tuple[int, int]]:
-        """The paper's entry, and the degrees of its row and column."""
+    def _parts(self, i: int, j: int) -> tuple[sp.Expr | None, tuple[Index, Index]]:
+        """The paper's entry, and the functions of its row and column. Of equal blocks, the first serves."""
         if self._is_vector:
             row, column = self._axes[self._is_row][i + j], _FIRST
         elif self.convention.transposed:
@@ -166,17 +182,19 @@ class Expected:
         else:
             row, column = self._axes[0][i], self._axes[1][j]
         place = (row.block * self._degrees + row.degree, column.block * self._degrees + column.degree)
-        return self._entries.get(place), (row.degree, column.degree)
+        if self.subject.mesh is None:
+            row, column = Index(0, row.degree), Index(0, column.degree)
+        return self._entries.get(place), (row, column)
 
-    def _value_of_parts(self, entry: sp.Expr, degrees: tuple[int, int]) -> Fraction:
-        return math.prod(map(self.subject.value, (entry, *self._factors(degrees))), start=Fraction(1))
+    def _value_of_parts(self, entry: sp.Expr, functions: tuple[Index, Index]) -> Fraction:
+        return math.prod(map(self.subject.value, (entry, *self._factors(functions))), start=Fraction(1))
 
-    def _factors(self, degrees: tuple[int, int]) -> tuple[sp.Expr, ...]:
+    def _factors(self, functions: tuple[Index, Index]) -> tuple[sp.Expr, ...]:
         """What the interval and the normalisation multiply the paper's entry by."""
         if self.convention.normalisation == "legendre":
             return (self._stretch,)
         kind = self.subject.kind
         row, column = (
-            self._normaliser(*pair) for pair in zip(degrees, (kind.row, kind.column or 0), strict=True)
+            self._normaliser(*pair) for pair in zip(functions, (kind.row, kind.column or 0), strict=True)
         )
         return self._stretch, row, column

@@ -49,6 +49,7 @@ def validate(
     guess: Any = None,
     factor_order: str = "descending",
     unknown: str | None = None,
+    edges: Any = None,
 ) -> Validation:
     """Whether `matrix` is the paper's P, E, H, L, D, J, F, K, C-tilde, S-hat or Y, and if not, what it is.
 
@@ -57,6 +58,7 @@ def validate(
     For the solution vector Y it is the problem; `guess` and `factor_order` are then as in `solve`, and
     `unknown` says which function of a system the vector belongs to.
     r and q are inferred, and the absolute tolerance `tol` is judged from the digits, unless they are given.
+    The blocks are taken to be equal unless their `edges` are given.
 
     >>> validate("P", [["1/2", "1/2"], ["-1/6", 0]]).verdict
     'match'
@@ -79,6 +81,8 @@ def validate(
         convention,
         interval is not None,
     )
+    if edges is not None and name != "Y":  # those of Y are read in its problem's terms
+        stated = stated.on(arguments.read_mesh(edges))
     request = Request(name, matrix, stated, variable, names, None if tol is None else _tolerance(tol))
     is_product = name in ("C-tilde", "S-hat")
     if of_variable is not None and not (is_product and _is_table(of)):
@@ -90,7 +94,7 @@ def validate(
     if name == "Y":
         from symbolic_hybrid.validation.roots import of_problem  # the solver is slow to import
 
-        result = of_problem(request, of, guess, unknown)
+        result = of_problem(request, of, guess, unknown, edges)
     elif is_product and of is None:
         result = products.of_symbols(request)
     elif is_product and _is_table(of):
@@ -103,7 +107,9 @@ def validate(
         table, precision = request.read()
         if name == "J":  # an inverse magnifies the rounding errors of P
             precision = replace(precision, rounding_errors=precision.rounding_errors * table.shape[0])
-        result = diagnose(subjects.operational(name, precision.digits_needed), table, precision, stated)
+        result = diagnose(
+            subjects.operational(name, precision.digits_needed, stated.mesh), table, precision, stated
+        )
     for warning in result.warnings:
         warnings.warn(warning, HybridWarning, stacklevel=3)
     return result
@@ -131,7 +137,7 @@ def _of_formula(request: Request, of: Any) -> Validation:
         found.formula is not None or found.is_exact for found in table.distinct
     )
     digits = min(precision.digits_needed, MAX_DIGITS)
-    return diagnose(subjects.projection(name, of, digits, exactly), table, precision, stated)
+    return diagnose(subjects.projection(name, of, digits, exactly, stated.mesh), table, precision, stated)
 
 
 def _is_table(of: Any) -> bool:

@@ -1,6 +1,7 @@
 """The paper's matrices as it shows them: by their blocks, and B(t) with characteristic functions."""
 
 from collections.abc import Callable
+from functools import partial
 
 import sympy as sp
 
@@ -12,6 +13,14 @@ from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.edges_latex import (
+    about_names,
+    coordinate,
+    edges_shown,
+    has_named_edges,
+    is_equal,
+    widths_latex,
+)
 from symbolic_hybrid.rendering.latex.formulas import bracketed, formula, oriented
 from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.latex.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
@@ -21,6 +30,7 @@ from symbolic_hybrid.rendering.sizes import check_digits, check_size
 
 _MOST_BLOCKS_DRAWN = 6
 _MOST_OUTER_PRODUCTS = 6
+_LARGEST_SHOWN_WHOLE = 12  # r q, on unequal blocks
 
 
 def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -> str:
@@ -32,6 +42,10 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
         if kind == "B":
             check_size(kind, basis)
             return basis_latex(basis, t, end)
+        if not is_equal(basis):
+            if basis.r * basis.q <= _LARGEST_SHOWN_WHOLE and not has_named_edges(basis):
+                return matrix_latex(kind, matrix.entries(digits), digits, basis.r, end)
+            return _by_widths(kind, basis, digits, end)
         if basis.q > 1:
             check_digits("E", basis, digits)
             return {"P": _integration, "L": _gram, "J": _differentiation}[kind](basis, digits, end)
@@ -56,11 +70,17 @@ def block_width(basis: HybridBasis) -> sp.Expr:
 
 def local(basis: HybridBasis, k: int, variable: sp.Symbol) -> sp.Expr:
     """The argument of the Legendre polynomials on block k, which counts from 0."""
+    if not is_equal(basis):
+        return (
+            coordinate(variable, k + 1) if has_named_edges(basis) else grid_of(basis).mesh.local(k, variable)
+        )
     return 2 / block_width(basis) * (variable - basis.interval[0]) - 2 * k - 1
 
 
 def has_plain_ends(basis: HybridBasis) -> bool:
     """Whether the polynomials stay short when they are multiplied out."""
+    if not is_equal(basis):
+        return not has_named_edges(basis)
     return bool(basis.interval[0].is_Rational and not block_width(basis).has(sp.Add))
 
 
@@ -69,17 +89,19 @@ def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     left = f"B({formula(variable)})"
     room = breaking.room_beside(left) - 1
     multiplied_out = has_plain_ends(basis)
-    items = []
+    items, edges = [], edges_shown(basis, variable)
     for k in range(basis.q):
-        ends = ", ".join(formula(edge, True) for edge in grid_of(basis).mesh.span(k))
+        ends = ", ".join(edges[k : k + 2])
         chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
         x = local(basis, k, variable)
         for m in range(basis.r):
             p = legendre_polynomial(m, x) if multiplied_out or m == 0 else sp.Function(f"p_{m}")(x)
             items.append(breaking.pieces(p, room) if basis.q == 1 else _times(p, chi, room))
-    if multiplied_out or basis.r == 1:
+    if multiplied_out or (basis.r == 1 and is_equal(basis)):
         return tuple_latex(left, items, basis.r, r"\bigr)^T", end)
     note = "where $p_m$ is the Legendre polynomial of degree $m$."
+    if has_named_edges(basis):
+        note = f"{note[:-1]}, {about_names(basis, variable)}"
     return tuple_latex(left, items, basis.r, r"\bigr)^T", ",") + "\n" + note
 
 
@@ -122,13 +144,39 @@ def _differentiation(basis: HybridBasis, digits: int | None, end: str) -> str:
     """Two blocks tell all of J: further down, the second repeats, and alternates in sign if r is odd."""
     r, h = basis.r, block_width(basis)
     J = HybridBasis(r, 2, (0, 2)).differentiation_matrix() / h
-
-    def block(k: int, l: int) -> str:
-        return "J_0" if k == l else "0" if k < l else "-J_1" if r * (k - l - 1) % 2 else "J_1"
-
     signs = "the signs alternate down each column, and" if r % 2 and basis.q > _MOST_BLOCKS_DRAWN else ""
     blocks = matrices_latex([("J_0", J[:r, :r], 2 / h), ("J_1", J[r:, :r], 2 / h)], digits, end)
-    return f"{_pattern('J', basis.q, block, ',')}\n{f'where {signs}'.strip()}\n{blocks}"
+    return f"{_pattern('J', basis.q, partial(_block_of_J, r), ',')}\n{f'where {signs}'.strip()}\n{blocks}"
+
+
+def _by_widths(kind: str, basis: HybridBasis, digits: int | None, end: str) -> str:
+    """P, L or J on unequal blocks. Row k of blocks is that for the width 1, times or over h_k."""
+    r, unit, signs = basis.r, HybridBasis(basis.r, 2, (0, 2)), ""
+    if kind == "P":
+        E, H = unit.integration_blocks()
+        blocks = [("E", E, sp.S.Half), ("H", H, sp.S.One)]
+    elif kind == "L":
+        blocks = [("D", unit.gram_block(), sp.S.One)]
+    else:
+        J = unit.differentiation_matrix()
+        blocks = [("J_0", J[:r, :r], sp.Integer(2)), ("J_1", J[r:, :r], sp.Integer(2))]
+        signs = " the signs alternate down each column, and" * (r % 2 and basis.q > _MOST_BLOCKS_DRAWN)
+
+    def block(k: int, l: int) -> str:
+        h = f"h_{{{k + 1}}}"
+        if kind == "J":
+            return "0" if k < l else f"{_block_of_J(r, k, l)}/{h}"
+        return f"{h} {blocks[0][0]}" if k == l else f"{h} H" if kind == "P" and k < l else "0"
+
+    check_digits("E", basis, digits)
+    return (
+        f"{_pattern(kind, basis.q, block, ',')}\nwhere{signs}\n{matrices_latex(blocks, digits, ',')}\n"
+        f"and the blocks have the widths\n{widths_latex(basis, digits, end)}"
+    )
+
+
+def _block_of_J(r: int, k: int, l: int) -> str:
+    return "J_0" if k == l else "0" if k < l else "-J_1" if r * (k - l - 1) % 2 else "J_1"
 
 
 def product_latex(vector: str, basis: HybridBasis, matrix: sp.Matrix, digits: int | None, end: str) -> str:

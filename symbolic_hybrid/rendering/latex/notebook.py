@@ -5,6 +5,7 @@ from typing import Any
 
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.rendering.latex.edges_latex import is_equal
 from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.fragments import latex
 from symbolic_hybrid.rendering.latex.problem_latex import study_cells
@@ -39,7 +40,8 @@ def _on_a_basis(subject: HybridBasis | Solution) -> str:
     basis = subject.basis if isinstance(subject, Solution) else subject
     a, b = (formula(end, True) for end in basis.interval)
     title = "Solution" if isinstance(subject, Solution) else "Hybrid basis"
-    title += f" with $r = {basis.r}$ and $q = {basis.q}$ on $[{a}, {b}]$"
+    unequal = "" if is_equal(basis) else " unequal blocks"
+    title += f" with $r = {basis.r}$ and $q = {basis.q}${unequal} on $[{a}, {b}]$"
     if basis.r * basis.q > _MOST_COEFFICIENTS:
         return f"{title}."
     body = function_latex(subject, None) if isinstance(subject, Solution) else latex(subject)

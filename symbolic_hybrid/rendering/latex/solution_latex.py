@@ -9,12 +9,18 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
-from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.problem.given import point_inside
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.breaking import Piece
+from symbolic_hybrid.rendering.latex.edges_latex import (
+    about_names,
+    coordinate,
+    edges_shown,
+    has_named_edges,
+    is_equal,
+)
 from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.letters import decimal_latex, name_latex
 from symbolic_hybrid.rendering.latex.matrices import TALLEST
@@ -30,6 +36,7 @@ ROUNDING = "Both are those of the solution before its numbers are rounded for pr
 
 _GUARD = 1000  # a solution keeps three places beyond those that it vouches for
 _SHORT_FORM = 10.0
+_MOST_COEFFICIENTS = 256  # on unequal blocks, where graded ones would fill a book
 
 
 def solution_latex(solution: Solution, digits: int | None, known: Any, points: Any) -> str:
@@ -67,6 +74,8 @@ def rounded_coefficients(solution: Solution, digits: int | None) -> list[sp.Matr
 
 def function_latex(solution: Solution, digits: int | None) -> str:
     """y(t) by cases. Decimals stand before Legendre polynomials, because powers of t would cancel."""
+    if not is_equal(solution.basis) and solution.r * solution.q > _MOST_COEFFICIENTS:
+        return _in_outline(solution)
     sequel: list[str]
     if rounded_root_of(solution).closed_form is None:
         columns, sequel = rounded_coefficients(solution, digits), []
@@ -77,11 +86,25 @@ def function_latex(solution: Solution, digits: int | None) -> str:
     is_rational = shown is None and all(x.is_Rational for Y in columns for x in Y)
     if not is_rational and not _is_multiplied_out(solution) and solution.r > 1:
         sequel.append(f"${_legendre_letter(solution)}_m$ is the Legendre polynomial of degree $m$.")
+    if has_named_edges(solution.basis):
+        sequel.append(about_names(solution.basis, solution.problem.variable))
     parts = []
     for i, (name, Y) in enumerate(zip(solution.problem.unknowns, columns, strict=True), 1):
         end = "," if sequel or i < len(columns) else "."
         parts.append(_by_cases(solution, name, Y, shown, is_rational, end))
     return "\n".join([*parts, *(f"{'Here' if i else 'where'} {part}" for i, part in enumerate(sequel))])
+
+
+def _in_outline(solution: Solution) -> str:
+    t, p = solution.problem.variable, _legendre_letter(solution)
+    k, m = "j" if t.name == "k" else "k", "n" if t.name == "m" else "m"
+    functions = ", ".join(f"${name_latex(name)}({formula(t)})$" for name in solution.problem.unknowns)
+    return (
+        f"On each of ${solution.q}$ unequal blocks, {'each of ' * (len(solution.problem.unknowns) > 1)}"
+        f"{functions} is a sum of the Legendre polynomials ${p}_{m}({formula(coordinate(t, k))})$ with "
+        f"${m} < {solution.r}$. Its ${solution.r * solution.q}$ coefficients are left out. "
+        f"Here {about_names(solution.basis, t)}"
+    )
 
 
 def _closed_columns(solution: Solution) -> tuple[list[sp.Matrix], list[str]]:
@@ -156,7 +179,7 @@ def _by_cases(
     if basis.q == 1:
         return breaking.equations([(left, block(0, breaking.room_beside(left)))], end, r"\approx")
     signs = ["<"] * (basis.q - 1) + [r"\le"]
-    edges = [formula(edge, True) for edge in grid_of(basis).mesh.edges]
+    edges = edges_shown(basis, t)
     ranges = [rf"{edges[k]} \le {formula(t)} {sign} {edges[k + 1]}" for k, sign in enumerate(signs)]
     room = PAGE - width(left) - max(map(width, ranges)) - 4.8
     if room > PAGE / 3:
@@ -237,7 +260,8 @@ def _error(error: Any, solution: Solution) -> str:
 
 def quality(solution: Solution, known: Any) -> str:
     """Sentences on the basis, the defect and the error."""
-    text = f"With $r = {solution.r}$ and $q = {solution.q}$, the defect in the original problem is "
+    unequal = "" if is_equal(solution.basis) else " unequal blocks"
+    text = f"With $r = {solution.r}$ and $q = {solution.q}${unequal}, the defect in the original problem is "
     text += f"${scientific(solution.defect)}$"
     if known is not None:
         largest = _error(max(map(exact, per_unknown(solution.error(known)))), solution)

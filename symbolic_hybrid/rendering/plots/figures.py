@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.files import write_whole
@@ -39,6 +41,8 @@ _DOTS_PER_INCH = 200
 _FEWEST_SAMPLES, _MOST_SAMPLES = 400, 2000
 _STEPS = 2**30
 _MOST_EDGES_MARKED = 32
+_THIN = 1 / 200  # of the interval: about the width of the drawn line
+_TICK_GAPS = 5
 
 
 def check_picture(path: Path | str) -> None:
@@ -62,24 +66,34 @@ def figure(path: Path | str, height: float) -> Iterator[Any]:
 
 
 class Sampling:
-    """Where the functions of a basis are sampled, block by block."""
+    """Where the functions of a basis are sampled, block by block.
 
-    def __init__(self, basis: HybridBasis) -> None:
-        self._a, self._b, self.q = *basis.interval, basis.q
-        if symbols := self._a.free_symbols | self._b.free_symbols:
+    On a `stretched` axis every block is equally wide, which shows what happens in the thin ones.
+    """
+
+    def __init__(self, basis: HybridBasis, stretched: bool = False) -> None:
+        self._mesh, self.q, self._stretched = grid_of(basis).mesh, basis.q, stretched
+        a, b = basis.interval
+        if symbols := a.free_symbols | b.free_symbols:
             raise InputError(f"A plot needs numbers for the interval. Give {min(map(str, symbols))} a value.")
-        self._edges = [to_float(self._point(k, sp.S.Zero)) for k in range(self.q + 1)]
-        count = max(2, min(24 * basis.r, _MOST_SAMPLES // self.q), _FEWEST_SAMPLES // self.q)
-        # Dense near the ends, where polynomials turn fastest; but just inside, as values jump there.
-        waves = ((1 - math.cos(math.pi * i / count)) / 2 for i in range(count + 1))
-        self.fractions = [sp.Rational(min(max(round(x * _STEPS), 1), _STEPS - 1), _STEPS) for x in waves]
+        self._edges = list(map(float, range(self.q + 1)) if stretched else map(to_float, basis.edges))
+        self._r, self._shares = basis.r, [to_float(self._mesh.width(k) / (b - a)) for k in range(self.q)]
+
+    @property
+    def has_thin_blocks(self) -> bool:
+        return not self._mesh.is_equal and min(self._shares) < _THIN
+
+    def fractions(self, k: int) -> list[sp.Rational]:
+        """How far into block k its samples lie. They are enough for its share of either kind of axis."""
+        share = max(self._shares[k], 1 / self.q)
+        return _fractions(max(2, min(24 * self._r, int(_MOST_SAMPLES * share)), int(_FEWEST_SAMPLES * share)))
 
     def points(self, k: int) -> list[sp.Expr]:
-        return [self._point(k, fraction) for fraction in self.fractions]
+        return [self._mesh.point(k, 2 * fraction - 1) for fraction in self.fractions(k)]
 
     def abscissae(self, k: int) -> list[float]:
         start, end = self._edges[k : k + 2]
-        return [start + (end - start) * float(fraction) for fraction in self.fractions]
+        return [start + (end - start) * float(fraction) for fraction in self.fractions(k)]
 
     def draw(self, panel: Any, values: Sequence[Sequence[float]], colour: int, label: str = "") -> None:
         """One curve, which a NaN breaks after each block, so that no line is drawn across a jump."""
@@ -88,9 +102,38 @@ class Sampling:
         panel.plot(xs, ys, color=COLOURS[colour % len(COLOURS)], label=label)
 
     def mark_edges(self, panel: Any) -> None:
+        """As lines if they are few; many unequal ones as ticks along the top."""
         panel.set_xlim(self._edges[0], self._edges[-1])
-        for edge in self._edges[1:-1] if self.q <= _MOST_EDGES_MARKED else ():
-            panel.axvline(edge, color="0.85", linewidth=0.5, zorder=0)
+        if self.q <= _MOST_EDGES_MARKED:
+            for edge in self._edges[1:-1]:
+                panel.axvline(edge, color="0.85", linewidth=0.5, zorder=0)
+        elif not (self._mesh.is_equal or self._stretched):
+            panel.vlines(self._edges, 0.97, 1, "0.6", linewidth=0.5, transform=panel.get_xaxis_transform())
 
-    def _point(self, k: int, fraction: sp.Rational) -> sp.Expr:
-        return self._a + (self._b - self._a) * (k + fraction) / self.q
+    def label_axis(self, panel: Any, variable: str) -> None:
+        panel.set_xlabel(f"${variable}$" + ", with every block drawn equally wide" * self._stretched)
+        if self._stretched:
+            ticks = sorted({round(self.q * i / _TICK_GAPS) for i in range(_TICK_GAPS + 1)})
+            panel.set_xticks(ticks, [f"${self._edge_label(k)}$" for k in ticks], fontsize=9)
+
+    def _edge_label(self, k: int) -> str:
+        """Edges that three digits cannot tell apart are given by their distance from the simplest of them."""
+        edge, value = self._mesh.edges[k], to_float(self._mesh.edges[k])
+        alike = [x for x in self._mesh.edges if abs(to_float(x) - value) <= abs(value) / 100]
+        anchor = min(alike, key=lambda x: len(str(x)))
+        if anchor == edge:
+            return _decimal(edge)
+        offset = _decimal(edge - anchor, 2)
+        return _decimal(anchor) + "+" * (not offset.startswith("-")) + offset
+
+
+@cache
+def _fractions(count: int) -> list[sp.Rational]:
+    """Dense near the ends, where polynomials turn fastest; but just inside, as values jump there."""
+    waves = ((1 - math.cos(math.pi * i / count)) / 2 for i in range(count + 1))
+    return [sp.Rational(min(max(round(x * _STEPS), 1), _STEPS - 1), _STEPS) for x in waves]
+
+
+def _decimal(number: sp.Expr, digits: int = 3) -> str:
+    mantissa, _, power = f"{to_float(number):.{digits}g}".partition("e")
+    return rf"{mantissa}{{\times}}10^{{{int(power)}}}" if power else mantissa

@@ -33,7 +33,9 @@ def plot(subject: Any, path: Path | str, known: Any = None) -> None:
             f"A basis, a solution or a study can be plotted, but not a {type(subject).__name__}."
         )
     if len({(solution.problem, solution.basis) for solution in solutions}) > 1:
-        raise InputError("Solutions in one plot must share their problem, r and q. Plot them one by one.")
+        raise InputError(
+            "Solutions in one plot must share their problem, r and q, and their edges. Plot them one by one."
+        )
     return plot_solutions(solutions, path, known)
 
 
@@ -41,15 +43,16 @@ def _plot_basis(basis: HybridBasis, path: Path | str) -> None:
     """One panel for each degree, and one colour for each block."""
     if basis.r > _MOST_DEGREES_DRAWN:
         raise InputError(f"A plot of the basis has room for r up to {_MOST_DEGREES_DRAWN}. Lower r.")
-    blocks = Sampling(basis)
+    blocks = Sampling(basis, stretched=Sampling(basis).has_thin_blocks)
     with figure(path, 0.6 + 0.85 * basis.r) as drawing:
         numpy = optional("numpy", "plot", "A plot")
         panels = drawing.subplots(basis.r, sharex=True, squeeze=False)[:, 0]
         for m, panel in enumerate(panels):
-            values = numpy.polynomial.Legendre.basis(m, domain=(0, 1))(numpy.array(blocks.fractions, float))
+            p = numpy.polynomial.Legendre.basis(m, domain=(0, 1))
             for k in range(basis.q):
+                values = p(numpy.array(blocks.fractions(k), float))
                 panel.plot(blocks.abscissae(k), values, color=COLOURS[k % len(COLOURS)])
             panel.axhline(0, color="0.8", linewidth=0.5, zorder=0)
             panel.set(ylim=(-1.2, 1.2), yticks=(-1, 0, 1), ylabel=f"$b_{{k{',' * (m > 9)}{m}}}(t)$")
             blocks.mark_edges(panel)
-        panels[-1].set_xlabel("$t$")
+        blocks.label_axis(panels[-1], "t")

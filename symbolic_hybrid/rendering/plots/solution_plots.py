@@ -11,6 +11,7 @@ from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.functions import ball, value_or_limit
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.problem.given import read_known
 from symbolic_hybrid.rendering.extras import optional
@@ -26,32 +27,46 @@ Curve = list[list[Any]]  # by block, so that no line joins two blocks
 
 
 def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) -> None:
-    """The functions and, for a single solution that is known, their errors beneath."""
-    problem = solutions[0].problem
+    """The functions; again on a stretched axis, if blocks are thin; and a single solution's errors."""
+    problem, basis = solutions[0].problem, solutions[0].basis
     functions = () if known is None else read_known(problem, known)
     with_errors = bool(functions) and len(solutions) == 1
     t, names = _label(problem.variable.name), list(map(_label, problem.unknowns))
-    with figure(path, 4.3 if with_errors else 3.2) as drawing:
-        heights = (5, 3) if with_errors else (5,)
-        panels = drawing.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-        for i, solution in enumerate(solutions):
-            blocks = Sampling(solution.basis)
-            for u, name in enumerate(names):
-                label = f"Root {i + 1}" if len(solutions) > 1 else f"$r = {solution.r}$, $q = {solution.q}$"
-                label = label if len(names) == 1 else f"${name}$ ({label})"
-                blocks.draw(panels[0], _values(solution, u, blocks), i * len(names) + u, label)
-        for u, f in enumerate(functions):
-            style = {"color": "black", "linestyle": (0, (4, 3)), "linewidth": 0.9}
-            xs = [x for k in range(blocks.q) for x in blocks.abscissae(k)]
-            panels[0].plot(xs, _known_values(f, blocks), label="" if u else "Exact", **style)
+    blocks = Sampling(basis)
+    axes = [blocks, Sampling(basis, stretched=True)] if blocks.has_thin_blocks else [blocks]
+    curves = []
+    for i, solution in enumerate(solutions, 1):
+        label = f"Root {i}" if len(solutions) > 1 else f"$r = {solution.r}$, $q = {solution.q}$"
+        for u, name in enumerate(names):
+            curves.append((label if len(names) == 1 else f"${name}$ ({label})", _values(solution, u, blocks)))
+    truths = [_known_values(f, blocks, grid_of(basis).mesh.cancelled_bits) for f in functions]
+    with figure(path, 1.2 + 2 * len(axes) + 1.1 * with_errors) as drawing:
+        heights = [5] * len(axes) + [3] * with_errors
+        panels = drawing.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+        for panel, axis in zip(panels, axes, strict=False):
+            _draw_functions(panel, axis, curves, truths)
+            panel.set_ylabel(", ".join(f"${name}({t})$" for name in names))
+        if with_errors:  # on the axis of the panel above
+            _draw_errors(panels[-1], solutions[0], functions, axes[-1])
+            axes.append(axes[-1])
+        for panel, axis in zip(panels, axes, strict=True):
+            axis.mark_edges(panel)
+            axis.label_axis(panel, t)
         if with_errors:
-            _draw_errors(panels[1], solutions[0], functions, blocks)
-        panels[0].set_ylabel(", ".join(f"${name}({t})$" for name in names))
-        drawing.legend(loc="outside upper center", ncols=3)
-        panels[-1].set_xlabel(f"${t}$")
-        for panel in panels:
-            blocks.mark_edges(panel)
+            panels[-2].set_xlabel("")
+            panels[-2].tick_params(labelbottom=False)
+        drawing.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
         drawing.align_ylabels()
+
+
+def _draw_functions(
+    panel: Any, axis: Sampling, curves: Sequence[tuple[str, Curve]], truths: Sequence[list[float]]
+) -> None:
+    for colour, (label, curve) in enumerate(curves):
+        axis.draw(panel, curve, colour, label)
+    xs = [x for k in range(axis.q) for x in axis.abscissae(k)]
+    for u, ys in enumerate(truths):
+        panel.plot(xs, ys, label="" if u else "Exact", color="black", linestyle=(0, (4, 3)), linewidth=0.9)
 
 
 def _label(name: str) -> str:
@@ -65,8 +80,8 @@ def _values(solution: Solution, unknown: int, blocks: Sampling) -> Curve:
     return [[float(rounded.value(unknown, x)) for x in blocks.points(k)] for k in range(blocks.q)]
 
 
-def _known_values(f: sp.Expr, blocks: Sampling) -> list[float]:
-    with working_precision(256):
+def _known_values(f: sp.Expr, blocks: Sampling, cancelled_bits: int) -> list[float]:
+    with working_precision(256 + cancelled_bits):
         return [float(value_or_limit(f, T, x)) for k in range(blocks.q) for x in blocks.points(k)]
 
 

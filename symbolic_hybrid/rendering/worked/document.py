@@ -6,9 +6,11 @@ from typing import Any
 
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.basis.hybrid_basis import basis_of
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
+from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.given import mesh_for, model_of
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.pdf import check_document_path, write_document
 from symbolic_hybrid.rendering.latex.problem_latex import problem_latex
@@ -41,20 +43,24 @@ _METHOD = (
 def derive(
     problem: Problem,
     r: int,
-    q: int,
+    q: int | None = None,
     path: Path | str | None = None,
     *,
     digits: int = SHOWN_DIGITS,
     known: Any = None,
     guess: Any = None,
     factor_order: str = "descending",
+    edges: Any = None,
 ) -> str:
     """The worked solution as a whole LaTeX document, which is also written to `path` (.tex or .pdf) if given.
 
     `digits` is how many significant digits each decimal shows, and `known` a solution to compare with.
-    `guess` and `factor_order` are those of `solve`.
+    `guess`, `factor_order` and `edges` are those of `solve`.
     """
-    r, q = whole_number("r", r, MAX_R), whole_number("q", q, MAX_Q)
+    model_of(problem, factor_order)  # which refuses what is no problem
+    mesh = mesh_for(problem, edges, q)
+    basis = basis_of(r, q, problem.interval, mesh)
+    r, q = basis.r, basis.q
     digits = whole_number("digits", digits, MAX_DIGITS - _SPARE_DIGITS)
     if r > _MOST_DEGREES or r * q > _MOST_FUNCTIONS:
         raise InputError(
@@ -70,6 +76,7 @@ def derive(
         digits=max(DEFAULT_DIGITS, digits + _SPARE_DIGITS),
         guess=guess,
         factor_order=factor_order,
+        edges=mesh,
     )
     report("writing the document")
     form = MatrixForm(problem, rounded_root_of(solution).root.model)

@@ -71,7 +71,7 @@ class Outcome:
         if self._is_small():
             with suppress(SolveError):
                 system = polynomial_system(
-                    solution.problem, solution.r, solution.q, factor_order=factor_order
+                    solution.problem, solution.r, edges=self._root.grid.mesh, factor_order=factor_order
                 )
                 digits = self._digits if len(str(system)) > _LONGEST_CLOSED_FORM else None
                 names = ", ".join(f"${formula(unknown)}$" for unknown in system.unknowns)

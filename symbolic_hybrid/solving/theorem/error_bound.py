@@ -80,7 +80,7 @@ def error_bound(
 
     The paper has this on [0, 1], with mu = r - 1 and without q^(-r). It bounds neither the error at a point
     nor the error of a computed solution. Give a `solution` in place of r, q and the interval to have its
-    distance from f measured too.
+    distance from f measured too. If its blocks are unequal, the bound is taken on each by itself.
 
     >>> found = error_bound("exp(t)", r=3, q=4)
     >>> found.M, found.paper_bound, found.sharpened_bound
@@ -148,7 +148,7 @@ def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None
         own.q if q is None else q,
         own.interval if interval is None else interval,
     )
-    if HybridBasis(*given) != own:
+    if HybridBasis(*given) != HybridBasis(own.r, own.q, own.interval):
         raise InputError(f"The solution is in {own}. Leave out r, q and the interval.")
     return grid_of(own)
 
