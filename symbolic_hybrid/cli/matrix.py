@@ -103,7 +103,7 @@ def _chosen(
     interval: tuple[str, str] | None,
     settings: list[str],
 ) -> "NamedMatrix":
-    from symbolic_hybrid.basis.arguments import check_mesh, edge_items, expression, read_mesh
+    from symbolic_hybrid.basis.arguments import check_mesh, edge_items, expression, interval_ends, read_mesh
     from symbolic_hybrid.basis.hybrid_basis import basis_of
     from symbolic_hybrid.rendering.named import NamedMatrix, variables_of
 
@@ -120,7 +120,7 @@ def _chosen(
     formula = None if of is None else expression(of, variables, values)
     mesh = None if edges is None else read_mesh(edges, lambda edge: expression(edge, variables, values))
     if mesh is not None:
-        check_mesh(mesh, q, ends if interval else None)
+        check_mesh(mesh, q, interval_ends(ends) if interval else None)
     basis = basis_of(r, q, ends, mesh)
     for symbol in (symbol for end in basis.interval for symbol in end.free_symbols):
         if symbol.name in variables:

@@ -16,14 +16,13 @@ _GROWTH = 1000
 
 
 def patterns(comparison: Comparison) -> list[str]:
-    """The first pattern that holds for all wrong entries, else that of the signs among them."""
+    """The first pattern that holds for all wrong entries, else that of the signs among them; and unequal blocks."""
     tests = (
         _H_across,
         _missing_blocks,
         _signs,
         _single,
         _factor,
-        _by_width,
         _truncated,
         _growth,
         _rounded,
@@ -31,7 +30,10 @@ def patterns(comparison: Comparison) -> list[str]:
         _small,
         _some_signs,
     )
-    return next(([found] for test in tests if comparison.wrong and (found := test(comparison))), [])
+    if not comparison.wrong:
+        return []
+    first = next(filter(None, (test(comparison) for test in tests)), None)
+    return list(filter(None, [first, _by_width(comparison)]))
 
 
 def _count(cells: Sequence[Cell], one: str, many: str) -> str:
@@ -148,7 +150,7 @@ def _by_width(comparison: Comparison) -> str | None:
     for cell in comparison.cells:  # P and L stand on or above the diagonal, and J below it
         rows[(min if power > 0 else max)(_blocks(comparison, cell))].append(cell)
     ratios = [_common_ratio(cells) for cells in rows.values()]
-    if len(rows) < 2 or expected.r < 2 or not all(ratio and ratio > 0 for ratio in ratios):
+    if len(set(ratios)) < 2 or expected.r < 2 or not all(ratio and ratio > 0 for ratio in ratios):
         return None
     return "Each block is off by its own factor. If your blocks are unequal, state them with --edges."
 

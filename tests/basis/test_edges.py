@@ -1,6 +1,7 @@
 """Unequal blocks. Expected matrices are their defining integrals, written out here."""
 
 import pickle
+from itertools import pairwise
 
 import mpmath
 import pytest
@@ -13,7 +14,7 @@ EDGES = (sp.S(-1), sp.Rational(1, 8), 1 / sp.sqrt(2), sp.S(2))
 BASIS = HybridBasis.on_edges(R, "-1, 1/8, 1/sqrt(2), 2")
 FUNCTIONS = [
     (u, v, sp.legendre(m, (2 * t - u - v) / (v - u)), (v - u) / (2 * m + 1))
-    for u, v in zip(EDGES, EDGES[1:], strict=False)
+    for u, v in pairwise(EDGES)
     for m in range(R)
 ]
 
@@ -106,6 +107,7 @@ def test_one_block_has_no_meaning():
             method()
 
 
+@pytest.mark.filterwarnings("ignore:The defect is large")
 def test_system_and_bound():
     """With r = 1, y' = 1 has the means of t; and t misses its mean on a block by h^3 / 12 in the square."""
     problem, edges = Problem("y' = 1", ["y(0) = 0"]), [0, "1/4", 1]
