@@ -16,7 +16,7 @@ _GROWTH = 1000
 
 
 def patterns(comparison: Comparison) -> list[str]:
-    """The first pattern that holds for all wrong entries, else that of the signs among them; and unequal blocks."""
+    """The first pattern that holds for all wrong entries, else that of their signs; and unequal blocks."""
     tests = (
         _H_across,
         _missing_blocks,

@@ -41,6 +41,6 @@ def test_a_plot_resolves_a_layer(tmp_path):
     solution = solve(SQUARE, 3, edges="0,1e-6,1")
     blocks = Sampling(solution.basis, stretched=True)
     assert blocks.has_thin_blocks
-    assert sum(0 < x < 1e-6 for x in blocks.points(0)) > 20
+    assert sum(0 < float(x) < 1e-6 for x in blocks.points(0)) > 20
     plot(solution, tmp_path / "layer.svg", known="t^2")
     assert "every block drawn equally wide" in (tmp_path / "layer.svg").read_text()
