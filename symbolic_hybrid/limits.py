@@ -20,6 +20,8 @@ MAX_UNPACKED_BYTES = 128 * 2**20
 MAX_PROBLEM_FILE_BYTES = 2**20
 INTEGRATE_SECONDS = 5.0  # for sympy.integrate, in one projection
 EXACT_SECONDS = 20.0  # for a root in closed form
+PROOF_SECONDS = 20.0  # for its certificate
+SOLVE_SECONDS = 60.0  # for an automatic choice or an error estimate, unless another limit is given
 
 
 def whole_number(name: str, value: object, largest: int, smallest: int = 1) -> int:

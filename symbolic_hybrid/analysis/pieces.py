@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cmp_to_key, lru_cache
 from itertools import combinations, pairwise, product
 
@@ -30,7 +31,7 @@ def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp
     kinks = (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols)
     node = next(kinks, None)
     if node is None:
-        return ((a, b, f),)
+        return tuple((lower, upper, f) for lower, upper in pairwise([a, *_branch_points(f, T, a, b), b]))
     if isinstance(node, RealRoot) and _rises_from_zero_or_more(node.args[0], a):  # b may be a symbol
         return smooth_pieces(f.xreplace({node: _branch(node, lambda _: 1)}), a, b)
     if sp.Tuple(a, b, *_switches(node)).free_symbols - {T}:
@@ -47,7 +48,7 @@ def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp
         if formula.has(sp.nan):
             raise InputError(f"{shown(node)} has no value from {lower} to {upper}. Add a case for that part.")
         for start, end, smooth in smooth_pieces(formula, lower, upper):
-            if pieces and pieces[-1][2] == smooth:  # no break after all
+            if pieces and start == lower and pieces[-1][2] == smooth:  # no break after all
                 start = pieces.pop()[0]
             pieces.append((start, end, smooth))
     return tuple(pieces)
@@ -62,7 +63,26 @@ def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.E
                 is_own_marker = isinstance(node, sp.floor | sp.ceiling | RealRoot)
                 marker = node if is_own_marker else sp.sign(g, evaluate=False)
                 found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]
-    return points_inside(found, a, b)
+    return points_inside([*found, *_branch_points(f, variable, a, b)], a, b)
+
+
+def _branch_points(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """Where the base of a root vanishes, as in sqrt(1 - cos(t))."""
+    bases = {p.base for p in f.atoms(sp.Pow) if p.base.free_symbols == {variable} and not p.exp.is_Integer}
+    if not bases or a.free_symbols or b.free_symbols:
+        return []
+    smooth = (base.xreplace({variable: T}) for base in bases if not base.has(*NOT_SMOOTH))
+    return points_inside([x for base in smooth for x in _inner_zeros(base, a, b)], a, b)
+
+
+@lru_cache(maxsize=256)
+def _inner_zeros(base: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+    """Those that have no closed form are left for refinement to find."""
+    margin = (b - a) / 2**_SIGN_DEPTH
+    with suppress(InputError):
+        if _is_linear(base) or not never_vanishes(base, a + margin, b - margin):
+            return _zeros(base, a, b)
+    return []
 
 
 def breaks_are_proven(f: sp.Expr) -> bool:
@@ -149,6 +169,18 @@ def _signs(g: Callable[[Point], arb], dimension: int) -> set[int]:
         if any(way * g(point) < 0 for point in dips(lambda point: way * g(point), dimension, _SIGN_DEPTH)):
             return {1, -1}
     return signs
+
+
+def never_vanishes(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> bool:
+    """Whether each smooth piece of f(T) stays away from 0, up to its ends."""
+    if f.is_number:
+        return bool(sign(f))
+    with working_precision(256):
+        sizes = (
+            on_unit_domain(sp.Abs(g, evaluate=False), lower, upper, T)
+            for lower, upper, g in smooth_pieces(f, a, b)
+        )
+        return not any(any(dips(size, 1, 4 * _SIGN_DEPTH)) for size in sizes)
 
 
 def _check_one_sign(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:

@@ -1,8 +1,9 @@
 """Small tools for Arb balls and their matrices."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import arb, arb_mat
 
@@ -73,3 +74,19 @@ def settled(ball: arb) -> arb:
 
 def ratio(part: arb, whole: arb) -> float:
     return 0.0 if part.is_zero() else float(part / whole) if whole > 0 else math.inf
+
+
+@lru_cache(maxsize=64)
+def selection(first: int, rows: int, columns: int) -> arb_mat:
+    """The matrix that picks `rows` entries, from `first` on."""
+    matrix = arb_mat(rows, columns)
+    for i in range(rows):
+        matrix[i, first + i] = 1
+    return matrix
+
+
+def stacked(parts: Sequence[arb_mat]) -> arb_mat:
+    if len(parts) == 1:
+        return parts[0]
+    rows, columns = sum(part.nrows() for part in parts), parts[0].ncols() if parts else 1
+    return arb_mat(rows, columns, [x for part in parts for x in part.entries()])

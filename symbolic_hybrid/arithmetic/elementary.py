@@ -19,6 +19,8 @@ _MEROMORPHIC: dict[Any, Callable[[Any], Any]] = {
     )
 }
 _MEROMORPHIC[sp.factorial] = lambda z: (z + 1).gamma()
+_SLOPES: dict[Any, Callable[[acb], acb]] = {sp.sin: acb.cos, sp.cos: lambda z: -z.sin(), sp.cosh: acb.sinh}
+_NARROW = 2.0**-10
 
 # These are analytic wherever the second item avoids the negative real axis.
 _BRANCHED: dict[Any, tuple[str, Callable[[Any], Any]]] = {
@@ -81,7 +83,17 @@ def on_complex_balls(call: sp.Expr) -> Callable[..., acb] | None:
         return lambda z: _off_cut(OF_RECIPROCAL[head], 1 / z)
     if head in _BRANCHED and len(call.args) == 1:
         return lambda z: _off_cut(head, z)
+    if head in _SLOPES:
+        return lambda z: _centred(head, z)
     return _MEROMORPHIC.get(head)
+
+
+def _centred(head: Any, z: acb) -> acb:
+    """Arb's own ball is as wide at a crest as on a flank, which would put sqrt(1 - cos(z)) on its cut."""
+    function = _MEROMORPHIC[head]
+    if not z.rad() < _NARROW:
+        return acb(function(z))
+    return acb(function(z.mid()) + _SLOPES[head](z) * (z - z.mid()))
 
 
 def _off_cut(head: Any, z: acb) -> acb:

@@ -7,14 +7,16 @@ from functools import lru_cache
 
 from flint import acb, arb, arb_mat
 
-from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, widened
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, settled, widened
 from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.tanh_sinh import tanh_sinh_moments
 from symbolic_hybrid.method import legendre
 
 _ELLIPSES = (256, 32, 8, 4, 2)
 # Bisections spent on a proof before the agreement of two rules is accepted; more while the panels are few.
 _PROOF_DEPTH, _DEEPER_PROOF, _FEW_PANELS = 5, 12, 32
+_END_DEPTHS = (_DEEPER_PROOF, 32, 96)  # at which a panel that still fails is taken to have a singular end
 _MOST_PANELS, _PANELS_PER_BLOCK = 6000, 8
 
 
@@ -64,14 +66,25 @@ def legendre_values(x: arb, r: int) -> list[arb]:
 
 def moment_weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
     """The r x n matrix from values at the Gauss nodes of [x0, x1] to (2m+1)/2 int f p_m dx."""
-    if x0 == -1 and x1 == 1:
-        return _block_weights(n, r, current_bits())
+    if x0 == float(x0) and x1 == float(x1):
+        return _shared_weights(n, r, float(x0), float(x1), current_bits())
     return _weights(n, r, x0, x1)
 
 
+@lru_cache(maxsize=256)
+def _shared_weights(n: int, r: int, x0: float, x1: float, bits: int) -> arb_mat:
+    """All blocks are bisected alike."""
+    return _weights(n, r, arb(x0), arb(x1))
+
+
+def at_nodes(n: int, r: int) -> arb_mat:
+    """The n x r matrix from Legendre coefficients to values at the Gauss nodes."""
+    return _at_nodes(n, r, current_bits())
+
+
 @lru_cache(maxsize=32)
-def _block_weights(n: int, r: int, bits: int) -> arb_mat:
-    return _weights(n, r, arb(-1), arb(1))
+def _at_nodes(n: int, r: int, bits: int) -> arb_mat:
+    return arb_mat([legendre_values(x, r) for x, _ in gauss_rule(n, bits)])
 
 
 def _weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
@@ -104,8 +117,8 @@ def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) ->
     proven = True
     allowance = _MOST_PANELS + _PANELS_PER_BLOCK * len(panels)
     for depth in range(3 * bits):
-        # Near a singular point other than 0, each bisection cancels one more bit of t.
-        with working_precision(bits + 64 * (1 + depth // 64)):
+        # Near a singular point other than 0, each bisection cancels one more bit of t, and two of 1 - cos(t).
+        with working_precision(bits + 64 * (1 + depth // 32)):
             for panel in panels:
                 scales[panel.block] = max(scales[panel.block], _rough_integral(panel))
             overall = max(scales)
@@ -116,6 +129,8 @@ def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) ->
                 share = _by_bound(panel, r, tolerance, bits)
                 if share is None and (panel.continuation is None or not (patient or _is_analytic(panel))):
                     share = _by_agreement(panel, r, tolerance, bits)
+                    if share is None and depth in _END_DEPTHS:
+                        share = _with_singular_end(panel, r, tolerance, bits)
                     proven = proven and share is None
                 if share is None:
                     middle = ((panel.x0 + panel.x1) / 2).mid()
@@ -199,6 +214,16 @@ def _by_agreement(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | 
     if not largest(gap.abs_lower() for gap in gaps) <= tolerance:
         return None
     return column(widened(entry, 4 * largest(gaps) + r * tolerance) for entry in fine.entries())
+
+
+def _with_singular_end(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
+    """The function's own expansion on the panel has the same moments as it has."""
+    with working_precision(4 * bits):
+        lower, upper = (settled(panel.at(arb(x))) for x in (-1, 1))
+    expansion = tanh_sinh_moments(panel.function, lower, upper, r, tolerance / (panel.x1 - panel.x0), bits)
+    return (
+        None if expansion is None else moment_weights(r, r, panel.x0, panel.x1) * (at_nodes(r, r) * expansion)
+    )
 
 
 def _missed_at_ends(panel: Panel, values: arb_mat, bits: int) -> arb:

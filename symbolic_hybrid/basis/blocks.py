@@ -74,12 +74,12 @@ class Blocks(ABC):
         return found
 
     def projection(self, f: sp.Expr, k: int) -> Matrix:
-        """F on block k. The other blocks that lack it are projected with it, which is quicker."""
+        """F on block k. The later blocks that lack it are projected with it, which is quicker."""
         if f not in self[k].kept:
             if T not in f.free_symbols:
                 return self.constant(f) * self.one
             r = self.grid.r
-            missing = [l for l in range(self.grid.q) if f not in self[l].kept]
+            missing = [l for l in range(k, self.grid.q) if f not in self[l].kept]
             F = self.coefficients(f, missing)
             for i, l in enumerate(missing):
                 self[l].kept[f] = self.matrix(r, 1, F[i * r : i * r + r])

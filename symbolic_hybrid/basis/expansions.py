@@ -7,7 +7,7 @@ from functools import cache
 import sympy as sp
 from flint import arb, arb_mat, arb_poly, fmpq_poly
 
-from symbolic_hybrid.arithmetic.balls import column
+from symbolic_hybrid.arithmetic.balls import column, largest
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import gauss_rule, legendre_values, moment_weights
@@ -21,6 +21,18 @@ def value_at(grid: Grid, Y: Expansion, point: sp.Expr) -> arb:
     with working_precision(current_bits() + grid.mesh.cancelled_bits):
         x = ball(x).mid()
     return (arb_mat([legendre_values(x, grid.r)]) * Y[k])[0, 0]
+
+
+def tail(Y: arb_mat) -> arb:
+    """The larger of a block's two last coefficients; symmetry can make either vanish."""
+    r = Y.nrows()
+    return largest(Y[m, 0] for m in range(max(r - 2, 0), r))
+
+
+def gap(slope: arb_mat, width: arb) -> arb:
+    """How far a function begins its block from its starting value: the p_r that P drops from its slope."""
+    r = slope.nrows()
+    return abs(slope[r - 1, 0] * width / (2 * (2 * r - 1))).mid()
 
 
 def polynomial(Y: arb_mat) -> arb_poly:
@@ -41,7 +53,7 @@ def transferred(source: Grid, Y: Expansion, target: Grid) -> Expansion:
     old = {source.mesh.span(k): block for k, block in enumerate(Y)}
     extra_bits = 2 * source.r + max(source.mesh.cancelled_bits, target.mesh.cancelled_bits)
     with working_precision(current_bits() + extra_bits):
-        function = _as_function(source, Y)
+        function = as_function(source, Y)
         return [
             interpolated(target, k, function)
             if (same := old.get(target.mesh.span(k))) is None
@@ -50,7 +62,7 @@ def transferred(source: Grid, Y: Expansion, target: Grid) -> Expansion:
         ]
 
 
-def _as_function(grid: Grid, Y: Expansion) -> Callable[[arb], arb]:
+def as_function(grid: Grid, Y: Expansion) -> Callable[[arb], arb]:
     edges = cache(lambda: [ball(edge).mid() for edge in grid.mesh.edges[1:-1]])
     piece = cache(lambda k: (polynomial(Y[k]), *grid.mesh.centre_and_radius(k)))
 

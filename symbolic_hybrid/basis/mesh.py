@@ -60,6 +60,10 @@ class Mesh(Partition):
         spans = map(self.centre_and_radius, blocks)
         return math.ceil(max(0, *(log2(centre) - log2(radius) for centre, radius in spans)))
 
+    def depth(self, k: int) -> float:
+        """How many halvings of the interval give the width of block k."""
+        return log2(ball(self.b - self.a)) - log2(ball(self.width(k)))
+
     def locate(self, point: sp.Expr) -> tuple[int, sp.Expr]:
         """The block that holds a point, and the point's coordinate in it."""
         if point in (self.a, self.b):
@@ -76,6 +80,11 @@ class Mesh(Partition):
         for k in sorted(blocks, reverse=True):
             edges.insert(k + 1, (edges[k] + edges[k + 1]) / 2)
         return Mesh(tuple(edges))
+
+    def graded(self, k: int, side: int, levels: int) -> list[sp.Expr]:
+        """The edges that halve block k again and again, towards its left edge (`side` 0) or its right (1)."""
+        end, across = self.edges[k + side], (-1) ** side * self.width(k)
+        return [end + across / 2**level for level in range(1, levels + 1)]
 
     def with_edges(self, points: Iterable[sp.Expr]) -> "Mesh":
         """The coarsest mesh that has these edges too. They lie in the interval."""

@@ -83,7 +83,8 @@ def _of_function(text: str, r: int, q: int, interval: tuple[str, str], settings:
 
 def _of_problem(file: "ProblemFile", r: int, q: int, digits: int | None, factor_order: str) -> "ErrorBound":
     from symbolic_hybrid.problem.given import read_known
-    from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
+    from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS
+    from symbolic_hybrid.solving.solve import solve
     from symbolic_hybrid.solving.theorem.error_bound import digits_to_measure, error_bound
 
     if file.exact is None:

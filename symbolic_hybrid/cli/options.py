@@ -88,7 +88,7 @@ def loaded(
     """The problem with its settings, of which those on the command line win."""
     from symbolic_hybrid.problem import load_problem
     from symbolic_hybrid.problem.given import read_known
-    from symbolic_hybrid.solving.solve import DEFAULT_DIGITS
+    from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS
 
     file = load_problem(
         source.strip(), given or (), interval, assignments("--set", settings or []), edges=edges

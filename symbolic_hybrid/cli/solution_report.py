@@ -83,6 +83,8 @@ class SolutionReport:
             "values": self._values(solution),
             "defect": _measure(solution.defect),
             "error_estimate": _measure(solution.error_estimate),
+            "estimate_failure": solution.estimate_failure,
+            "amplification": _measure(solution.amplification),
             "certified_radius": None if solution.certificate_failure else _last_place(solution),
             "certificate_failure": solution.certificate_failure,
             "exact_coefficients": None,
@@ -143,10 +145,11 @@ class SolutionReport:
             label = "Root (proven)"
             root = (
                 f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
-                f"radius {_last_place(solution)} of the computed coefficients."
+                f"radius {_last_place(solution)} of the computed coefficients"
+                f"{' and free starting values' * bool(rounded_root_of(solution).root.free_starts)}."
             )
         if solution.error_estimate is None:
-            estimate = "unknown, as a larger r has no root near this one"
+            estimate = f"unknown, as {solution.estimate_failure}"
         else:
             estimate = f"{_short(solution.error_estimate)} against the true solution"
         lines = [
@@ -154,10 +157,12 @@ class SolutionReport:
             ("Defect (measured)", f"{_short(solution.defect)} in the original equation and conditions"),
             ("Error (estimated)", estimate),
         ]
+        if solution.amplification is not None:
+            lines.append(("Amplification", f"{_short(solution.amplification)} of a change in the data"))
         if self._known is not None:
             largest = max(per_unknown(solution.error(self._known)))
-            most = _short(largest) if largest else _last_place(solution)
-            lines.append(("Error (actual)", f"{most} at most, against the known solution"))
+            seen = _short(largest) if largest else f"below {_last_place(solution)}"
+            lines.append(("Error (actual)", f"{seen} at the points sampled, against the known solution"))
         return terminal.fields(lines)
 
     def _exact_values(self, solution: Solution) -> dict[str, list[sp.Rational]]:

@@ -8,6 +8,7 @@ from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.options import FactorOrder, SolutionFormat
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError, SolveError
+from symbolic_hybrid.limits import SOLVE_SECONDS
 
 
 def solve_command(
@@ -20,6 +21,9 @@ def solve_command(
     tol: Annotated[
         str | None, typer.Option(metavar="EPS", help="The wanted error; chooses r and q.  [default: 1e-15]")
     ] = None,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="When to stop refining, and print the best so far.")
+    ] = SOLVE_SECONDS,
     digits: options.Digits = None,
     interval: options.Interval = None,
     settings: options.Settings = None,
@@ -75,7 +79,9 @@ def solve_command(
         shortfall = None
         try:
             if not every or r is None or (q is None and blocks is None) or tol is not None:
-                found = library.solve(problem, r, q, tol=tol, exact=exact and not every, **shared)
+                found = library.solve(
+                    problem, r, q, tol=tol, time_limit=time_limit, exact=exact and not every, **shared
+                )
                 r, shared["edges"], shared["digits"] = found.r, found.basis.edges, found.digits
             if every:
                 found = library.solve_all(problem, r, q, exact=exact, **shared)  # type: ignore[assignment]

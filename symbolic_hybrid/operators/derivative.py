@@ -13,7 +13,7 @@ from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import format_expression
 from symbolic_hybrid.operators.frame import Frame
 from symbolic_hybrid.operators.partners import Derivation, Reader, Summand
-from symbolic_hybrid.operators.terms import Operator, Sum, alone
+from symbolic_hybrid.operators.terms import Operator, Sum, Term, alone
 
 if TYPE_CHECKING:
     from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
@@ -55,6 +55,9 @@ class Derivative(Operator):
 
     def slope(self) -> Sum:
         return alone(self.next)
+
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> Term:
+        return Term(sp.S.NegativeOne**self.order, (self,))
 
     def on_block(self, frame: Frame) -> Dual:
         """The scheme integrates its unknown, the highest derivative, down to each of the others."""

@@ -86,6 +86,18 @@ class Integral(Operator):
     def known_parts(self) -> list[sp.Expr]:
         return [self.fredholm, self.volterra]
 
+    def data(self) -> list[sp.Expr]:
+        """What a Fredholm kernel does in s is integrated away.
+
+        Of one that does not separate, only factors count.
+        """
+        found = []
+        for kernel, up_to_t, _ in self.kernels():
+            in_t, in_s = (kernel.as_independent(x, as_Add=False)[0] for x in (S, T))
+            pairs = separate(kernel) or [(in_t, in_s.xreplace({S: T}))]
+            found += [f for pair in pairs for f in pair[: 1 + up_to_t]]
+        return found
+
     def breaks(self, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
         """A break in s alone shows in t only through a Volterra kernel."""
         return [*super().breaks(a, b), *breaks(self.volterra, S, a, b)]
@@ -126,6 +138,13 @@ class Integral(Operator):
             return None
         at_t, inside = Term(self.volterra.xreplace({S: T}), self.factors), self.volterra.diff(T)
         return (at_t, Term(sp.S.One, (replace(self, volterra=inside),))) if inside != 0 else (at_t,)
+
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> Term | None:
+        if (inside := Term(sp.S.One, self.factors).reflected(a, b)) is None:
+            return None
+        mirror = {T: a + b - T, S: a + b - S}
+        kernels = (kernel.subs(mirror, simultaneous=True) for kernel in (self.below, -self.volterra))
+        return Term(inside.coefficient, (Integral(next(kernels), next(kernels), inside.factors),))
 
     def fault_when_alone(self) -> str | None:
         if self.fredholm == 0 or self.below == 0:

@@ -57,6 +57,10 @@ class Operator(ABC):
         """Its own kernels and points."""
         return []
 
+    def data(self) -> list[sp.Expr]:
+        """The known functions of T whose fine features show in it."""
+        return []
+
     def breaks(self, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
         """Where its known parts give it a kink or a jump."""
         return [point for part in self.known_parts() for point in breaks(part, T, a, b)]
@@ -112,6 +116,10 @@ class Operator(ABC):
 
     def slope(self) -> "Sum | None":
         """Its derivative in t, if that can be written as terms."""
+        return None
+
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> "Term | None":
+        """The same for the unknowns y(a + b - t), if that can be written as a term."""
         return None
 
     def fault_when_alone(self) -> str | None:
@@ -186,6 +194,12 @@ class Term:
         pointwise = [factor for factor in self.factors if factor.is_pointwise]
         others = [factor.with_factors_reversed() for factor in self.factors if not factor.is_pointwise]
         return replace(self, factors=(*reversed(pointwise), *others))
+
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> "Term | None":
+        parts = [part for factor in self.factors if (part := factor.reflected(a, b))]
+        coefficient = sp.Mul(self.coefficient.subs(T, a + b - T), *(part.coefficient for part in parts))
+        factors = tuple(factor for part in parts for factor in part.factors)
+        return Term(coefficient, factors) if len(parts) == len(self.factors) else None
 
     def slope(self) -> "Sum | None":
         """Its derivative in t, by the product rule."""

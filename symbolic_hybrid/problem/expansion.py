@@ -1,7 +1,7 @@
 """A SymPy equation multiplied out into terms. Each kind of operator reads its own expressions."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Expansion:
     unknowns: Sequence[str]
     variable: sp.Symbol
     interval: tuple[sp.Expr, sp.Expr]
+    history: Mapping[str, sp.Expr] = field(default_factory=dict)  # unknowns before the interval, of T
     dummy: sp.Symbol | None = None  # of the integral that is being read
 
     def terms(self, equation: sp.Eq) -> Sum:

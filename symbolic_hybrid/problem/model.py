@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
+from symbolic_hybrid.analysis.approximation import has_singular_end
 from symbolic_hybrid.analysis.pieces import breaks, points_inside
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Operator, Sum, Term
+from symbolic_hybrid.problem.leading import is_regular
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,24 @@ class Model:
         return tuple(Derivative(u, i) for u, order in enumerate(self.orders) for i in range(order))
 
     @lazy
+    def derivatives(self) -> tuple[Derivative, ...]:
+        return (*self.starts, *self.highest)
+
+    @lazy
+    def leading(self) -> tuple[Derivative, ...]:
+        """The highest derivative of each unknown outside any integral; of order -1 if there is none."""
+        local = [d for equation in self.equations for term in equation for d in term.local]
+        return tuple(
+            max((d for d in local if d.unknown == u), default=Derivative(u, -1))
+            for u in range(len(self.unknowns))
+        )
+
+    @lazy
+    def imposed_starts(self) -> tuple[Derivative, ...]:
+        """The others only serve to form derivatives under an integral, and the equation itself fixes them."""
+        return tuple(start for start in self.starts if start < self.leading[start.unknown])
+
+    @lazy
     def free_starts(self) -> tuple[Derivative, ...]:
         """Those that no initial condition gives."""
         return tuple(start for start in self.starts if start not in dict(self.initial))
@@ -91,29 +111,40 @@ class Model:
         return not self.free_starts and not self.link_depth
 
     @lazy
-    def leading_terms(self) -> list[list[Term]]:
-        """For each equation, those with a highest derivative outside any integral."""
-        highest = set(self.highest)
-        return [[term for term in equation if highest & set(term.local)] for equation in self.equations]
+    def has_regular_lead(self) -> bool:
+        return is_regular(self.equations, self.leading, self.a, self.b)
+
+    @property
+    def has_vanishing_lead(self) -> bool:
+        """Whether the highest derivatives stand outside integrals, but cannot everywhere be solved for."""
+        return self.leading == self.highest and not self.has_regular_lead
+
+    @property
+    def takes_any_start(self) -> bool:
+        """Whether the equations give the highest derivatives all along. No condition is then contradicted."""
+        return self.leading == self.highest and self.has_regular_lead
 
     @lazy
-    def is_explicit(self) -> bool:
-        """Whether each equation gives one highest derivative outright, with a constant coefficient."""
-        if any(len(terms) != 1 or terms[0].coefficient.has(T) for terms in self.leading_terms):
-            return False
-        return {term.factors for (term,) in self.leading_terms} == {(d,) for d in self.highest}
+    def is_of_first_kind(self) -> bool:
+        """Whether an equation has its unknowns only under integrals, so that it differentiates its data."""
+        return not all(any(term.local for term in equation) for equation in self.equations)
+
+    @property
+    def is_of_volterra_first_kind(self) -> bool:
+        """Whether a highest derivative stands only under integrals of the past."""
+        return self.is_causal and self.leading != self.highest
 
     @property
     def is_sure_to_exist(self) -> bool:
         """Whether Picard's theorem gives a solution, short of a blow-up."""
-        return self.is_causal and self.is_explicit
+        return self.is_causal and self.takes_any_start
 
     @lazy
     def is_determinate(self) -> bool:
         """Whether the past fixes the highest derivatives, so that there is no second solution to look for."""
         terms = (term for equation in self.equations for term in equation)
         is_quasilinear = all(sum(d in self.highest for d in term.derivatives()) <= 1 for term in terms)
-        return self.is_causal and (self.is_explicit or is_quasilinear)
+        return self.is_causal and (self.takes_any_start or is_quasilinear)
 
     @lazy
     def is_separable(self) -> bool:
@@ -124,6 +155,20 @@ class Model:
         coefficients = (term.coefficient for term in self.terms())
         in_operators = (part for operator in self.operators for part in operator.known_parts())
         return [*coefficients, *in_operators, self.a, self.b, *(value for _, value in self.initial)]
+
+    @lazy
+    def data(self) -> list[tuple[Term, sp.Expr]]:
+        """The known functions of t that the blocks must follow, each with the term that it stands in."""
+        found = []
+        for term in (term for equation in self.equations for term in equation):
+            inner = (f for factor in term.factors for operator in factor.walk() for f in operator.data())
+            found += [(term, f) for f in (term.coefficient, *inner) if T in f.free_symbols]
+        return list(dict.fromkeys(found))
+
+    @lazy
+    def has_singular_data(self) -> bool:
+        """Whether a known function is like sqrt(t) at an end of one of its pieces."""
+        return any(has_singular_end(f, self.a, self.b) for _, f in self.data)
 
     @lazy
     def parameters(self) -> tuple[sp.Symbol, ...]:

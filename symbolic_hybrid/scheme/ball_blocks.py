@@ -40,7 +40,7 @@ class BallBlocks(Blocks):
         return value
 
     def coefficients(self, f: sp.Expr, blocks: Sequence[int]) -> list[arb]:
-        entries, proven = project_balls(self.grid, f, blocks=blocks)
+        entries, proven = project_balls(self.grid, f, by_block=True, blocks=blocks)
         if not proven:
             self.unproven.append(f)
         return entries

@@ -19,17 +19,19 @@ from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.polynomials import TooLarge
 from symbolic_hybrid.scheme.scheme import Scheme
-from symbolic_hybrid.solving.branches.branch import Branch
+from symbolic_hybrid.solving.accuracy.judge import Judge
+from symbolic_hybrid.solving.branches.branch import Branch, solvable_branch
 from symbolic_hybrid.solving.branches.search import SEARCH_BITS, search
 from symbolic_hybrid.solving.exact.elimination import OutOfReach
 from symbolic_hybrid.solving.exact.exact_roots import ExactRoot, all_real_roots
-from symbolic_hybrid.solving.newton.digits import confirm, first_bits
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS, confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import find_root
 from symbolic_hybrid.solving.newton.linearisation import starting_border
 from symbolic_hybrid.solving.root import Start
 from symbolic_hybrid.solving.rounded_root import kept_digits
 from symbolic_hybrid.solving.solution import Solution, rounded_root_of, without_warning
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, check_switch, checked_grid, in_closed_form, on_grid
+from symbolic_hybrid.solving.solve import check_switch, checked_grid, in_closed_form, on_grid
 
 _SHAPES = 8  # of the starts of a search
 
@@ -60,7 +62,7 @@ def solve_all(
     digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     grid = checked_grid(model, r, q, mesh_for(problem, edges, q))
-    branch = Branch(model, read_guess(problem, guess))
+    branch = solvable_branch(model, read_guess(problem, guess))
     deadline = time.monotonic() + EXACT_SECONDS
     roots = Roots()
     if model.is_linear:
@@ -145,4 +147,4 @@ def _by_search(problem: Problem, branch: Branch, grid: Grid, digits: int) -> lis
 
 def _polished(problem: Problem, model: Model, grid: Grid, start: Start, digits: int, bits: int) -> Solution:
     found = find_root(model, grid, start, bits)
-    return Solution(problem, confirm(found, kept_digits(digits)), digits)
+    return Solution(problem, confirm(found, kept_digits(digits)), digits, Judge(found.root))

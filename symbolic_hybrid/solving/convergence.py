@@ -19,10 +19,11 @@ from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.given import model_of, read_guess, read_known
-from symbolic_hybrid.solving.branches.branch import Branch, NoRoot
+from symbolic_hybrid.solving.branches.branch import NoRoot, solvable_branch
 from symbolic_hybrid.solving.doubts import rivals_message
+from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS
 from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, checked_grid, on_grid
+from symbolic_hybrid.solving.solve import checked_grid, on_grid
 
 
 class ConvergenceRow(NamedTuple):
@@ -68,7 +69,7 @@ def convergence(
         raise InputError("A study needs at least one r and one q.")
     if known is not None:
         read_known(problem, known)
-    branch = Branch(model, read_guess(problem, guess))
+    branch = solvable_branch(model, read_guess(problem, guess))
     if branch.guide and branch.rivals:
         warnings.warn(rivals_message(branch.guide, branch.rivals), HybridWarning, stacklevel=3)
     rows: list[ConvergenceRow] = []

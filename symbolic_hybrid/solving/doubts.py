@@ -7,10 +7,11 @@ from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.operators.derivative import Derivative
-from symbolic_hybrid.solving.branches.branch import ROUGH, Branch
+from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.branches.candidates import jump
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.solution import Solution, rounded_root_of
+from symbolic_hybrid.solving.thresholds import ROUGH
 
 
 def warn_of_doubts(solution: Solution, branch: Branch) -> None:
@@ -31,8 +32,10 @@ def warn_of_doubts(solution: Solution, branch: Branch) -> None:
                 f"The solution or a slope jumps at {root.model.variable} = {place}, "
                 "where the data do not: it changes branch there. A guess may lead to a smooth one."
             )
-    if rounded.is_multiple:
+    if rounded.is_multiple and not root.model.is_linear:
         _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
+    elif not branch.survey.is_isolated:
+        _warn("The linearised equation is singular at this solution: it is multiple, or it is not unique.")
     if max(root.roughness(), root.misfit()) > ROUGH:
         _ = solution.defect  # which warns if it is large
 

@@ -1,6 +1,6 @@
 """A root of the algebraic system, as the functions that it stands for."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,15 @@ from symbolic_hybrid.arithmetic.balls import column, largest, ratio
 from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import isolated, working_precision
-from symbolic_hybrid.basis.expansions import Expansion, transferred, value_at
+from symbolic_hybrid.basis.expansions import (
+    Expansion,
+    as_function,
+    gap,
+    interpolated,
+    tail,
+    transferred,
+    value_at,
+)
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
@@ -57,21 +65,14 @@ class Root:
         return largest([*self.entries(derivative), self.size / length**derivative.order])
 
     def gap_on(self, start: Derivative, k: int) -> arb:
-        """How far Y^(i) begins block k from the value to which Y^(i+1) has integrated it.
-
-        That is the coefficient of p_r that P drops. On the first block it is the miss of y^(i)(a).
-        """
-        r = self.grid.r
-        last = self.expansions[start.next][k][r - 1, 0]
-        return abs(last * ball(self.grid.mesh.width(k)) / (2 * (2 * r - 1))).mid()
+        """On the first block, it is the miss of y^(i)(a)."""
+        return gap(self.expansions[start.next][k], ball(self.grid.mesh.width(k)))
 
     def gap(self, start: Derivative) -> arb:
         return largest(self.gap_on(start, k) for k in range(self.grid.q))
 
     def tail(self, derivative: Derivative) -> arb:
-        """The largest of the two last coefficients of a block; symmetry can make either vanish."""
-        degrees = range(max(self.grid.r - 2, 0), self.grid.r)
-        return largest(Y[m, 0] for Y in self.expansions[derivative] for m in degrees)
+        return largest(map(tail, self.expansions[derivative]))
 
     def misfit(self) -> float:
         """The largest gap, relative to its function."""
@@ -88,6 +89,15 @@ class Root:
         by_unknown = [self.on(grid, derivative) for derivative in self.model.highest]
         highest = [list(block) for block in zip(*by_unknown, strict=True)]
         return Start(highest, self.free_starts, self.bits if grid == self.grid else 0)
+
+    def start_on_block(self, grid: Grid, k: int) -> list[arb_mat]:
+        extra_bits = 2 * self.grid.r + max(self.grid.mesh.cancelled_bits, grid.mesh.block(k).cancelled_bits)
+        with working_precision(self.bits + extra_bits):
+            return [interpolated(grid, k, function) for function in self._highest_functions]
+
+    @lazy
+    def _highest_functions(self) -> list[Callable[[arb], arb]]:
+        return [as_function(self.grid, self.expansions[derivative]) for derivative in self.model.highest]
 
     def distance(self, other: "Root") -> arb:
         """A bound on the difference of the two roots' functions, since |p_m| <= 1."""

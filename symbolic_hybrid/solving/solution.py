@@ -11,6 +11,7 @@ import sympy as sp
 from flint import arb
 from mpmath import mpf
 
+from symbolic_hybrid.arithmetic.budget import OutOfTime, deadline
 from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import ball_string, midpoint_mpf, to_mpf
@@ -19,17 +20,19 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import basis_on
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning
+from symbolic_hybrid.limits import PROOF_SECONDS
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.given import point_inside, read_known
 from symbolic_hybrid.solving.accuracy.defect import measure_defect
-from symbolic_hybrid.solving.accuracy.estimate import estimate_error
+from symbolic_hybrid.solving.accuracy.estimate import UnknownError
+from symbolic_hybrid.solving.accuracy.judge import Judge
 from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
 from symbolic_hybrid.solving.newton.digits import Confirmed
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits
+from symbolic_hybrid.solving.thresholds import LARGE_AMPLIFICATION_BITS, LARGE_DEFECT
 
-_LARGE_DEFECT = 0.01  # of the largest term
 _MEASURE_BITS = 53
 
 
@@ -41,14 +44,20 @@ class Solution(Typeset):
     use. For a system, whatever belongs to an unknown is a dict by the unknowns' names.
     """
 
-    def __init__(self, problem: Problem, found: Confirmed, digits: int, estimate: arb | None = None) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        found: Confirmed,
+        digits: int,
+        judge: Judge,
+        proof_seconds: float = PROOF_SECONDS,
+    ) -> None:
         """Solutions are made by `solve`."""
         self.problem = problem
         self.digits = digits
         self._rounded = RoundedRoot(found.root, digits, found.is_multiple)
         self._warns = True
-        if estimate is not None:
-            self.__dict__["error_estimate"] = self._with_rounding(estimate)
+        self._judge, self._proof_seconds = judge, proof_seconds
 
     @property
     def r(self) -> int:
@@ -118,7 +127,7 @@ class Solution(Typeset):
     def defect(self) -> mpf:
         """The most by which the solution misses the original equation and its conditions."""
         defect = measure_defect(self._root)
-        if defect.relative > _LARGE_DEFECT and self._warns:
+        if defect.relative > LARGE_DEFECT and self._warns:
             warnings.warn(
                 f"The defect is large: at r = {self.r}, q = {self.q} the solution misses the equation or a "
                 f"condition by {ball_string(defect.largest, 2)}. Raise r or q before you rely on it.",
@@ -127,12 +136,31 @@ class Solution(Typeset):
             )
         return midpoint_mpf(defect.largest, _MEASURE_BITS)
 
+    @property
+    def error_estimate(self) -> mpf | None:
+        """The largest error against the true solution, or None if it cannot be established."""
+        return None if isinstance(self._error, str) else self._error
+
+    @property
+    def estimate_failure(self) -> str | None:
+        """Why there is no error estimate."""
+        return self._error if isinstance(self._error, str) else None
+
     @lazy
     @isolated
-    def error_estimate(self) -> mpf | None:
-        """The largest error against the true solution, judged by a root with larger r if one is near."""
-        estimate = estimate_error(self._root)
-        return None if estimate is None else self._with_rounding(estimate)
+    def amplification(self) -> mpf | None:
+        """By what factor a small change in a condition or the right side can move the solution, if known."""
+        if (factor := self._judge.amplification(self._root.model)) is None:
+            return None
+        if factor > max(self._root.size, arb(1)) * 2**LARGE_AMPLIFICATION_BITS and self._warns:
+            warnings.warn(
+                f"The problem is sensitive: a change of 1e-10 in a condition or the right side can move the "
+                f"solution by about {ball_string(factor / 10**10, 2)}. The answer holds for the data exactly "
+                "as given.",
+                HybridWarning,
+                stacklevel=4,
+            )
+        return midpoint_mpf(factor, _MEASURE_BITS)
 
     @property
     @isolated
@@ -147,9 +175,12 @@ class Solution(Typeset):
         if self._rounded.is_multiple:
             return "the root is multiple, or is not isolated"
         try:
-            certify(self._root, Answer(self._rounded.decimals, self._rounded.last_place))
+            with deadline(self._proof_seconds):
+                certify(self._root, Answer(self._rounded.decimals, self._rounded.last_place))
         except NoCertificate as reason:
             return str(reason)
+        except OutOfTime:
+            return f"the proof takes more than {self._proof_seconds:g} s"
         return None
 
     def __repr__(self) -> str:
@@ -168,8 +199,15 @@ class Solution(Typeset):
     def _as_mpf(self, decimal: sp.Rational) -> mpf:
         return to_mpf(decimal, kept_digits(self.digits))
 
-    def _with_rounding(self, estimate: arb) -> mpf:
-        return midpoint_mpf(estimate + self.r * ball(self._rounded.last_place), _MEASURE_BITS)
+    @lazy
+    @isolated
+    def _error(self) -> mpf | str:
+        """The estimate, or why there is none."""
+        rounding = self.r * ball(self._rounded.last_place)
+        try:
+            return midpoint_mpf(self._judge.error_of(self._root, rounding) + rounding, _MEASURE_BITS)
+        except UnknownError as reason:
+            return str(reason)
 
     def _by_name(self, by_unknown: Sequence[Any]) -> Any:
         if len(by_unknown) == 1:
@@ -190,7 +228,7 @@ def with_closed_form(solution: Solution, form: ClosedForm) -> Solution:
 
 
 def without_warning(solution: Solution) -> Solution:
-    """A copy that does not warn of a large defect."""
+    """A copy that does not warn of a large defect or amplification."""
     quiet = copy(solution)
     quiet._warns = False
     return quiet

@@ -8,21 +8,30 @@ from flint import arb
 
 from symbolic_hybrid.analysis.variables import shown
 from symbolic_hybrid.arithmetic.balls import log2
-from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
+from symbolic_hybrid.arithmetic.budget import OutOfTime, deadline, within_budget
 from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.arithmetic.numbers import decimal_string, sign
+from symbolic_hybrid.arithmetic.numbers import decimal_string, midpoint_mpf, sign
 from symbolic_hybrid.arithmetic.precision import bits_for, isolated
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.hybrid_basis import basis_of, grid_of
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError, SolveError, ToleranceError
-from symbolic_hybrid.limits import EXACT_SECONDS, MAX_DIGITS, MAX_UNKNOWNS, whole_number
+from symbolic_hybrid.limits import (
+    EXACT_SECONDS,
+    MAX_DIGITS,
+    MAX_UNKNOWNS,
+    PROOF_SECONDS,
+    SOLVE_SECONDS,
+    whole_number,
+)
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.polynomials import TooLarge
-from symbolic_hybrid.solving.accuracy.choice import choose_basis
+from symbolic_hybrid.solving.accuracy.choice import Choice, Chooser
+from symbolic_hybrid.solving.accuracy.estimate import UnknownError
+from symbolic_hybrid.solving.accuracy.judge import OUT_OF_TIME, Judge
 from symbolic_hybrid.solving.branches.branch import Branch
 from symbolic_hybrid.solving.doubts import warn_of_doubts
 from symbolic_hybrid.solving.exact.elimination import OutOfReach
@@ -33,12 +42,12 @@ from symbolic_hybrid.solving.exact.exact_roots import (
     nearest,
     recognise_rational,
 )
-from symbolic_hybrid.solving.newton.digits import confirm, first_bits
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS, confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import solved_again
 from symbolic_hybrid.solving.rounded_root import kept_digits
 from symbolic_hybrid.solving.solution import Solution, rounded_root_of, with_closed_form
 
-DEFAULT_DIGITS = 30
 DEFAULT_TOLERANCE = sp.Rational(1, 10**15)
 _SPARE_DIGITS = 5  # of the root, beyond those that the tolerance needs
 
@@ -55,13 +64,15 @@ def solve(
     exact: bool = False,
     factor_order: str = "descending",
     edges: Any = None,
+    time_limit: float = SOLVE_SECONDS,
 ) -> Solution:
     """Solve with r Legendre polynomials on each of q blocks.
 
     `digits` is how many digits of the algebraic system's root are right, relative to its largest entry. `tol`
     is the wanted error against the true solution: whichever of r and q is left out is chosen to meet it (by
     default 1e-15). Of several solutions, the one nearest to `guess` is returned. `exact` asks for the root in
-    closed form. An error that says "not as asked" carries the best that was found as its `solution`.
+    closed form. `edges` are those of unequal blocks. After `time_limit` seconds the search for a basis ends.
+    An error that says "not as asked" carries the best that was found as its `solution`.
 
     >>> y = solve(Problem("y' = y", ["y(0) = 1"]), tol=1e-20)
     >>> print(f"{float(y(1)):.15f}")
@@ -71,21 +82,21 @@ def solve(
     digits = whole_number("digits", digits, MAX_DIGITS)
     check_switch(exact)
     tolerance = None if tol is None else _tolerance(tol)
-    if mesh := mesh_for(problem, edges, q):
-        if r is None:
-            raise InputError("Give r along with the edges.")
-        q = mesh.q
-    grid = checked_grid(model, 1 if r is None else r, 1 if q is None else q, mesh)
+    seconds = _time_limit(time_limit)
+    mesh = mesh_for(problem, edges, q)
+    grid = checked_grid(model, 1 if r is None else r, 1 if q is None and mesh is None else q, mesh)
+    r, mesh = r and grid.r, grid.mesh if q else mesh
     branch = Branch(model, read_guess(problem, guess))
-    is_chosen = r is None or q is None
-    if is_chosen:
-        tolerance = tolerance or DEFAULT_TOLERANCE
-        solution = _on_chosen_grid(problem, branch, tolerance, digits, r and grid.r, q and grid.q)
+    if r and mesh:
+        branch.check_solvable()
+        solution = on_grid(problem, branch, grid, max(digits, _digits_for(tolerance, arb(1))), seconds)
+        cure = "Raise r or q, or leave them out."
     else:
-        solution = on_grid(problem, branch, grid, max(digits, _digits_for(tolerance, arb(1))))
+        tolerance = tolerance or DEFAULT_TOLERANCE
+        solution, cure = _on_chosen_grid(problem, branch, tolerance, digits, r, mesh, seconds)
     warn_of_doubts(solution, branch)
     if tolerance is not None:
-        _check_tolerance(solution, tolerance, is_chosen)
+        _check_tolerance(solution, tolerance, cure)
     return in_closed_form(solution) if exact else solution
 
 
@@ -103,27 +114,63 @@ def checked_grid(model: Model, r: int, q: int | None, mesh: Mesh | None = None) 
     return grid
 
 
-def on_grid(problem: Problem, branch: Branch, grid: Grid, digits: int) -> Solution:
+def on_grid(
+    problem: Problem, branch: Branch, grid: Grid, digits: int, seconds: float = SOLVE_SECONDS
+) -> Solution:
     kept = kept_digits(digits)
     try:
-        found = branch.root_on(grid, first_bits(kept))
-        return Solution(problem, confirm(found, kept), digits)
+        found = confirm(branch.root_on(grid, first_bits(kept)), kept)
     except NewtonFailure as failure:
         raise branch.failure(failure, grid) from None
+    return Solution(problem, found, digits, Judge(branch.guide_for(found.root), seconds))
 
 
 def _on_chosen_grid(
-    problem: Problem, branch: Branch, tolerance: sp.Expr, digits: int, r: int | None, q: int | None
-) -> Solution:
-    digits = max(digits, _digits_for(tolerance, arb(1)))
+    problem: Problem,
+    branch: Branch,
+    tolerance: sp.Expr,
+    digits: int,
+    r: int | None,
+    mesh: Mesh | None,
+    seconds: float,
+) -> tuple[Solution, str]:
+    """The best solution that was found, and the cure if it is not good enough."""
+    chooser, verdict = Chooser(ball(tolerance), r, mesh), OUT_OF_TIME
+    proof_seconds = PROOF_SECONDS
+    cure = "No finer basis within the limits does better. Ask for less."
     try:
-        # Digits beyond the tolerance play no part in the choice, so they are computed only once, at the end.
-        trial_digits = min(digits, _digits_for(tolerance, arb(1)) + 30)
-        choice = choose_basis(branch, ball(tolerance), kept_digits(trial_digits), r, q)
+        try:
+            with deadline(seconds):
+                chooser.run(branch.surveyed())
+        except OutOfTime:
+            proof_seconds /= 10  # the user has waited long enough
+            cure = (
+                f"The time limit of {seconds:g} s was reached. Allow more with --time-limit, or ask for less."
+            )
+        except UnknownError as reason:
+            verdict, cure = str(reason), "Try a shorter interval."
+        if (choice := chooser.best or _roughly(branch)) is None:
+            raise SolveError(f"No solution was found. {cure}")
         digits = max(digits, _digits_for(tolerance, choice.found.root.size))
-        return Solution(problem, confirm(choice.found, kept_digits(digits)), digits, choice.estimate)
+        found = confirm(choice.found, kept_digits(digits))
     except NewtonFailure as failure:
         raise branch.failure(failure, None) from None
+    judge = Judge(branch.guide, 0, verdict if choice.error is None else midpoint_mpf(choice.error, 53))
+    solution = Solution(problem, found, digits, judge, proof_seconds)
+    _ = solution.amplification  # which warns if it is large
+    return solution, cure
+
+
+def _roughly(branch: Branch) -> Choice | None:
+    """Whatever the survey had reached."""
+    root = branch.survey.root
+    return Choice(solved_again(root, root.grid, root.bits)) if root else None
+
+
+def _time_limit(seconds: Any) -> float:
+    if isinstance(seconds, bool) or not hasattr(seconds, "__float__") or not float(seconds) > 0:
+        raise InputError(f"The time limit must be a positive number of seconds, such as 60, not {seconds!r}.")
+    return float(seconds)
 
 
 def _tolerance(tol: Any) -> sp.Expr:
@@ -142,19 +189,19 @@ def _digits_for(tolerance: sp.Expr | None, size: arb) -> int:
     return min(digits, MAX_DIGITS)
 
 
-def _check_tolerance(solution: Solution, tolerance: sp.Expr, is_chosen: bool) -> None:
+def _check_tolerance(solution: Solution, tolerance: sp.Expr, cure: str) -> None:
     estimate = solution.error_estimate
     if estimate is not None and arb(estimate) <= ball(tolerance):
         return
-    reached = "unknown" if estimate is None else f"about {decimal_string(estimate, 2)}"
+    reached = (
+        f"about {decimal_string(estimate, 2)}"
+        if estimate is not None
+        else f"unknown, as {solution.estimate_failure}"
+    )
     root = rounded_root_of(solution).root
     inside = [x for x in root.model.breaks if sign(root.grid.mesh.locate(x)[1] + 1)]
     if inside:
         cure = f"The data break at {shown(inside[0])}, inside a block; a block must end there."
-    elif is_chosen:
-        cure = "The solution may not be smooth. Ask for less, or give a larger r and q yourself."
-    else:
-        cure = "Raise r or q, or leave them out."
     raise ToleranceError(
         f"The tolerance {decimal_string(tolerance, 2)} was not met: at r = {solution.r}, q = {solution.q} "
         f"the error is {reached}. {cure}",

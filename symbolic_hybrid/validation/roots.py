@@ -17,7 +17,7 @@ from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
 from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess, read_known
 from symbolic_hybrid.solving.all_roots import solve_all
-from symbolic_hybrid.solving.branches.branch import Branch
+from symbolic_hybrid.solving.branches.branch import solvable_branch
 from symbolic_hybrid.solving.solution import Solution
 from symbolic_hybrid.solving.solve import checked_grid, on_grid
 from symbolic_hybrid.validation import subjects
@@ -168,7 +168,7 @@ def _fixed(solution: Solution, unknown: str, mesh: Mesh | None) -> Subject:
 def _root(file: ProblemFile, part: _Part, factor_order: str, mesh: Mesh | None) -> Subject:
     problem, digits = file.problem, _digits(part)
     guess = read_guess(problem, file.guess)
-    branch = cache(lambda order: Branch(model_of(problem, order), guess))
+    branch = cache(lambda order: solvable_branch(model_of(problem, order), guess))
 
     @cache
     def vector(r: int, q: int, order: str) -> sp.Matrix:

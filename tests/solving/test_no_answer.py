@@ -25,7 +25,7 @@ EXAMPLE_2 = "y + int(sin(t-s) y(s) y'(s), s, 0, t) = 2t^3 + t^2 - 12t + 12sin(t)
         ("y'' + y = 0", ["y(0) = 0", "y(45pi) = 0"], None, "not unique"),
         ("y'' + y'^2 = 2 + 4t^2", ["y'(0) = 0", "y'(1) = 2"], None, "any constant can be added"),
         ("y' = y^2", ["y(0) = 1"], (0, 1000), "blows up near t = 1:"),
-        ("y' = y^2 - y", ["y(0) = 1 + 1e-20"], (0, 100), "blows up near t = 46:"),
+        ("y' = y^2 - y", ["y(0) = 1 + 1e-20"], (0, 100), "blows up near t = 46.05:"),
         ("y' = y^2", ["y(0) = 1"], (0, 2), "blows up near t = 1:"),
         ("y = 1 + int(y(s)^3, s, 0, t)", [], None, r"blows up near t = 0\.5:"),
         ("y = 1 + int(y(s)^2, s, 0, 1)", [], None, "did not converge.*no real solution"),

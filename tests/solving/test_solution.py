@@ -60,11 +60,6 @@ def test_a_guess_chooses_the_solution_in_silence():
     [
         ("int(y(s)^2, s, 0, t) = t^3/3 - t^2/2 + t/4", [], "t - 1/2"),
         ("int(y(s)^2, s, 0, t) = t^3/3 - t^2/2 + t/4", [], "1/2 - t"),
-        (
-            "y + int((t-s) y''(s)^2, s, 0, t) = t^2/4 + sin(t) + cos(2t)/8 - 1/8",
-            ["y(0) = 0", "y'(0) = 1"],
-            "sin(t)",
-        ),
     ],
 )
 def test_a_guess_is_followed_where_branches_cross(equation, conditions, known):

@@ -19,8 +19,9 @@ from symbolic_hybrid.rendering.worked.matrix_form import MatrixForm
 from symbolic_hybrid.rendering.worked.method import Method
 from symbolic_hybrid.rendering.worked.outcome import Outcome
 from symbolic_hybrid.rendering.worked.projections import Projections
+from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS
 from symbolic_hybrid.solving.solution import rounded_root_of
-from symbolic_hybrid.solving.solve import DEFAULT_DIGITS, solve
+from symbolic_hybrid.solving.solve import solve
 
 _MOST_DEGREES, _MOST_FUNCTIONS = 24, 256
 _SPARE_DIGITS = 24  # so that small coefficients have all the digits shown too

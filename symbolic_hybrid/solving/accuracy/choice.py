@@ -1,129 +1,133 @@
-"""The choice of r and q that meets a tolerance."""
+"""The basis that meets a tolerance."""
 
-import math
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from flint import arb
 
-from symbolic_hybrid.arithmetic.balls import log2, ratio
-from symbolic_hybrid.arithmetic.precision import working_precision
+from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
-from symbolic_hybrid.limits import MAX_DIGITS, MAX_R
-from symbolic_hybrid.solving.accuracy.consistency import contradicted, contradiction, takes_any_start
-from symbolic_hybrid.solving.accuracy.estimate import estimate, narrower_grid, with_unresolved_data
-from symbolic_hybrid.solving.accuracy.grids import aligned_q, comparison_r, first_r, is_affordable
-from symbolic_hybrid.solving.branches.branch import Branch
-from symbolic_hybrid.solving.newton.digits import first_bits
-from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure
+from symbolic_hybrid.limits import MAX_R
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.solving.accuracy.adaptation import adapted
+from symbolic_hybrid.solving.accuracy.aim import Aim, most_blocks
+from symbolic_hybrid.solving.accuracy.consistency import contradicted, contradiction
+from symbolic_hybrid.solving.accuracy.estimate import Comparison, comparison
+from symbolic_hybrid.solving.accuracy.grids import comparison_r, equal_meshes, first_r
+from symbolic_hybrid.solving.accuracy.marching import BlowUp
+from symbolic_hybrid.solving.accuracy.survey import Survey
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.iteration import Converged, solved_again
+from symbolic_hybrid.solving.thresholds import FINER_BITS, LARGE_AMPLIFICATION_BITS, SURVEY_BITS
 
-_UNRESOLVED = 1e-3
-_MOST_FAILURES = 7
+_COARSER = 2  # halvings by which the narrowest block may be narrower than it need be
 
 
 class Choice(NamedTuple):
     found: Converged
-    estimate: arb
-    is_met: bool
-
-    @property
-    def is_resolved(self) -> bool:
-        return ratio(self.estimate, self.found.root.size) < _UNRESOLVED
+    error: arb | None = None
 
 
-def choose_basis(branch: Branch, tolerance: arb, digits: int, r: int | None, q: int | None) -> Choice:
-    """Raise r while that pays, then halve the blocks. Whichever of r and q is given stays as it is."""
-    model, trials = branch.model, _Trials(branch, tolerance, digits)
-    wanted_digits = -log2(tolerance) * math.log10(2)
-    highest_r = r or (MAX_R if q else _economical_r(wanted_digits))
-    degrees, blocks = r or first_r(model, _likely_r(wanted_digits)), q or aligned_q(model)
-    may_be_unstable = not (r or q or takes_any_start(model))
-    while not trials.are_over(degrees, blocks):
-        latest, best = trials.attempt(degrees, blocks), trials.best
-        if latest and latest.is_met:
-            return latest
-        if latest and latest.is_resolved and not r:
-            leading_digits = max(log2(latest.found.root.size), 0) * math.log10(2)
-            highest_r = max(highest_r, _economical_r(wanted_digits + leading_digits))
-        if may_be_unstable and latest and best and best.is_resolved and latest.estimate > 8 * best.estimate:
-            # Narrower blocks do harm where the recurrence from block to block is unstable, as for some
-            # equations of the first kind.
-            q = blocks = best.found.root.grid.q
-            highest_r = MAX_R
-        if comparison_r(degrees) <= highest_r and (q or (latest and (degrees < 16 or latest.is_resolved))):
-            degrees = comparison_r(degrees)
-        elif q:
-            break
-        else:
-            blocks *= 2
-    if trials.best is None:
-        raise trials.failures[-1]
-    return trials.best._replace(estimate=with_unresolved_data(trials.best.found.root, trials.best.estimate))
+class Chooser:
+    """`best` is the best choice so far, whenever the work is stopped.
 
+    Whichever of r and the mesh is given stays.
+    """
 
-class _Trials:
-    def __init__(self, branch: Branch, tolerance: arb, digits: int) -> None:
-        self._branch, self._tolerance, self._bits = branch, tolerance, first_bits(digits)
-        self._last: Converged | None = None  # the last comparison, which is often the next candidate
-        self._has_ripple = False
+    def __init__(self, tolerance: arb, r: int | None, mesh: Mesh | None) -> None:
+        self._tolerance, self._r, self._mesh = tolerance, r, mesh
         self.best: Choice | None = None
-        self.failures: list[Exception] = []
 
-    def are_over(self, r: int, q: int) -> bool:
-        if (
-            len(self.failures) > (0 if self._branch.is_hopeless else _MOST_FAILURES)
-            and not self._branch.model.is_sure_to_exist
-        ):
-            return True
-        return bool(self.best or self.failures) and not is_affordable(self._branch.model, r, q)
+    def run(self, survey: Survey) -> None:
+        """Raises UnknownError if no error can be established."""
+        free, finer, aim = self._adapt(survey, None)
+        if self._r is None and self._mesh is None and free.found.root.grid.mesh.is_equal:
+            return
+        if not self._is_met(free) and self._r is None and self._mesh is None:
+            return
+        for grid in self._preferred_grids(survey.model, free.found.root.grid):
+            report(f"trying r = {grid.r}, q = {grid.q}")
+            with suppress(NewtonFailure, RoughKernel):
+                found = solved_again(finer.root, grid, aim.precision)
+                if self._is_met(choice := self._offer(Choice(found, finer.error_of(found.root)))):
+                    self.best = choice
+                    return
+        if self._mesh is None and self._r is not None:
+            self._adapt(survey, self._r)
 
-    def attempt(self, r: int, q: int) -> Choice | None:
-        report(f"trying r = {r}, q = {q}")
-        try:
-            found = self._root(r, q)
-            if self._branch.has_strayed(found.root):
-                self._last = None
-                raise NewtonFailure
-            return self._judged(found, self._root(comparison_r(r), q))
-        except (NewtonFailure, RoughKernel) as failure:
-            self.failures.append(failure)
-            return None
+    def _adapt(self, survey: Survey, fixed_r: int | None) -> tuple[Choice, Comparison, Aim]:
+        """Aim higher, by as much as the error is too large, until it is met or stops falling."""
+        model = survey.model
+        is_amplified = survey.lost_bits > LARGE_AMPLIFICATION_BITS
+        mesh = survey.mesh if is_amplified else survey.own_mesh
+        bits, guide = (
+            _first_stage(FINER_BITS - log2(self._tolerance)),
+            None if model.is_determinate else survey.root,
+        )
+        earlier: arb | None = None
+        stalls = 0
+        while True:
+            aim = Aim(bits, survey.lost_bits, raises_r=survey.raises_r and fixed_r is None)
+            grid = Grid(fixed_r or first_r(model, min(aim.r, MAX_R)), mesh)
+            report(f"trying r = {grid.r}")
+            try:
+                found, _, is_resolved = adapted(model, grid, aim, guide)
+            except BlowUp:
+                raise NewtonFailure from None
+            self._offer(Choice(found))
+            finer = comparison(found.root, survey, bits)
+            if start := contradicted(found.root, finer.root):
+                raise contradiction(finer.root, start)
+            choice = self._offer(Choice(found, error := finer.error_of(found.root)))
+            stalls += earlier is not None and not error < earlier / 2
+            if self._is_met(choice) or not (is_resolved and finer.is_resolved) or stalls > 1:
+                return choice, finer, aim
+            if stalls:  # the root lacks a mode that the comparison has
+                mesh = finer.root.grid.mesh
+            shortfall = log2(error) - log2(self._allowed(choice)) if self._allowed(choice) > 0 else bits
+            earlier, bits = error, _first_stage(bits + shortfall + FINER_BITS, bits)
 
-    def _judged(self, found: Converged, comparison: Converged) -> Choice:
-        finer = comparison.root
-        with working_precision(finer.bits):
-            if start := contradicted(found.root, finer):
-                raise contradiction(finer, start)
-            # The tolerance is absolute, but a tiny solution must not pass as 0.
-            error, allowed = estimate(found.root, finer), self._tolerance * min(finer.size, arb(1))
-            if error <= allowed and (grid := narrower_grid(found, comparison)):
-                error = max(error, found.root.distance(self._branch.root_on(grid, finer.bits).root))
-            if error <= allowed or self._has_ripple:
-                error = with_unresolved_data(found.root, error)
-                if not self._has_ripple and error > allowed:
-                    self._has_ripple, self.best = True, None
-        choice = Choice(found, error, bool(error <= allowed))
-        if self.best is None or error < self.best.estimate or not self.best.is_resolved:
+    def _preferred_grids(self, model: Model, free: Grid) -> Iterator[Grid]:
+        """Those with the r or the mesh that was given; else equal blocks, from which a program can
+        rebuild."""
+        if self._mesh is not None:
+            r = self._r or first_r(model, 8)
+            while r <= MAX_R and self._mesh.q <= most_blocks(model, r):
+                yield Grid(r, self._mesh)
+                r = comparison_r(r)
+        elif self._r is not None:
+            yield from (Grid(self._r, mesh) for mesh in equal_meshes(model, self._r))
+        else:
+            narrowest = max(map(free.mesh.depth, range(free.q)))
+            meshes = (mesh for mesh in equal_meshes(model, free.r) if mesh.depth(0) > narrowest - _COARSER)
+            yield from (Grid(free.r, mesh) for mesh in islice(meshes, 2 * _COARSER))
+
+    def _allowed(self, choice: Choice) -> arb:
+        """The tolerance is absolute, but a tiny solution must not pass as 0."""
+        size = choice.found.root.size
+        return self._tolerance * (min(size, arb(1)) if size > 0 else 1)
+
+    def _is_met(self, choice: Choice) -> bool:
+        return choice.error is not None and choice.error <= self._allowed(choice)
+
+    def _offer(self, choice: Choice) -> Choice:
+        grid, best = choice.found.root.grid, self.best
+        is_as_asked = self._r in (None, grid.r) and self._mesh in (None, grid.mesh)
+        is_better = (
+            best is None or best.error is None or (choice.error is not None and choice.error < best.error)
+        )
+        if is_as_asked and is_better:
             self.best = choice
-        if choice.is_resolved and (needed := log2(finer.size) - log2(self._tolerance) + 48) > self._bits:
-            self._bits, self._last = min(int(needed) + 32, first_bits(MAX_DIGITS)), None
         return choice
 
-    def _root(self, r: int, q: int) -> Converged:
-        model, last = self._branch.model, self._last
-        grid = Grid.equal(r, q, model.a, model.b)
-        if last is None or last.root.grid != grid:
-            near = last.root if last and last.root.roughness() < _UNRESOLVED else None
-            last = self._last = self._branch.root_on(grid, self._bits, near)
-        return last
 
-
-def _likely_r(wanted_digits: float) -> int:
-    """Where e^t would begin to meet the tolerance; smaller r are rarely worth a try."""
-    return next((r for r in range(8, 17, 2) if math.log10(4**r * math.factorial(r)) > wanted_digits), 16)
-
-
-def _economical_r(wanted_digits: float) -> int:
-    """Beyond this, more blocks are the cheaper way to more digits."""
-    return min(MAX_R, round(0.4 * wanted_digits) + 14)
+def _first_stage(bits: float, reached: float = SURVEY_BITS) -> float:
+    """Many digits are reached by doubling, so that a time limit finds a good answer in hand."""
+    while bits > 4 * reached:
+        bits /= 2
+    return max(bits, SURVEY_BITS)

@@ -4,8 +4,6 @@ Where the highest derivative stands only under an integral, the equation alone f
 algebraic system uses the given ones merely to form Y', and has roots whether they are right or not.
 """
 
-from functools import lru_cache
-
 import sympy as sp
 from flint import arb
 
@@ -21,16 +19,23 @@ from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Sum, Term
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.thresholds import ANOTHER_BRANCH, BEYOND_TRUNCATION, DOUBLE_ROUNDING
 
-_ROUNDING = 1e-13  # a value that was given as a double is no contradiction
-_SETTLED = 0.1
-_PLACES = 16  # at which a leading coefficient is looked at
 _BEYOND_ORDER = 4  # derivatives of a first-kind equation that are looked at
+
+
+def check_no_free_constant(model: Model) -> None:
+    present = {d for term in model.terms() for d in term.all_derivatives()}
+    for y in (y for y in model.functions if y in model.free_starts and y not in present):
+        raise SolveError(
+            f"The solution is not unique, or there is none: only derivatives of {model.name(y)} "
+            f"occur, so any constant can be added. Give a condition on {model.name(y)} itself."
+        )
 
 
 def check_start(model: Model) -> None:
     """At t = a every Volterra integral is 0, so the equation and its derivatives can be tried there."""
-    if model.is_explicit:
+    if model.takes_any_start:
         return
     for equation in model.equations:
         factors = [factor for term in equation for factor in term.factors]
@@ -46,7 +51,7 @@ def _check_derivatives(model: Model, equation: Sum) -> None:
             if (shares := _at_start(model, equation)) is None:
                 return
             total, scale = sum(shares, arb(0)), sum(map(abs, shares), arb(0))
-            if abs(total) > scale * _ROUNDING + 4 * total.rad():
+            if abs(total) > scale * DOUBLE_ROUNDING + 4 * total.rad():
                 raise SolveError(_contradiction_at_start(model, equation, times, total))
         if len(equation) > MAX_TERMS or _next_needs_more(model, equation):
             return
@@ -93,37 +98,19 @@ def _contradiction_at_start(model: Model, equation: Sum, times: int, miss: arb) 
     return f"The equation contradicts the condition {conditions}: {fault}. Correct the condition."
 
 
-@lru_cache(maxsize=32)
-def takes_any_start(model: Model) -> bool:
-    """Whether the equations can be solved for the highest derivatives all along the interval.
-
-    No condition is then contradicted, though a layer that the basis cannot resolve looks just the same.
-    """
-    leading = sp.zeros(len(model.unknowns))
-    for i, terms in enumerate(model.leading_terms):
-        for term in terms:
-            if len(term.factors) > 1:
-                return False
-            leading[i, term.local[0].unknown] += term.coefficient
-    determinant, length = leading.det(method="berkowitz"), model.b - model.a
-    with working_precision(128):
-        values = [
-            value_or_limit(determinant, T, model.a + length * k / _PLACES, -1 if k else 1)
-            for k in range(_PLACES + 1)
-        ]
-    return all(x > 0 for x in values) or all(x < 0 for x in values)
-
-
 def contradicted(root: Root, finer: Root) -> Derivative | None:
     """A starting value whose gap stays while its function has settled. Truncation would shrink with it."""
-    if takes_any_start(root.model) or finer.relative_distance(root) > _SETTLED:
+    if root.model.takes_any_start or finer.relative_distance(root) > ANOTHER_BRANCH:
         return None
     for start in root.model.starts:
         gaps = [each.gap(start) for each in (root, finer)]
         if (
-            ratio(gaps[1], finer.scale_of(start)) > _ROUNDING
+            ratio(gaps[1], finer.scale_of(start)) > DOUBLE_ROUNDING
             and 0.5 < ratio(*gaps) < 2
-            and all(gap > 30 * each.tail(start) for gap, each in zip(gaps, (root, finer), strict=True))
+            and all(
+                gap > BEYOND_TRUNCATION * each.tail(start)
+                for gap, each in zip(gaps, (root, finer), strict=True)
+            )
         ):
             return start
     return None

@@ -6,7 +6,6 @@ lemma gives, so it is part of the defect how far each is from being the integral
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import NamedTuple
 
 from flint import arb
@@ -27,16 +26,13 @@ _MOST_SAMPLES = 96  # with a kernel that does not separate, each costs a whole q
 class Defect(NamedTuple):
     largest: arb
     relative: float  # to the largest term of the relation in which it arose
-    least_error: arb  # in the unknowns, that could cause it; 0 if it may be the quadrature's own
 
 
 class _Miss(NamedTuple):
     largest: arb
     scale: arb  # the largest term
-    response: arb  # the largest that holds an unknown
 
 
-@lru_cache(maxsize=4)
 def measure_defect(root: Root) -> Defect:
     """A miss far above the last coefficients may be the quadrature's own, so more nodes are tried."""
     report("measuring the defect")
@@ -48,8 +44,7 @@ def measure_defect(root: Root) -> Defect:
         defect = _with_nodes(root, n)
         if defect.relative <= max(10 * root.roughness(), 2.0 ** (32 - root.bits)) or n > _MOST_NODES:
             return defect
-        again = _with_nodes(root, min(4 * n, 2 * _MOST_NODES))
-    return again if again.relative > defect.relative / 2 else again._replace(least_error=arb(0))
+        return _with_nodes(root, min(4 * n, 2 * _MOST_NODES))
 
 
 def _with_nodes(root: Root, n: int) -> Defect:
@@ -57,7 +52,6 @@ def _with_nodes(root: Root, n: int) -> Defect:
     return Defect(
         largest(miss.largest for miss in misses),
         max(ratio(miss.largest, miss.scale) for miss in misses),
-        largest(miss.largest * (root.size / miss.response if miss.response > 0 else 1) for miss in misses),
     )
 
 
@@ -73,7 +67,7 @@ def _misses(root: Root, nodes: Nodes) -> Iterator[_Miss]:
         first = ball(given[start]) if start in given else at_a
         running, _ = nodes.integrated(nodes.Y[start.next])
         gaps = (y - first - integral for y, integral in zip(nodes.Y[start], running, strict=True))
-        yield _Miss(largest([at_a - first, *gaps]), root.scale_of(start), root.scale_of(start))
+        yield _Miss(largest([at_a - first, *gaps]), root.scale_of(start))
 
 
 def _some_of(nodes: Nodes) -> Samples:
@@ -90,8 +84,7 @@ def _miss(root: Root, nodes: Nodes, relation: Sum, samples: Samples) -> _Miss:
     values = {term: nodes.term(term, samples) for term in relation}
     sizes = {term: largest([*values[term], _natural_size(root, term)]) for term in relation}
     sums = (sum(terms, arb(0)) for terms in zip(*values.values(), strict=True))
-    response = largest(size for term, size in sizes.items() if term.degree)
-    return _Miss(largest(sums), largest(sizes.values()), response)
+    return _Miss(largest(sums), largest(sizes.values()))
 
 
 def _natural_size(root: Root, term: Term) -> arb:

@@ -1,76 +1,81 @@
-"""The error against the true solution, judged from roots on finer bases."""
+"""The error against the true solution: the distance from a finer root, on blocks that follow all that
+matters.
+"""
 
 import math
-from dataclasses import replace
+from typing import NamedTuple
 
 from flint import arb
 
-from symbolic_hybrid.arithmetic.balls import largest, log2
-from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.balls import largest, log2, power_of_two
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.operators.derivative import Derivative
-from symbolic_hybrid.solving.accuracy.defect import measure_defect
-from symbolic_hybrid.solving.accuracy.grids import comparison_r, is_affordable
-from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure, solved_again
-from symbolic_hybrid.solving.newton.linearisation import log_determinant
+from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
+from symbolic_hybrid.limits import MAX_R
+from symbolic_hybrid.solving.accuracy.adaptation import adapted
+from symbolic_hybrid.solving.accuracy.aim import Aim
+from symbolic_hybrid.solving.accuracy.grids import comparison_r
+from symbolic_hybrid.solving.accuracy.marching import BlowUp
+from symbolic_hybrid.solving.accuracy.survey import Survey
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.root import Root
-
-_SLOWEST = 32  # the finer root's error is taken to be at most so many times its distance from ours
-
-
-def estimate_error(root: Root) -> arb | None:
-    grid, bits = root.grid, root.bits
-    with working_precision(bits):
-        try:
-            finer = solved_again(root, replace(grid, r=comparison_r(grid.r)), bits)
-            error = estimate(root, finer.root)
-            if root.model.is_sure_to_exist and (
-                narrow := narrower_grid(solved_again(root, grid, bits), finer)
-            ):
-                error = max(error, root.distance(solved_again(root, narrow, bits).root))
-        except NewtonFailure:
-            return None
-        return with_unresolved_data(root, error)
+from symbolic_hybrid.solving.thresholds import FINER_BITS, SPARE_BITS, SURVEY_BITS
 
 
-def estimate(root: Root, finer: Root) -> arb:
-    """The distance from a root with a larger r, that root's own error, and the starting values' miss."""
-    gaps = (root.gap_on(start, 0) for start in root.model.starts if start.order == 0)
-    distance = root.distance(finer)
-    remainder = largest(_remainder(root, finer, u) for u in range(len(root.model.unknowns)))
-    return (distance + min(max(distance, 2 * remainder), _SLOWEST * distance).mid() + largest(gaps)).mid()
+class UnknownError(Exception):
+    """The error cannot be established. The message says why."""
 
 
-def _remainder(root: Root, finer: Root, unknown: int) -> arb:
-    """What the finer root leaves out, if its coefficients go on falling as n^-p. For sqrt(t), p is only 2."""
-    before, after = (each.tail(Derivative(unknown, 0)) for each in (root, finer))
-    if before.is_zero() or after.is_zero():
-        return arb(0)
-    p = (log2(before) - log2(after)) / math.log2(finer.grid.r / root.grid.r)
-    return after * finer.grid.r / max(p - 1, 0.1)
+class Comparison(NamedTuple):
+    """A root whose blocks follow the data, the solution and the linearised equation."""
+
+    root: Root
+    own_error: arb  # that arises on its blocks
+    is_resolved: bool
+
+    def error_of(self, root: Root) -> arb:
+        """Twice the distance, which allows for all that the comparison's errors have grown to on the way."""
+        with working_precision(max(root.bits, self.root.bits)):
+            missed_starts = (root.gap_on(y, 0) for y in root.model.functions if y in root.model.starts)
+            return (2 * root.distance(self.root) + self.own_error + largest(missed_starts)).mid()
 
 
-def with_unresolved_data(root: Root, error: arb) -> arb:
-    """A ripple far finer than a block hardly shows in any coefficient, but it does in the defect.
+def comparison(root: Root, survey: Survey, bits: float) -> Comparison:
+    """One for a root whose blocks miss by 2^-bits."""
+    if not survey.is_followed:
+        raise UnknownError("no basis within the limits follows the linearised equation")
+    scale = min(root.size, arb(1)) if root.size > 0 else None
+    aim = Aim(max(bits + FINER_BITS, SURVEY_BITS), survey.lost_bits + FINER_BITS, scale, survey.raises_r)
+    r = max(comparison_r(root.grid.r), min(aim.r, MAX_R), survey.r)
+    grid = Grid(r, root.grid.mesh.with_edges(survey.mesh.edges))
+    try:
+        found, miss, is_resolved = adapted(root.model, grid, aim, survey.root)
+    except (NewtonFailure, RoughKernel, BlowUp):
+        raise UnknownError("a finer basis has no root near this one") from None
+    # Data that are differentiated can hide any error in a ripple that no block resolves.
+    if not miss.is_finite() or (root.model.is_of_first_kind and not is_resolved):
+        raise UnknownError("the data vary too fast for as many blocks as can be solved")
+    # The last coefficients of a function that is not smooth fall so slowly that about r of them count.
+    amplification = arb(1) if is_resolved else power_of_two(survey.lost_bits)
+    return Comparison(found.root, r * miss * amplification, is_resolved)
 
-    Integration damps it, so this concerns only equations with no derivative.
+
+def estimate(root: Root, survey: Survey, floor: arb) -> arb:
+    """For a root on any basis. The comparison is refined until its own error is small beside that of the
+    root.
+
+    An error below `floor` is of no interest.
     """
-    return error if any(root.model.orders) else max(error, measure_defect(root).least_error)
-
-
-def narrower_grid(found: Converged, finer: Converged) -> Grid | None:
-    """Blocks on which to look again, if a small part of the solution could grow faster than these can follow.
-
-    A larger r does not show that. But while a block follows every mode, its Jacobian's determinant is
-    moderate and hardly depends on r, apart from the leading coefficients.
-    """
-    model, grid = found.root.model, found.root.grid
-    if not model.is_sure_to_exist:
-        return None
-    leading = sum(log2(ball(term.coefficient)) for terms in model.leading_terms for term in terms)
-    before, after = (log_determinant(x.jacobians) / grid.q - leading * x.root.grid.r for x in (found, finer))
-    if abs(after - before) < 1 and abs(before) < grid.r:
-        return None
-    q = next((grid.q * k for k in (64, 16, 4) if is_affordable(model, grid.r, 2 * grid.q * k)), None)
-    return Grid.equal(grid.r, q, grid.a, grid.b) if q else None
+    if root.size.is_zero():
+        bits = float(SURVEY_BITS)
+    else:
+        tails = largest(map(root.tail, root.model.functions))
+        bits = log2(root.size) - log2(max(tails, floor))
+    while True:
+        finer = comparison(root, survey.run(), bits)
+        error = finer.error_of(root)
+        wanted = max(error * power_of_two(-FINER_BITS / 2), floor)
+        if finer.own_error <= wanted or not finer.is_resolved:
+            return error
+        rest = max(error - finer.own_error, floor)
+        bits = max(bits, SURVEY_BITS) + math.ceil(min(log2(finer.own_error / rest), SPARE_BITS)) + FINER_BITS

@@ -5,16 +5,14 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from symbolic_hybrid.analysis.variables import S, T
-from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.limits import MAX_Q
+from symbolic_hybrid.basis.mesh import Mesh
+from symbolic_hybrid.limits import MAX_R
 from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.solving.thresholds import MODERATE_DENSE_SIZE, MODERATE_WORK, SURVEY_R
 
-_MOST_BLOCKS_TO_ALIGN = 1000
 
-
-def aligned_q(model: Model, most: int = _MOST_BLOCKS_TO_ALIGN) -> int:
+def aligned_q(model: Model, most: int) -> int:
     """The least q that has an edge at as many breaks as can be met with `most` blocks."""
     q = 1
     for point in model.breaks:
@@ -24,16 +22,14 @@ def aligned_q(model: Model, most: int = _MOST_BLOCKS_TO_ALIGN) -> int:
     return q
 
 
-def q_for_waves(model: Model, most: int) -> int:
-    """Enough blocks for none to hold much more than one period of a sine or cosine in the data."""
-    phases = {wave.args[0] for part in model.known_parts() for wave in part.atoms(sp.sin, sp.cos)}
-    a, b = ball(model.a), ball(model.b)
-    swings = (
-        abs(phase(a, a) - phase(*corner))
-        for phase in (ball_function(u, T, S) for u in phases)
-        for corner in ((a, b), (b, a), (b, b))
-    )
-    return max((min(int(float(x.min(8 * most)) / 8) + 1, most) for x in swings if x.is_finite()), default=1)
+def equal_meshes(model: Model, r: int) -> Iterator[Mesh]:
+    """Ever finer ones, while they are of a moderate size."""
+    size = max(r * len(model.unknowns), SURVEY_R)
+    most = MODERATE_WORK // size**2 if model.is_separable else MODERATE_DENSE_SIZE // r
+    q = aligned_q(model, most)
+    while q <= most:
+        yield Mesh.equal(q, model.a, model.b)
+        q *= 2
 
 
 def first_r(model: Model, least: int) -> int:
@@ -54,10 +50,8 @@ def comparison_r(r: int) -> int:
     return r + 2 * max(2, min(r // 6, 8))
 
 
-def is_affordable(model: Model, r: int, q: int) -> bool:
-    """Whether a basis is solved in some seconds."""
-    size = r * len(model.unknowns)
-    if not model.is_separable:
-        return r * q <= (600 if model.is_causal else 400)
-    budget = (300_000 if model.is_linear else 150_000) * (3 if size > 60 else 1)
-    return q <= MAX_Q and q * max(size, 12) ** 2 <= budget
+def rising_r(r: int) -> Iterator[int]:
+    """From this one up to the limit, by even steps of about a half."""
+    yield r
+    while r < MAX_R:
+        yield (r := min(r + 2 * max(r // 4, 1), MAX_R))

@@ -4,30 +4,26 @@ from contextlib import suppress
 
 import sympy as sp
 
+from symbolic_hybrid.arithmetic.budget import OutOfTime, deadline
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.notation import nearest_name
-from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import operator_hint
-from symbolic_hybrid.solving.accuracy.blow_up import check_bounded, may_blow_up
-from symbolic_hybrid.solving.accuracy.consistency import check_start, contradiction, takes_any_start
+from symbolic_hybrid.solving.accuracy.consistency import check_no_free_constant, check_start, contradiction
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r
-from symbolic_hybrid.solving.accuracy.uniqueness import (
-    check_no_free_constant,
-    check_unique,
-    has_variable_coefficient,
-)
+from symbolic_hybrid.solving.accuracy.survey import Survey, survey_of
 from symbolic_hybrid.solving.branches.candidates import follow, scout
+from symbolic_hybrid.solving.branches.reflection import backwards, forwards
 from symbolic_hybrid.solving.branches.search import SEARCH_BITS, as_root, search
-from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure, find_root
-from symbolic_hybrid.solving.newton.linearisation import log_determinant
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS, confirm, first_bits
+from symbolic_hybrid.solving.newton.iteration import Converged, find_root
 from symbolic_hybrid.solving.root import Root
+from symbolic_hybrid.solving.thresholds import ANOTHER_BRANCH, SURVEY_SECONDS
 
-ROUGH = 1e-3  # last coefficients above this share of the largest call for a closer look
-_STRAYED = 0.25
 _LARGEST_SEARCH = 200
 
 
@@ -36,7 +32,7 @@ class NoRoot(SolveError):
 
 
 class Branch:
-    """Making one runs the checks that do not depend on r and q. `rivals` are other solutions seen."""
+    """Making one runs the checks that need no solving. `rivals` are other solutions seen."""
 
     def __init__(self, model: Model, guess: tuple[sp.Expr, ...] | None = None) -> None:
         check_values(model)
@@ -46,35 +42,55 @@ class Branch:
         self.rivals: list[Root] = []
         self.guide: Root | None = None
         self._has_scouted, self._is_guide_true = model.is_linear, False
-        if model.is_linear:
-            if model.is_causal and has_variable_coefficient(model):
-                check_bounded(model)
-            check_unique(model)
-            self._check_linear_conditions()
-        elif guess or not model.is_determinate:
-            self._scout()
+
+    @property
+    def survey(self) -> Survey:
+        return survey_of(self.model, self.guide)
 
     @property
     def is_hopeless(self) -> bool:
         """Whether a search on several grids has found no root at all."""
-        return self._has_scouted and not (self.guide or self.model.is_linear or self.model.is_sure_to_exist)
+        return self._has_scouted and not (self.guide or self.model.is_linear or self.model.is_causal)
+
+    def surveyed(self) -> Survey:
+        """Raises NewtonFailure if there is no solution to survey."""
+        self._find_guide()
+        if self.is_hopeless:
+            raise NewtonFailure
+        try:
+            return self.survey.run()
+        except NewtonFailure:
+            if self._has_scouted or not self._scout():
+                raise
+        return self.survey.run()
+
+    def guide_for(self, root: Root) -> Root | None:
+        """The true solution against which a root is judged. None if the problem has but one."""
+        return self.guide or (None if self.model.is_linear or self.model.is_determinate else root)
+
+    def check_solvable(self) -> None:
+        """Raise the survey's verdict if it has one soon. The algebraic system has roots in any case."""
+        model = self.model
+        self._find_guide()
+        if not (self.is_hopeless or (model.is_linear and model.is_sure_to_exist)):
+            with suppress(OutOfTime, NewtonFailure, RoughKernel), deadline(SURVEY_SECONDS):
+                self.survey.run()
+        self._check_linear_conditions()
 
     def has_strayed(self, root: Root) -> bool:
         """Whether a root is far from the true solution that it should stand for."""
-        return bool(self._is_guide_true and self.guide and root.relative_distance(self.guide) > _STRAYED)
+        return bool(
+            self._is_guide_true and self.guide and root.relative_distance(self.guide) > ANOTHER_BRANCH
+        )
 
-    def root_on(self, grid: Grid, bits: int, near: Root | None = None) -> Converged:
-        """The root that stands for this solution. `near` is that root on another grid."""
+    def root_on(self, grid: Grid, bits: int) -> Converged:
+        """The root that stands for this solution."""
         try:
-            found = self._nearest(grid, bits, None if self.model.is_linear else near or self.guide)
+            return self._nearest(grid, bits, self.guide)
         except NewtonFailure:
-            check_bounded(self.model)
             if self._has_scouted or not self._scout():
                 raise
-            found = self._nearest(grid, bits, self.guide)
-        if may_blow_up(self.model) and _is_unresolved(found):
-            check_bounded(self.model)
-        return found
+        return self._nearest(grid, bits, self.guide)
 
     def failure(self, failure: NewtonFailure, grid: Grid | None) -> NoRoot:
         basis = f"at r = {grid.r}, q = {grid.q}" if grid else "on every basis that was tried"
@@ -83,12 +99,14 @@ class Branch:
                 f"The algebraic system is singular {basis}, or too ill-conditioned to solve. Try another r "
                 "or q; if that fails too, the equations do not determine the solution."
             )
-        if self.guide is not None:
+        if self.guide is not None and self._has_root_on_own_grid() and self.guide.grid != grid:
             other = self.guide.grid
-            cure = f"There is one at r = {other.r}, q = {other.q}. Raise r, or leave r and q to the solver."
+            cure = f"There is one at r = {other.r}, q = {other.q}. " + (
+                "Raise r, or leave r and q to the solver." if grid else "Give those, or another guess."
+            )
         elif self.model.is_sure_to_exist:
             cure = "The blocks may be too wide for this solution, so raise q."
-        elif self.model.free_starts and not all(map(self._stands_outside, self.model.starts)):
+        elif self.model.free_starts and self.model.imposed_starts != self.model.starts:
             cure = "The highest derivative stands only under an integral; give conditions at the left end."
         elif self.guess:
             cure = "The equation may have no real solution; otherwise try another guess."
@@ -97,12 +115,24 @@ class Branch:
         cause = "met a singular Jacobian" if failure.singular else "did not converge"
         return NoRoot(f"Newton's method {cause} {basis}, and no real root was found. {cure}")
 
-    def _stands_outside(self, start: Derivative) -> bool:
-        local = (d for equation in self.model.equations for term in equation for d in term.local)
-        return any(d.unknown == start.unknown and d.order > start.order for d in local)
+    def _has_root_on_own_grid(self) -> bool:
+        """Whether a user who gives the guide's r and q gets a root, with all its digits."""
+        if not (self.guide and self._is_guide_true and self.guide.grid.mesh.is_equal):
+            return False
+        with suppress(NewtonFailure):
+            confirm(self.root_on(self.guide.grid, first_bits(DEFAULT_DIGITS)), DEFAULT_DIGITS)
+            return True
+        return False
+
+    def _find_guide(self) -> None:
+        if not self._has_scouted and (self.guess or not self.model.is_determinate):
+            self._scout()
 
     def _scout(self) -> bool:
         self._has_scouted = True
+        if (reflected := backwards(self.model)) and (root := _marched(reflected)):
+            self.guide, self._is_guide_true = forwards(root, self.model), True
+            return True
         candidates = [
             c for c in scout(self.model, self.guess) if c.is_solution or not self.model.is_sure_to_exist
         ]
@@ -120,7 +150,7 @@ class Branch:
             start, roots = guide.start_on(grid) if guide else None, []
             with suppress(NewtonFailure):
                 found = find_root(model, grid, start, bits)
-                if guide and found.root.relative_distance(guide) < _STRAYED:
+                if guide and found.root.relative_distance(guide) < ANOTHER_BRANCH:
                     return found
                 roots.append(found.root)
             if grid.size <= _LARGEST_SEARCH:
@@ -132,7 +162,7 @@ class Branch:
 
     def _check_linear_conditions(self) -> None:
         model = self.model
-        if not model.starts or takes_any_start(model):
+        if not model.is_linear or not model.starts or model.takes_any_start:
             return
         grid = Grid.equal(first_r(model, 6), aligned_q(model, 16), model.a, model.b)
         with working_precision(SEARCH_BITS), suppress(NewtonFailure, RoughKernel):
@@ -141,11 +171,10 @@ class Branch:
                 raise contradiction(found.root, found.contradicts)
 
 
-def _is_unresolved(found: Converged) -> bool:
-    """A huge determinant shows a mode that is too fast for the blocks, though it may not have grown yet."""
-    root = found.root
-    is_fast = root.model.is_sure_to_exist and log_determinant(found.jacobians) > root.grid.size
-    return is_fast or root.roughness() > ROUGH
+def _marched(model: Model) -> Root | None:
+    with suppress(NewtonFailure, SolveError):
+        return survey_of(model, None).run().root
+    return None
 
 
 def check_values(model: Model) -> None:
@@ -157,3 +186,10 @@ def check_values(model: Model) -> None:
             f"The name {name} is unknown. {hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
             + operator_hint(model)
         )
+
+
+def solvable_branch(model: Model, guess: tuple[sp.Expr, ...] | None) -> Branch:
+    """One that is ready to be solved on given grids."""
+    branch = Branch(model, guess)
+    branch.check_solvable()
+    return branch

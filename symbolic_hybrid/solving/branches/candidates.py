@@ -18,13 +18,10 @@ from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.accuracy.consistency import contradicted, contradiction
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r, ladder
 from symbolic_hybrid.solving.branches.search import SEARCH_BITS, as_root, search, shortened
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure, solved_again
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.iteration import solved_again
 from symbolic_hybrid.solving.root import Root
-
-_SETTLED = 1e-6
-_PLAUSIBLE = 1e-2  # a solution that is not smooth settles slowly
-_WANDERING = _FAR = 0.3
-_KINK = 0.01
+from symbolic_hybrid.solving.thresholds import ANOTHER_BRANCH, PLAUSIBLE, SETTLED
 
 
 class Candidate(NamedTuple):
@@ -34,7 +31,7 @@ class Candidate(NamedTuple):
 
     @property
     def is_solution(self) -> bool:
-        return self.contradicts is None and self.doubt < _PLAUSIBLE
+        return self.contradicts is None and self.doubt < PLAUSIBLE
 
 
 @lru_cache(maxsize=16)
@@ -62,7 +59,7 @@ def _candidates(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candida
     for q in (coarsest * finer for finer in ((1, 4, 16) if model.is_separable else (1, 4))):
         misses = [_miss(c.root, guess) if guess else 0 for c in candidates if c.is_solution]
         is_answered = q > always and bool(misses or any(c.contradicts for c in candidates))
-        if q > max(coarsest, 48) or (is_answered and min(misses, default=0) < _FAR):
+        if q > max(coarsest, 48) or (is_answered and min(misses, default=0) < ANOTHER_BRANCH):
             break
         report("looking for solutions")
         grid = Grid.equal(r, q, model.a, model.b)
@@ -101,7 +98,7 @@ def follow(root: Root) -> Candidate | None:
         if start := contradicted(root, finer):
             return Candidate(finer, doubt, start)
         root = finer
-        if doubt < _SETTLED or min(change, earlier_change) > _WANDERING:
+        if doubt < SETTLED or min(change, earlier_change) > ANOTHER_BRANCH:
             break
     return None if doubt is None else Candidate(root, doubt)
 
@@ -127,8 +124,8 @@ def jump(root: Root, order: int = 0) -> tuple[float, int]:
 
 
 def _is_kinked(candidate: Candidate) -> bool:
-    return candidate.doubt > _SETTLED or jump(candidate.root, 1)[0] > _KINK
+    return candidate.doubt > SETTLED or jump(candidate.root, 1)[0] > PLAUSIBLE
 
 
 def _differ(one: Candidate, other: Candidate) -> bool:
-    return one.root.relative_distance(other.root) > 10 * max(one.doubt, other.doubt, _SETTLED)
+    return one.root.relative_distance(other.root) > 10 * max(one.doubt, other.doubt, SETTLED)

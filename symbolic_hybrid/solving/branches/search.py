@@ -18,12 +18,13 @@ from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.scheme import Scheme
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.iteration import newton
 from symbolic_hybrid.solving.newton.linearisation import Cancellation
 from symbolic_hybrid.solving.root import Root, Start
+from symbolic_hybrid.solving.thresholds import ANOTHER_BRANCH, SAME_ROOT
 
 SEARCH_BITS = 112
-SAME_ROOT = 1e-9
 _AMPLITUDES = (1, 5, 25)
 _SMALLEST_STRIDE = 1 / 128
 
@@ -76,7 +77,9 @@ def _continued(scheme: Scheme) -> Root | None:
             scheme.nonlinear_weight = arb(target := min(weight + stride, 1.0))
             following = _attempt(scheme, root.start_on(scheme.grid))
             # A long leap may have landed on another branch.
-            if following is not None and (stride <= 1 / 16 or following.relative_distance(root) < 0.6):
+            if following is not None and (
+                stride <= 1 / 16 or following.relative_distance(root) < 2 * ANOTHER_BRANCH
+            ):
                 root, weight, stride = following, target, 2 * stride
             elif (stride := min(stride, 1 - weight) / 2) < _SMALLEST_STRIDE:
                 return None

@@ -18,8 +18,9 @@ from symbolic_hybrid.scheme.exact_system import ExactSystem
 from symbolic_hybrid.scheme.polynomials import Polynomial, coefficients_in
 from symbolic_hybrid.solving.exact.elimination import Elimination, OutOfReach, Quotient
 from symbolic_hybrid.solving.exact.real_roots import algebraic_number, as_rational, closed_forms, isolate
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.newton.digits import confirm, first_bits
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure, find_root
+from symbolic_hybrid.solving.newton.iteration import find_root
 from symbolic_hybrid.solving.root import Root
 
 _RECOGNITION_DIGITS = 150

@@ -19,14 +19,14 @@ from symbolic_hybrid.basis.legendre import inverse_block
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.scheme import Scheme
-from symbolic_hybrid.solving.newton.iteration import NewtonFailure, newton, point_of
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.iteration import newton, point_of
+from symbolic_hybrid.solving.newton.linear_systems import Singular, on_boxes
 from symbolic_hybrid.solving.newton.linearisation import (
     Cancellation,
     Point,
     Residual,
-    Singular,
     correction,
-    on_boxes,
     residual,
     whole_border,
 )
@@ -59,7 +59,7 @@ def certify(root: Root, answer: Answer) -> None:
     if not model.has_proven_breaks:
         raise NoCertificate("the kinks of a kernel were located by a search, which proves nothing")
     # A ball passed from block to block can triple its radius each time, though its number does not grow.
-    wrapping = 0 if model.is_explicit else 4 * root.grid.q * max(*model.orders, 1)
+    wrapping = 0 if model.takes_any_start else 4 * root.grid.q * max(*model.orders, 1)
     extra = 64
     for _ in range(_ATTEMPTS):
         report("proving the root")
@@ -95,17 +95,17 @@ def _prove(root: Root, answer: Answer) -> None:
         if not all(miss <= radius * 3 / 4 for miss in misses):
             raise _Unproven
     wide = _box_around(scheme, x, 2 * radius)
-    correction(scheme, wide, at_x, on_boxes)
+    correction(scheme, wide, at_x.blocks, at_x.closure, on_boxes)
 
 
 def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
-    step = correction(scheme, x, at_x, on_boxes).step
+    step = correction(scheme, x, at_x.blocks, at_x.closure, on_boxes).step
     reach = max(entry.abs_upper() for part in step.parts() for entry in part.entries())
     if not log2(reach) < float("inf"):
         raise _Unproven
     reach = 256 * reach + arb((1, -4 * current_bits()))
     box = x.combined(x, lambda part, _: _widened(part, reach))
-    step = correction(scheme, box, at_x, on_boxes).step
+    step = correction(scheme, box, at_x.blocks, at_x.closure, on_boxes).step
     if not all(abs(entry) < reach for part in step.parts() for entry in part.entries()):
         raise _Unproven
     return x.combined(step, lambda part, change: part + change)

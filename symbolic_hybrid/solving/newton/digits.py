@@ -6,10 +6,12 @@ from typing import NamedTuple
 from symbolic_hybrid.arithmetic.balls import log2
 from symbolic_hybrid.arithmetic.precision import bits_for, working_precision
 from symbolic_hybrid.scheme.ball_blocks import CHECK_BITS
-from symbolic_hybrid.solving.newton.iteration import Converged, NewtonFailure, solved_again
+from symbolic_hybrid.solving.newton.damping import NewtonFailure
+from symbolic_hybrid.solving.newton.iteration import Converged, solved_again
 from symbolic_hybrid.solving.newton.linearisation import log_determinant
 from symbolic_hybrid.solving.root import Root
 
+DEFAULT_DIGITS = 30
 _SPARE_BITS = 32
 
 
@@ -32,7 +34,7 @@ def confirm(found: Converged, digits: int) -> Confirmed:
             found = solved_again(earlier.root, grid, more)
             agrees = log2(found.root.distance(earlier.root)) <= log2(found.root.size) - bits_for(digits) - 4
             is_regular = abs(log_determinant(found.jacobians) - log_determinant(earlier.jacobians)) < 0.1
-        if agrees and (is_regular or not model.is_linear):
+        if agrees and (is_regular or not model.is_linear or model.has_vanishing_lead):
             return Confirmed(found.root, not is_regular)
     if is_regular and log2(found.root.size) < log2(earlier.root.size) - CHECK_BITS:
         # Data that cancel exactly have left only noise.

@@ -1,0 +1,66 @@
+"""The tanh-sinh rule of Takahasi and Mori, whose nodes crowd so fast that a singular end does no harm."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, widened
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.method import legendre
+
+_REACH = 64  # nodes come within 2^(-64 bits) of an end, which is enough for t^(-0.98)
+
+
+class _Node(NamedTuple):
+    distance: arb  # from x = 1
+    weight: arb
+    moments: arb_mat  # (2m+1)/2 p_m(x), times the weight
+
+
+def tanh_sinh_moments(
+    function: Callable[[arb], arb], lower: arb, upper: arb, r: int, tolerance: arb, bits: int
+) -> arb_mat | None:
+    """The Legendre coefficients on [lower, upper], if two step sizes agree on them."""
+    steps = 2 ** math.ceil(math.log2(bits / 4 + r))
+    nodes, radius = _nodes(steps, r, bits), (upper - lower) / 2
+    by_parity = [arb_mat(r, 1), arb_mat(r, 1)]
+    for end, side in ((lower, -1), (upper, 1)):
+        sums = [arb_mat(r, 1), arb_mat(r, 1)]
+        for j, node in enumerate(nodes):
+            depth = -log2(node.distance)
+            with working_precision(current_bits() + 2 * int(min(depth, 2 * bits))):  # as in 1 - cos(t)
+                value = function(end - side * radius * node.distance)
+            if not value.is_finite():
+                return None
+            sums[j % 2] += node.moments * value
+            if depth > bits and abs(value) * node.weight * r < tolerance / steps:
+                break
+        else:
+            return None
+        by_parity = [total + _mirrored(part, side) for total, part in zip(by_parity, sums, strict=True)]
+    even, odd = by_parity
+    gap = largest(x.abs_lower() for x in (even - odd).entries())
+    return column(widened(x, gap + tolerance) for x in (even + odd).entries()) if gap <= tolerance else None
+
+
+def _mirrored(moments: arb_mat, side: int) -> arb_mat:
+    return column(side**m * x for m, x in enumerate(moments.entries()))
+
+
+@lru_cache(maxsize=16)
+def _nodes(steps: int, r: int, bits: int) -> list[_Node]:
+    """x = tanh(pi/2 sinh u) for u = 0, 1/steps, 2/steps, ... The node at 0 counts half from each side."""
+    nodes = []
+    with working_precision(bits + 64 + 2 * r):
+        for j in range(math.ceil(steps * math.asinh(_REACH * bits * math.log(2) / math.pi))):
+            u = arb(j) / steps
+            distance = (2 / (1 + (arb.pi() * u.sinh()).exp())).mid()
+            weight = arb.pi() / 2 * u.cosh() * distance * (2 - distance) / (steps if j else 2 * steps)
+            values = legendre.values((1 - distance).mid(), r)
+            nodes.append(
+                _Node(distance, weight, column((m + 0.5) * p for m, p in enumerate(values)) * weight)
+            )
+    return nodes

@@ -1,0 +1,90 @@
+"""How far one block is from following the solution and the data."""
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.approximation import Approximation
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.balls import largest, selection
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.basis.expansions import gap, polynomial, tail
+from symbolic_hybrid.basis.projection.cells import cells
+from symbolic_hybrid.operators.frame import Frame
+from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.solving.newton.linear_systems import Singular, on_boxes, on_midpoints
+from symbolic_hybrid.solving.newton.linearisation import split
+from symbolic_hybrid.solving.thresholds import SINGULAR_DEPTH
+
+
+def block_size(model: Model, frame: Frame) -> arb:
+    return largest(x for y in model.functions for x in frame[y].value.entries())
+
+
+def block_miss(model: Model, frame: Frame, jacobian: arb_mat, allowed: arb, is_final: bool) -> arb:
+    """The error in the unknowns that arises on this block.
+
+    One that is to be halved needs only a part of it.
+    """
+    miss = _solution_miss(model, frame)
+    return miss if miss > allowed and not is_final else max(miss, _data_miss(model, frame, jacobian, allowed))
+
+
+def _solution_miss(model: Model, frame: Frame) -> arb:
+    """A mode that is too fast for the block shows not in the last coefficients, but in the gap."""
+    width = ball(frame.blocks.grid.mesh.width(frame.k))
+    tails = (tail(frame[y].value) for y in model.functions)
+    gaps = (gap(frame[y.next].value, width) for y in model.functions if y in model.imposed_starts)
+    return largest([*tails, *gaps])
+
+
+def _data_miss(model: Model, frame: Frame, jacobian: arb_mat, allowed: arb) -> arb:
+    """Each known function's miss, times what multiplies it in its term, times the unknowns' response."""
+    if not model.data:
+        return arb(0)
+    gain, total = _gain(model, frame, jacobian), arb(0)
+    for term, f in model.data:
+        own_size = _upper(frame.blocks.projection(f, frame.k))
+        weight = gain * _upper(frame.term(term).value) / own_size if own_size > 0 else gain
+        if weight > 0:
+            enough = (allowed / weight / len(model.data)).mid()
+            total += weight * _miss_of(f, frame, enough, by_size=not model.is_of_first_kind)
+    return total.mid() if total.is_finite() else arb.pos_inf()
+
+
+def _gain(model: Model, frame: Frame, jacobian: arb_mat) -> arb:
+    """How much the unknowns respond to the finest ripple that a block holds, in every equation at once."""
+    r, n = frame.blocks.grid.r, len(model.unknowns)
+    ripple = sum((selection(i * r + r - 1, 1, r * n).transpose() for i in range(n)), arb_mat(r * n, 1))
+    try:
+        responses = (
+            split((on_boxes if model.has_vanishing_lead else on_midpoints)(jacobian, ripple), n)
+            if jacobian.nrows() == r * n
+            else []
+        )
+    except Singular:
+        responses = []
+    for u, order in enumerate(model.orders if responses else ()):
+        for _ in range(order):
+            responses[u] = frame.blocks[frame.k].E_transposed * responses[u]
+    return largest(x for Y in responses for x in Y.entries()) if responses else arb(1)
+
+
+def _miss_of(f: sp.Expr, frame: Frame, enough: arb, by_size: bool) -> arb:
+    grid, k = frame.blocks.grid, frame.k
+    centre, radius = grid.mesh.centre_and_radius(k)
+    cell, *others = cells(f, grid.mesh, [k])
+    if others:
+        return arb.pos_inf()
+    if T not in cell.formula.free_symbols:
+        return arb(0)
+    approximation = Approximation(cell.formula, grid.r, enough)
+    if (bound := approximation.bound(centre, radius, by_size)).is_finite():
+        return bound
+    with working_precision(current_bits() + 2 * grid.r):
+        p = polynomial(frame.blocks.projection(f, k))
+        return approximation.sampled(centre, radius, lambda t: arb(p((t - centre) / radius)), SINGULAR_DEPTH)
+
+
+def _upper(Y: arb_mat) -> arb:
+    return largest(x.abs_upper() for x in Y.entries())

@@ -1,0 +1,52 @@
+"""A X = B, in the three ways that Newton's method and its proof need."""
+
+from collections.abc import Callable
+
+from flint import arb, arb_mat
+
+from symbolic_hybrid.arithmetic.balls import column, norm, power_of_two, selection, stacked
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+
+Solver = Callable[[arb_mat, arb_mat], arb_mat]
+
+
+class Singular(Exception):
+    """A Jacobian could not be inverted."""
+
+
+def on_midpoints(A: arb_mat, B: arb_mat) -> arb_mat:
+    try:
+        return A.solve(B, algorithm="approx")
+    except ZeroDivisionError:
+        raise Singular from None
+
+
+def on_boxes(A: arb_mat, B: arb_mat) -> arb_mat:
+    try:
+        return A.solve(B, algorithm="precond")
+    except ZeroDivisionError:
+        raise Singular from None
+
+
+def smoothest(A: arb_mat, B: arb_mat, r: int, expansions: int, is_strict: bool) -> arb_mat:
+    """If there are many solutions, the one with the least last coefficients in the expansions at its end.
+
+    At a singular point of Legendre's equation one equation of the scheme says 0 = 0, and smoothness must take
+    its place. Unless `is_strict`, a least-squares fit will do for a solution.
+    """
+    try:
+        return on_boxes(A, B).mid()
+    except Singular:
+        A, n, bits = A.mid(), A.ncols(), current_bits()
+    slack = power_of_two(-bits / 2)
+    last = stacked([selection(n - 1 - i * r - j, 1, n) for i in range(expansions) for j in range(min(r, 2))])
+    with working_precision(3 * bits):
+        penalty = last.transpose() * last * (slack * norm(A)) ** 2
+        X = on_midpoints(A.transpose() * A + penalty, A.transpose() * B.mid())
+        # A smooth solution of the homogeneous system leaves X undetermined. The probe then grows without
+        # bound.
+        probe = on_midpoints(A.transpose() * A + penalty, column(arb(i + 1).sin() for i in range(n)))
+    is_determined = norm(probe) * (slack * norm(A)) ** 2 < 1 / slack
+    if not is_determined or (is_strict and norm(A * X - B) > slack * (norm(A) * norm(X) + norm(B))):
+        raise Singular
+    return X.mid()

@@ -1,0 +1,70 @@
+"""A causal problem, solved one block after another."""
+
+from typing import NamedTuple
+
+from flint import arb, arb_mat
+
+from symbolic_hybrid.arithmetic.balls import column, norm
+from symbolic_hybrid.arithmetic.dual import Dual
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.operators.frame import Frame
+from symbolic_hybrid.scheme.scheme import Scheme
+from symbolic_hybrid.solving.newton.damping import PATIENCE, Evaluated, damped_newton
+from symbolic_hybrid.solving.newton.linear_systems import on_midpoints
+from symbolic_hybrid.solving.newton.linearisation import block_residual, solver_at_ends, split
+
+
+class Step(NamedTuple):
+    frame: Frame
+    jacobian: arb_mat
+
+
+class March:
+    """The blocks after those in `steps` may still be refined."""
+
+    def __init__(self, scheme: Scheme) -> None:
+        self.scheme = scheme
+        self.steps: list[Step] = []
+        self._state = scheme.start({})
+
+    @property
+    def k(self) -> int:
+        return len(self.steps)
+
+    def attempt(self, start: list[arb_mat] | None = None, patience: int = PATIENCE) -> Step:
+        """The root on the next block. Without a start, Newton's method continues the block before."""
+        scheme, k, state = self.scheme, self.k, self._state
+        report(f"r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
+        solve = solver_at_ends(scheme, 1) if k in (0, scheme.grid.q - 1) else on_midpoints
+
+        def evaluate(block: list[arb_mat]) -> Evaluated:
+            R = block_residual(scheme, k, block, state, {})
+            return [R.value], lambda: (split(-solve(R.jacobian, R.value), len(block)), [R.jacobian])
+
+        size = norm(*self._last_block(), *(state[start].value for start in scheme.model.starts))
+        block, (jacobian,) = damped_newton(
+            evaluate, start or self._continued(), size, scheme.model.is_linear, patience
+        )
+        return Step(scheme.frame(k, [Dual(W) for W in block], state, {}), jacobian)
+
+    def accept(self, step: Step) -> None:
+        self.steps.append(step)
+        self._state = self.scheme.advance(step.frame)
+
+    def _last_block(self) -> list[arb_mat]:
+        highest = self.scheme.model.highest
+        if not self.steps:
+            return [arb_mat(self.scheme.grid.r, 1)] * len(highest)
+        return [self.steps[-1].frame[derivative].value for derivative in highest]
+
+    def _continued(self) -> list[arb_mat]:
+        """Where two branches cross, the slope tells which one continues the last block."""
+        grid, last = self.scheme.grid, self._last_block()
+        if self.scheme.model.is_linear:
+            return [0 * W for W in last]
+        if self.scheme.model.is_determinate or grid.r == 1 or not self.steps:
+            return last
+        stretch = ball(grid.mesh.width(self.k) / grid.mesh.width(self.k - 1))
+        zeros = [arb(0)] * (grid.r - 2)
+        return [column([W[0, 0] + (1 + stretch) * W[1, 0], stretch * W[1, 0], *zeros]).mid() for W in last]
