@@ -22,6 +22,7 @@ def convergence_command(
     ],
     q: Annotated[list[str], typer.Option("-q", metavar="Q,Q,...", help="Blocks.")],
     given: options.Given = None,
+    history: options.History = None,
     digits: options.Digits = None,
     interval: options.Interval = None,
     settings: options.Settings = None,
@@ -46,7 +47,7 @@ def convergence_command(
     rs, qs = _numbers("-r", r), _numbers("-q", q)
     options.check_plot(plot)
     with showing_progress():
-        file = options.loaded(source, given, interval, settings, guess, known, digits)
+        file = options.loaded(source, given, interval, settings, guess, known, digits, history=history)
         shared = {"digits": file.digits, "guess": file.guess, "factor_order": factor_order.value}
         study = library.convergence(file.problem, rs, qs, known=file.exact, **shared)
     header, rows = ["r", "q", "error_estimate" if study.is_estimated else "error", "order"], _rows(study)

@@ -14,6 +14,7 @@ from symbolic_hybrid.errors import InputError
 def derive(
     source: options.Source,
     given: options.Given = None,
+    history: options.History = None,
     r: options.R = None,
     q: options.Q = None,
     edges: options.Edges = None,
@@ -41,7 +42,7 @@ def derive(
     import symbolic_hybrid as library
 
     with showing_progress():
-        file = options.loaded(source, given, interval, settings, guess, known, edges=edges)
+        file = options.loaded(source, given, interval, settings, guess, known, edges=edges, history=history)
         blocks = file.edges_unless(q) if edges is None else file.edges
         r, q = file.r if r is None else r, file.q if q is None else q
         if r is None or (q is None and blocks is None):

@@ -51,6 +51,10 @@ Given = Annotated[
     list[str] | None, typer.Option("--given", metavar="COND", help="A condition; repeat for more.")
 ]
 Interval = Annotated[tuple[str, str] | None, typer.Option("--interval", metavar="A B", help="[default: 0 1]")]
+History = Annotated[
+    list[str] | None,
+    typer.Option("--history", metavar="EXPR", help="The unknown before the interval; in a system, u=EXPR."),
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="The value of a parameter.")
 ]
@@ -84,6 +88,7 @@ def loaded(
     known: list[str] | None = None,
     digits: int | None = None,
     edges: str | None = None,
+    history: list[str] | None = None,
 ) -> "ProblemFile":
     """The problem with its settings, of which those on the command line win."""
     from symbolic_hybrid.problem import load_problem
@@ -91,7 +96,12 @@ def loaded(
     from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS
 
     file = load_problem(
-        source.strip(), given or (), interval, assignments("--set", settings or []), edges=edges
+        source.strip(),
+        given or (),
+        interval,
+        assignments("--set", settings or []),
+        edges=edges,
+        history=_functions("--history", history, None),
     )
     digits = next(n for n in (digits, file.digits, DEFAULT_DIGITS) if n is not None)
     file = replace(

@@ -45,6 +45,8 @@ class SolutionReport:
             "points": [self._decimal(point) for point in self._points],
             "solutions": [self._as_json(solution) for solution in self._solutions],
         }
+        if problem.history:
+            content["history"] = {name: format_expression(f) for name, f in problem.history.items()}
         if isinstance(self._found, Roots):
             content["complete"] = self._found.is_complete
         return json.dumps(content, indent=2)

@@ -15,6 +15,7 @@ def solve_command(
     context: typer.Context,
     source: options.Source,
     given: options.Given = None,
+    history: options.History = None,
     r: options.R = None,
     q: options.Q = None,
     edges: options.Edges = None,
@@ -62,7 +63,7 @@ def solve_command(
         )
     options.check_plot(plot)
     with showing_progress():
-        file = options.loaded(source, given, interval, settings, guess, known, digits, edges)
+        file = options.loaded(source, given, interval, settings, guess, known, digits, edges, history)
         problem = file.problem
         points = options.points(problem, at)
         blocks = None if edges is None else file.edges

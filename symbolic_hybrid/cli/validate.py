@@ -64,6 +64,7 @@ def validate_command(
         bool, typer.Option("--extra-degree", help="Yours keeps the row or column of degree r.")
     ] = False,
     given: options.Given = None,
+    history: options.History = None,
     guess: options.Guess = None,
     factor_order: options.Order = options.FactorOrder.descending,
     unknown: Annotated[
@@ -98,7 +99,7 @@ def validate_command(
         check_picture(plot)
     source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else file
     with showing_progress():
-        subject = _subject(name, of, settings or [], given, guess, interval, edges)
+        subject = _subject(name, of, settings or [], given, guess, interval, edges, history)
         result = validate(
             name,
             source,
@@ -134,15 +135,18 @@ def _subject(
     guess: list[str] | None,
     interval: tuple[str, str] | None,
     edges: str | None,
+    history: list[str] | None,
 ) -> Any:
     """--of, with the options that complete it."""
     from symbolic_hybrid.basis.arguments import expression
     from symbolic_hybrid.validation.verdict import our_name
 
     if our_name(name) == "Y":
-        return of and options.loaded(of, given, interval, settings, guess, edges=edges)
+        return of and options.loaded(of, given, interval, settings, guess, edges=edges, history=history)
     if given or guess:
         raise InputError(f"--given and --guess go with Y, not with {name}. Leave them out.")
+    if history:
+        raise InputError(f"--history goes with Y, not with {name}. Leave it out.")
     if not settings:
         return of
     if of is None:

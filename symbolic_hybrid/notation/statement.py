@@ -11,7 +11,7 @@ import sympy
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation import roles
+from symbolic_hybrid.notation import history, roles
 from symbolic_hybrid.notation.delicacy import Delicate
 from symbolic_hybrid.notation.dialects import rewrite_dialects
 from symbolic_hybrid.notation.grammar import parse_tokens
@@ -53,8 +53,11 @@ def parse_statement(
     parameters: Mapping[str, sympy.Expr] | None = None,
     variable: str | None = None,
     unknowns: Sequence[str] = (),
+    beside: Sequence[str] = (),
 ) -> Statement:
     """Equations and conditions. A relation in `equations` that lacks the variable is a condition.
+
+    `beside` holds the problem's other formulas, which may be the only ones to use a parameter.
 
     >>> parse_statement(["u' = x u; u(0) = 1"]).equations
     (Eq(Derivative(u(x), x), x*u(x)),)
@@ -65,9 +68,8 @@ def parse_statement(
     values = _parameter_values(parameters)
     if not equations and not unknowns:
         raise InputError("No equation was given.")
-    return _guarded(
-        [*equations, *conditions], partial(_statement, equations, conditions, values, variable, unknowns)
-    )
+    texts = [*equations, *conditions]
+    return _guarded(texts, partial(_statement, equations, conditions, values, variable, unknowns, beside))
 
 
 def _expression(
@@ -92,8 +94,11 @@ def _statement(
     values: Mapping[str, sympy.Expr],
     variable: str | None,
     unknowns: Sequence[str],
+    beside: Sequence[str],
     is_wary: bool,
 ) -> Statement:
+    if any(isinstance(text, str) and history.speaks_of_history(text) for text in (*equations, *conditions)):
+        raise InputError(f"A relation cannot be limited to a range here. {history.ADVICE}")
     texts = [_tokens(text) for text in (*equations, *conditions)]
     for tokens in texts[: len(equations)]:
         _check_no_label(tokens)
@@ -125,7 +130,8 @@ def _statement(
                 f"The variable {symbol} does not occur, so this is a condition, not an equation."
             )
         roles.check_unknown_count(uses, found, len(proper))
-        _check_used(values, reader.used, texts)
+        elsewhere = {token.text for text in beside for token in names.split_words(_tokens(text))}
+        _check_used(values, reader.used | elsewhere, texts)
     others = [equation for equation in read if symbol not in equation.free_symbols]
     return Statement(proper, (*others, *given), symbol, found)
 
@@ -223,7 +229,10 @@ def _equations(reader: Reader, relation: Node) -> Iterator[sympy.Eq]:
     """One equation, or for a chain a = b = c the two equations a = c and b = c."""
     for mark in relation.children[1::2]:
         if mark.text != "=":
-            raise mark.error("An inequality cannot stand here. Give the interval separately: --interval A B.")
+            raise mark.error(
+                "An inequality cannot stand here. Give the interval separately: --interval A B. "
+                + history.ADVICE
+            )
     for middle in relation.items[1:-1]:
         for run in (node for node in middle.walk() if node.kind == "run"):
             for factor in run.children[1:]:

@@ -38,6 +38,7 @@ _KEYS: dict[str, tuple[tuple[type, ...], tuple[type, ...], str]] = {
     "conditions": ((str,), (list,), '["y(0) = 1"]'),
     "interval": (_FORMULA, (list,), '[0, "pi"]'),
     "parameters": (_FORMULA, (dict,), "{ k = 2 }"),
+    "history": (_FORMULA, (list, dict), '"1"'),
     "guess": (_FORMULA, (list, dict), '"1 + t"'),
     "exact": (_FORMULA, (list, dict), '"exp(t)"'),
     "r": ((int,), (), "8"),
@@ -75,6 +76,7 @@ def load_problem(
     parameters: Mapping[str, Any] | None = None,
     *,
     edges: Any = None,
+    history: Any = None,
 ) -> ProblemFile:
     """Read a problem file, `example-1`, `example-2` or an equation.
 
@@ -84,7 +86,7 @@ def load_problem(
     entries = dict(_entries(source))
     stated: dict[str, Any] = {
         key: entries.pop(key)
-        for key in ("equation", "conditions", "interval", "parameters")
+        for key in ("equation", "conditions", "interval", "parameters", "history")
         if key in entries
     }
     changed = dict(stated)
@@ -92,6 +94,8 @@ def load_problem(
         changed["conditions"] = list(conditions)
     if interval is not None:
         changed["interval"] = interval
+    if history is not None:
+        changed["history"] = history
     if parameters:
         changed["parameters"] = {**stated.get("parameters", {}), **parameters}
     if edges is not None:
@@ -111,7 +115,7 @@ def load_problem(
 
 def _same_solution(stated: dict[str, Any], changed: dict[str, Any], problem: Problem) -> bool:
     try:
-        original = Problem(**{**changed, "conditions": stated.get("conditions", ())})
+        original = Problem(**changed | {key: stated.get(key) for key in ("conditions", "history")})
         if "parameters" in stated and changed["parameters"] != stated["parameters"]:
             return False
     except InputError:

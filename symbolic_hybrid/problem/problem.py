@@ -1,6 +1,7 @@
 """The public face of a problem."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -14,6 +15,8 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import Statement, format_expression, parse_statement
+from symbolic_hybrid.notation.history import history_clause
+from symbolic_hybrid.problem.history import check_ends, history_texts, read_history
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
 
@@ -23,7 +26,8 @@ class Problem(Typeset):
 
     `equation` is text or a SymPy equation, or a list of them for a system; so are the `conditions`. The
     interval is [0, 1] unless it is given, or limits and conditions name points outside it. `parameters`
-    gives values to names.
+    gives values to names. `history` gives the unknowns before the interval, for delays to read: a formula, a
+    list or a mapping by name. With no conditions, it gives the initial values too.
 
     >>> print(Problem("u' = k u", ["u(0) = 1"], parameters={"k": 0.5}))
     u'(t) = u(t)/2
@@ -39,6 +43,7 @@ class Problem(Typeset):
         interval: Any = None,
         *,
         parameters: Mapping[Any, Any] | None = None,
+        history: Any = None,
     ) -> None:
         if not isinstance(parameters, Mapping | None):
             raise InputError("Give the parameters as a mapping from names to values, such as {'k': 2}.")
@@ -48,8 +53,15 @@ class Problem(Typeset):
         ends = None
         if interval is not None:
             ends = arguments.interval_ends(interval, lambda end: with_values(end, self._parameters))
-        self._statement = self._stated(listed(equation), listed(conditions), ends or ())
-        self._model = read_model(self._statement, ends)
+        stated = listed(equation), listed(conditions)
+        clauses = [clause for texts in stated for text in texts if (clause := history_clause(text))]
+        equations, conditions = ([text for text in texts if not history_clause(text)] for texts in stated)
+        self._statement = self._stated(equations, conditions, ends or (), history_texts(history, clauses))
+        self._history = read_history(history, clauses, self._statement, self._parameters)
+        self._model = read_model(self._statement, ends, self._history)
+        check_ends(clauses, self._model.a, self._parameters)
+        if self._history and not self.conditions:
+            self._statement = replace(self._statement, conditions=self._initial_conditions())
 
     @classmethod
     def fredholm(
@@ -116,6 +128,11 @@ class Problem(Typeset):
         return self._statement.conditions
 
     @property
+    def history(self) -> dict[str, sp.Expr]:
+        """The unknowns before the interval, by name. Those without a history are absent."""
+        return dict(self._history)
+
+    @property
     def interval(self) -> tuple[sp.Expr, sp.Expr]:
         return self._model.a, self._model.b
 
@@ -131,27 +148,40 @@ class Problem(Typeset):
         """The problem as it was understood."""
         a, b = map(format_expression, self.interval)
         relations = map(format_expression, (*self.equations, *self.conditions))
-        return "\n".join([*relations, f"{a} <= {self.variable} <= {b}"])
+        x = self.variable
+        history = (f"{name}({x}) = {format_expression(f)} for {x} < {a}" for name, f in self._history.items())
+        return "\n".join([*relations, *history, f"{a} <= {self.variable} <= {b}"])
 
     def __repr__(self) -> str:
         equations, conditions, interval = (
             [format_expression(part) for part in parts]
             for parts in (self.equations, self.conditions, self.interval)
         )
-        return f"Problem({equations!r}, conditions={conditions!r}, interval={interval!r})"
+        history = {name: format_expression(f) for name, f in self._history.items()}
+        rest = f", history={history!r}" if history else ""
+        return f"Problem({equations!r}, conditions={conditions!r}, interval={interval!r}{rest})"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self._model == other._model
+        return isinstance(other, Problem) and (self._model, self._history) == (other._model, other._history)
 
     def __hash__(self) -> int:
         return hash(self._model)
 
-    def _stated(self, equations: list[Any], conditions: list[Any], ends: Sequence[sp.Expr]) -> Statement:
+    def _initial_conditions(self) -> tuple[sp.Eq, ...]:
+        x, a = self.variable, self._model.a
+        return tuple(
+            sp.Eq(sp.Function(self.unknowns[d.unknown])(x).diff(x, d.order).subs(x, a), value, evaluate=False)
+            for d, value in self._model.initial
+        )
+
+    def _stated(
+        self, equations: list[Any], conditions: list[Any], ends: Sequence[sp.Expr], history: Sequence[str]
+    ) -> Statement:
         if not equations:
             raise InputError("No equation was given.")
         texts = [condition for condition in conditions if isinstance(condition, str)]
         if all(isinstance(equation, str) for equation in equations):
-            statement = parse_statement(equations, texts, parameters=self._parameters)
+            statement = parse_statement(equations, texts, parameters=self._parameters, beside=history)
         else:
             statement = _from_sympy([self._relation(equation) for equation in equations])
             if texts:

@@ -1,6 +1,6 @@
 """From SymPy equations and conditions to a model, with the checks that need no solving."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -15,10 +15,13 @@ from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Sum
 from symbolic_hybrid.problem.expansion import Expansion
+from symbolic_hybrid.problem.history import initial_values
 from symbolic_hybrid.problem.model import Model
 
 
-def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -> Model:
+def read_model(
+    statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None, history: Mapping[str, sp.Expr]
+) -> Model:
     relations = (*statement.equations, *statement.conditions)
     for relation in relations:
         if relation.has(sp.I):
@@ -28,13 +31,16 @@ def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -
             )
         if relation.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
             raise InputError(f"{format_expression(relation)} is not finite. The interval must be finite too.")
-    a, b = interval or _implied_interval(relations)
-    expansion = Expansion(statement.unknowns, statement.variable, (a, b))
+    a, b = interval or _implied_interval(statement, bool(history))
+    history = {name: f.xreplace({statement.variable: T}) for name, f in history.items()}
+    expansion = Expansion(statement.unknowns, statement.variable, (a, b), history=history)
     equations = tuple(map(expansion.terms, statement.equations))
     model = Model(statement.unknowns, statement.variable.name, a, b, equations)
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)
+    if not statement.conditions:
+        model = replace(model, initial=initial_values(model, history))
     is_assumed = (
         not interval and (a, b) == (0, 1) and all(i.is_causal for t in model.terms() for i in t.integrals)
     )
@@ -48,19 +54,35 @@ def read_model(statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None) -
     return replace(model, has_proven_breaks=all(map(breaks_are_proven, integrands)))
 
 
-def _implied_interval(relations: Sequence[sp.Eq]) -> tuple[sp.Expr, sp.Expr]:
+def _implied_interval(statement: Statement, has_history: bool) -> tuple[sp.Expr, sp.Expr]:
     """[0, 1], unless limits or conditions name points outside it."""
-    points = []
-    for relation in relations:
-        points += [x for i in relation.atoms(sp.Integral) if i.has(AppliedUndef) for x in i.limits[0][1:]]
-        points += [x for call in relation.atoms(AppliedUndef) for x in call.args]
-        points += [x for at_point in relation.atoms(sp.Subs) for x in at_point.point]
-    points = sorted((x for x in points if x.is_number), key=in_order)
+    of_conditions = _points(statement.conditions)
+    points = sorted([*of_conditions, *_points(statement.equations)], key=in_order)
+    if has_history:  # the equations may then reach back before the interval
+        start = min(of_conditions, key=in_order, default=sp.S.Zero)
+        points = [start, *(x for x in points if sign(x - start) > 0)]
     if not points or sign(points[0]) >= 0 <= sign(1 - points[-1]):
         return sp.S.Zero, sp.S.One
     if sign(points[-1] - points[0]) == 0:
         raise InputError(f"The point {points[0]} lies outside the usual interval [0, 1]. Give the interval.")
     return points[0], points[-1]
+
+
+def _points(relations: Sequence[sp.Eq]) -> list[sp.Expr]:
+    """The numbers at which unknowns are taken. In int(y(t + s), s, -1, 0) the limits are no such points."""
+    points = [x for relation in relations for x in _arguments(relation)]
+    for integral in (i for relation in relations for i in relation.atoms(sp.Integral) if i.has(AppliedUndef)):
+        reached = _arguments(integral.function)
+        for dummy, *ends in integral.limits:
+            moving = [x for x in reached if x.has(dummy)] or [dummy]
+            reached += [x.subs(dummy, end) for x in moving for end in ends]
+        points += reached
+    return [x for x in points if x.is_number and not x.has(AppliedUndef)]
+
+
+def _arguments(f: sp.Basic) -> list[sp.Expr]:
+    of_derivatives = [x for at_point in f.atoms(sp.Subs) for x in at_point.point]
+    return [*of_derivatives, *(x for call in f.atoms(AppliedUndef) for x in call.args)]
 
 
 def _dummy_name(statement: Statement) -> str:

@@ -21,6 +21,10 @@ def problem_latex(problem: Problem, end: str = "") -> str:
     room = STATEMENT_ROOM - 1.5
     lines = [breaking.equation_pieces(equation, room, problem.variable) for equation in problem.equations]
     a, b = (formula(point, True) for point in problem.interval)
+    for name, f in problem.history.items():
+        before = sp.Eq(sp.Function(name)(problem.variable), f, evaluate=False)
+        pieces = breaking.equation_pieces(before, room, problem.variable)
+        lines.append(breaking.listed([pieces, [Piece(f"{formula(problem.variable)} < {a}")]], r", \quad "))
     last = [breaking.kept_together(breaking.equation_pieces(c, room), room) for c in problem.conditions]
     last.append([Piece(rf"{a} \le {formula(problem.variable)} \le {b}")])
     lines.append(breaking.listed(last, r", \quad "))
