@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from math import ceil
 from typing import Literal
 
 import sympy as sp
@@ -18,6 +19,7 @@ from symbolic_hybrid.arithmetic.elementary import OF_RECIPROCAL
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DEGREE
 
 Region = Literal["below", "above", "square"]
 
@@ -25,6 +27,7 @@ _STEPS = 12
 _BISECTIONS = 200
 _BITS = 1024
 _NEAR, _NEARER = 40, 80  # the distances, as powers of 1/2, at which growth is measured
+_BOUNDED = 0.005  # a growth below this is none; that of a logarithm is 0.025
 _VANISHING = {sp.log: lambda u: u, sp.tan: sp.cos, sp.sec: sp.cos, sp.cot: sp.sin, sp.csc: sp.sin}
 _VANISHING |= {sp.coth: lambda u: u, sp.csch: lambda u: u, sp.Ci: lambda u: u, sp.Ei: lambda u: u}
 _VANISHING |= dict.fromkeys((sp.atanh, sp.asin, sp.acos, *OF_RECIPROCAL), lambda u: 1 - u**2)
@@ -52,7 +55,7 @@ def check_function(
                 if any(_growth(function, point, end) > (0.49 if square else 0.99) for end in ends):
                     raise InputError(
                         f"{_named(f, names)} is singular at {_place(point, a, b, names)}, so it has no "
-                        "projection. In an equation, multiply through by its denominator."
+                        "projection."
                     )
 
 
@@ -83,7 +86,7 @@ def check_kernel(
             singular = [
                 point
                 for point in zeros
-                if _growth(function, point, centre) > 0.005
+                if _growth(function, point, centre) > _BOUNDED
                 or (g.has(T) and g.has(S) and _cusp(function, point, centre))
                 or _has_no_limit(function, point, centre)
             ]
@@ -104,6 +107,17 @@ def check_kernel(
                     f"{_place(broken, a, b, names, g)}. If it lies on the diagonal, or at a fixed "
                     f"{names[0]} or {names[1]}, write it with abs or as a piecewise function."
                 )
+
+
+def orders_at_ends(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[int, int]:
+    """The least m and n for which (t - a)^m (b - t)^n f is bounded at the ends; 0 where none will do."""
+    if f.has(S) or not _suspects(f, a, b):
+        return 0, 0
+    with working_precision(_BITS):
+        function = on_unit_domain(_generic(f), a, b, T)
+        growths = [_growth(function, (arb(end),), (arb(1 - end),)) for end in (0, 1)]
+    m, n = (ceil(p - _BOUNDED) if 0 < p <= MAX_DEGREE else 0 for p in growths)
+    return m, n
 
 
 def _suspects(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:

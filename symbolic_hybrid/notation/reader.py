@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.notation import calculus, forms, products, sizes
@@ -261,11 +262,16 @@ class Reader:
             raise node.error(
                 f"The function {node.text} is not known, and an unknown has only one argument. Write it out."
             )
+        slip = group.error(
+            f"This reads as an argument of {node.text}. For a product, write {node.text}*(...)."
+        )
         if any(part.kind == "unknown" and part.child("group") is None for part in group.walk()):
-            raise group.error(
-                f"This reads as an argument of {node.text}. For a product, write {node.text}*(...)."
-            )
-        return self.read(group.children[1])
+            raise slip
+        point = self.read(group.children[1])
+        known, sought = point.as_independent(AppliedUndef, as_Add=True)
+        if known != 0 and sought != 0 and not known.has(self.variable):  # the logistic y (1 - y(t - 1))
+            raise slip
+        return point
 
     def implied_variable(self, node: Node) -> sympy.Symbol:
         """The argument of a bare y: the dummy under an integral, and the variable elsewhere."""

@@ -1,11 +1,20 @@
 """Which names are the unknowns of a statement, and which is its independent variable."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation.forms import flattened
+from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.tokens import Node, Token
-from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS, suggestion
+from symbolic_hybrid.notation.vocabulary import (
+    CONSTANTS,
+    INFINITIES,
+    SPELLINGS,
+    TRUTHS,
+    USUAL_VARIABLES,
+    suggestion,
+)
 
 Uses = dict[str, list[tuple[Token, bool]]]
 
@@ -43,6 +52,35 @@ def check_unknown_count(uses: Uses, unknowns: Sequence[str], equations: int) -> 
     )
 
 
+def check_one_variable(relations: Sequence[Node]) -> None:
+    """Refuse u(x, t), and a bare u that is differentiated by two names. A k(t, s) beside y(s) is a kernel."""
+    nodes = [node for relation in relations for node in relation.walk()]
+    calls = [node for node in nodes if node.kind == "unknown"]
+    of_several = [node for node in calls if (group := node.child("group")) and len(group.items) > 1]
+    names = [node.text for node in of_several]
+    if of_several and all(node.text in names for node in calls):
+        sought = max(of_several, key=lambda node: (names.count(node.text), node.text in ("y", "u")))
+        raise sought.error(several_variables(sought.text))
+    found = (pair for relation in relations for pair in _free_names(relation, frozenset()))
+    variables = {token.text for token, role in found if role == "derivative"}
+    is_bare = len({node.text for node in calls}) == 1 and not any(node.child("group") for node in calls)
+    if is_bare and len(variables & set(USUAL_VARIABLES)) > 1:
+        raise calls[0].error(several_variables(calls[0].text))
+
+
+def check_finite_places(relations: Sequence[Node], parameters: Collection[str]) -> None:
+    """Refuse infinity as a limit of an integral, or as the argument of an unknown."""
+    for node in (node for relation in relations for node in relation.walk()):
+        group, places = node.child("group"), list(node.children[1:3]) if node.kind == "integral" else []
+        if group and node.kind == "unknown":
+            places = [group]
+        elif group and node.kind == "call" and SPELLINGS.get(node.text) in ("int", "subs"):
+            places = list(group.items[1:])
+        for part in (part for place in places for part in place.walk()):
+            if part.kind == "NAME" and part.text in INFINITIES and part.text not in parameters:
+                raise part.error(INFINITE_INTERVAL)
+
+
 def _free_names(node: Node, bound: frozenset[str], role: str = "value") -> Iterator[tuple[Token, str]]:
     """Each name that no integral binds, with its role: value, argument, derivative or limit."""
     group = node.child("group")
@@ -77,6 +115,12 @@ def find_variable(relations: Sequence[Node], parameters: Collection[str]) -> str
     """The name that the unknowns are taken at or differentiated by; failing that, a free t or x."""
     not_variables = frozenset({*parameters, *CONSTANTS, *TRUTHS})
     found = [pair for relation in relations for pair in _free_names(relation, not_variables)]
+    # The qt of y(qt) is a product that lacks the value of q.
+    found = [
+        (token, role)
+        for token, role in found
+        if not re.fullmatch("[A-Za-z][tx]", token.text) or role == "derivative"
+    ]
     usual = [(token, role) for token, role in found if token.text in ("t", "x")]
     # A lone y(T) or y(a) may belong to a condition, so t and x outrank other arguments.
     ranks = (

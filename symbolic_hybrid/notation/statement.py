@@ -115,6 +115,8 @@ def _statement(
 
     relations = [[r for tree in parse_tokens(names.classify(t)) for r in _relations(tree)] for t in texts]
     stated = [relation for group in relations[: len(equations)] for relation in group]
+    roles.check_one_variable(stated)
+    roles.check_finite_places([relation for group in relations for relation in group], values)
     symbol = sympy.Symbol(variable or roles.find_variable(stated, values))
     if symbol.name in found:
         raise InputError(f"{symbol} is an unknown, so name the variable: write {symbol}(x).")

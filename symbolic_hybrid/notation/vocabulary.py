@@ -106,10 +106,8 @@ CONSTANTS: dict[str, sympy.Expr] = {
     "GoldenRatio": sympy.GoldenRatio,
 }
 TRUTHS = {"True": True, "true": True, "otherwise": True, "else": True, "False": False, "false": False}
-NOT_FINITE = frozenset(
-    {"oo", "zoo", "inf", "Inf", "infty", "infinity", "Infinity", "ComplexInfinity"}
-    | {"nan", "NaN", "Indeterminate"}
-)
+INFINITIES = frozenset({"oo", "inf", "Inf", "infty", "infinity", "Infinity"})
+NOT_FINITE = INFINITIES | {"zoo", "ComplexInfinity", "nan", "NaN", "Indeterminate"}
 USUAL_VARIABLES = ("t", "x", "s")
 
 

@@ -1,7 +1,7 @@
 """A whole problem in terms, and what can be read from its form."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
@@ -27,6 +27,7 @@ class Model:
     conditions: tuple[Sum, ...] = ()
     initial: tuple[tuple[Derivative, sp.Expr], ...] = ()
     has_proven_breaks: bool = True  # or else a search showed where the kernels are smooth
+    multipliers: tuple[sp.Expr, ...] = field(default=(), compare=False)  # of the equations as typed
 
     def terms(self) -> Iterator[Term]:
         return (term for relation in (*self.equations, *self.conditions) for term in relation)

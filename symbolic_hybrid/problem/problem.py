@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import sympy as sp
@@ -16,6 +17,8 @@ from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import Statement, format_expression, parse_statement
 from symbolic_hybrid.notation.history import history_clause
+from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
+from symbolic_hybrid.notation.vocabulary import INFINITIES
 from symbolic_hybrid.problem.history import check_ends, history_texts, read_history
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
@@ -52,6 +55,7 @@ class Problem(Typeset):
         }
         ends = None
         if interval is not None:
+            _check_finite(interval, self._parameters)
             ends = arguments.interval_ends(interval, lambda end: with_values(end, self._parameters))
         stated = listed(equation), listed(conditions)
         clauses = [clause for texts in stated for text in texts if (clause := history_clause(text))]
@@ -236,6 +240,14 @@ def listed(value: Any) -> list[Any]:
     return list(value) if hasattr(value, "__iter__") and not isinstance(value, str) else [value]
 
 
+def _check_finite(interval: Any, parameters: Mapping[str, sp.Expr]) -> None:
+    ends = interval.args[:2] if isinstance(interval, sp.Interval) else listed(interval)
+    for end in ends:
+        word = str(end).strip().lstrip("+-\\") if isinstance(end, str | float | sp.Expr | Decimal) else ""
+        if word in {*INFINITIES, "∞"} and word not in parameters:
+            raise InputError(INFINITE_INTERVAL)
+
+
 def _condition(left: Any, right: sp.Expr) -> sp.Eq | str:
     """From the form that `sympy.dsolve` takes, {y(0): 1}."""
     if not isinstance(left, str | sp.Expr):
@@ -255,6 +267,10 @@ def _from_sympy(equations: list[sp.Eq]) -> Statement:
     calls = list(sp.ordered({call for equation in equations for call in equation.atoms(AppliedUndef)}))
     if not calls:
         raise InputError("No unknown function was found. Make one with y = Function('y'), and write y(t).")
+    if of_several := [call for call in calls if len(call.args) > 1]:
+        if len(of_several) == len(calls):
+            raise InputError(several_variables(calls[0].name))
+        raise InputError(f"The function {of_several[0]} is not known. Write it out.")
     free = set().union(*(equation.free_symbols for equation in equations))
     limits = [x for equation in equations for i in equation.atoms(sp.Integral) for x in i.limits[0][1:]]
     for places in ([x for call in calls for x in call.args], limits, free):

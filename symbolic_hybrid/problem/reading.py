@@ -12,11 +12,13 @@ from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
+from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Sum
 from symbolic_hybrid.problem.expansion import Expansion
 from symbolic_hybrid.problem.history import initial_values
 from symbolic_hybrid.problem.model import Model
+from symbolic_hybrid.problem.singular_ends import multiplied_through
 
 
 def read_model(
@@ -29,13 +31,17 @@ def read_model(
                 "A coefficient is complex. Complex values are not supported: write the real and imaginary "
                 "parts as a system of two equations."
             )
-        if relation.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
-            raise InputError(f"{format_expression(relation)} is not finite. The interval must be finite too.")
+        if relation.has(sp.oo, -sp.oo):
+            raise InputError(INFINITE_INTERVAL)
+        if relation.has(sp.zoo, sp.nan):
+            raise InputError(f"{format_expression(relation)} is not finite.")
     a, b = interval or _implied_interval(statement, bool(history))
     history = {name: f.xreplace({statement.variable: T}) for name, f in history.items()}
     expansion = Expansion(statement.unknowns, statement.variable, (a, b), history=history)
-    equations = tuple(map(expansion.terms, statement.equations))
-    model = Model(statement.unknowns, statement.variable.name, a, b, equations)
+    equations, multipliers = zip(
+        *(multiplied_through(e, expansion) for e in statement.equations), strict=True
+    )
+    model = Model(statement.unknowns, statement.variable.name, a, b, equations, multipliers=multipliers)
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)

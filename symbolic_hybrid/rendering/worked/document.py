@@ -4,6 +4,7 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.basis.hybrid_basis import basis_of
@@ -12,6 +13,7 @@ from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.given import mesh_for, model_of
 from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.pdf import check_document_path, write_document
 from symbolic_hybrid.rendering.latex.problem_latex import problem_latex
 from symbolic_hybrid.rendering.latex.solution_latex import SHOWN_DIGITS
@@ -115,6 +117,13 @@ def _stated(problem: Problem, form: MatrixForm) -> str:
     text = f"We solve\n{problem_latex(problem, '.')}"
     if typed == rearranged:
         return text
+    for number, multiplier in enumerate(form.model.multipliers, 1):
+        if multiplier != 1:
+            which = f"equation {number}" if len(problem.equations) > 1 else "the equation"
+            text += (
+                f"\nA coefficient is singular at an end of the interval, so we multiply {which} through by "
+                f"${formula(multiplier.xreplace({T: form.t}), True)}$."
+            )
     if form.has_split_kernel:
         text += "\nA kernel with a different formula on each side of the diagonal gives two integrals."
     return f"{text}\nWith the unknown terms on the left, this reads\n{rearranged}"
