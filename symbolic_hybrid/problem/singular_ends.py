@@ -1,6 +1,4 @@
-"""An equation with coefficients that are infinite at an end, as in y'' + 2 y'/t + y^5 = 0, multiplied
-through.
-"""
+"""Multiplying through where a coefficient is infinite at an end, as in y'' + 2 y'/t + y^5 = 0."""
 
 import sympy as sp
 
