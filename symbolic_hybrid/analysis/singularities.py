@@ -145,7 +145,8 @@ def check_constants(f: sp.Expr) -> None:
             may_be_real = part.is_real is not False if part.is_Symbol else _is_finite_real(part)
             if not may_be_real:
                 raise InputError(
-                    f"{shown(f)} is complex. Complex values are not supported: split the equation in two."
+                    f"{shown(f)} is complex, and must be real here. Take its real and imaginary parts in "
+                    "turn."
                 )
 
 
@@ -175,8 +176,8 @@ def _check_real(
     for point in points:
         if not function(point).is_finite():
             raise InputError(
-                f"{_named(f, names)} is complex or undefined near {_place(point, a, b, names)}. Complex "
-                "values are not supported; check the interval."
+                f"{_named(f, names)} is complex or undefined near {_place(point, a, b, names)}. Check the "
+                "interval; if a complex value is meant, write it with I."
             )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from symbolic_hybrid.arithmetic.function_part import FunctionPart
 from symbolic_hybrid.arithmetic.real_root import RealRoot
 
 # These have no branch cut. A pole gives an infinite ball by itself.
@@ -58,6 +59,9 @@ def on_real_balls(call: sp.Expr) -> Callable[..., arb] | None:
     head = call.func
     if head is sp.Pow:
         return _whole_power(int(call.exp)) if call.exp.is_Integer else _real_power
+    if isinstance(call, FunctionPart):
+        part = on_complex_balls(call)
+        return part and (lambda *arguments: part(*arguments).real)
     if head in _BESSEL:
         return lambda order, x: getattr(x, _BESSEL[head])(order)
     if head in OF_RECIPROCAL:
@@ -74,6 +78,9 @@ def on_complex_balls(call: sp.Expr) -> Callable[..., acb] | None:
         if call.exp.is_Integer:
             return _whole_power(int(call.exp))
         return lambda base, exponent: acb(base).pow(exponent, analytic=True)
+    if isinstance(call, FunctionPart):
+        whole = on_complex_balls(call.whole)
+        return whole and call.on_balls(whole)
     if head in _BESSEL and call.args[0].is_number:
         entire = call.args[0].is_Integer and head in (sp.besselj, sp.besseli)
         return lambda order, z: getattr(z, _BESSEL[head])(order) if entire or _avoids_cut(z) else _undefined()

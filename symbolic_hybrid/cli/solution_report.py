@@ -31,6 +31,7 @@ class SolutionReport:
         self._solutions = list(found) if isinstance(found, Roots) else [found]
         self._first = self._solutions[0]
         self._problem, self._names = self._first.problem, self._first.problem.unknowns
+        self._model = rounded_root_of(self._first).root.model
 
     def json(self) -> str:
         first, problem = self._first, self._problem
@@ -55,7 +56,8 @@ class SolutionReport:
         columns = {self._problem.variable.name: [self._decimal(point) for point in self._points]}
         for number, solution in enumerate(self._solutions, 1):
             suffix = f" of root {number}" if len(self._solutions) > 1 else ""
-            columns |= {name + suffix: values for name, values in self._values(solution).items()}
+            for label, values in zip(self._model.labels, self._values(solution), strict=True):
+                columns[label + suffix] = list(map(self._decimal, values))
             columns |= {f"error in {name}{suffix}": errors for name, errors in self._errors(solution).items()}
         header = list(columns)
         rows = zip(*columns.values(), strict=True)
@@ -71,7 +73,7 @@ class SolutionReport:
     def text(self) -> str:
         parts = [understood(self._problem), _about_basis(self._first)]
         if isinstance(self._found, Roots):
-            parts.append(terminal.prose(_about_list(self._found)))
+            parts.append(terminal.prose(_about_list(self._found, self._model.is_complex)))
         for number, solution in enumerate(self._solutions, 1):
             if isinstance(self._found, Roots):
                 parts.append(terminal.styled(f"Root {number}", "bold"))
@@ -81,8 +83,8 @@ class SolutionReport:
     def _as_json(self, solution: Solution) -> dict[str, Any]:
         rounded = rounded_root_of(solution)
         content = {
-            "coefficients": self._named([list(map(self._decimal, Y)) for Y in rounded.decimals]),
-            "values": self._values(solution),
+            "coefficients": self._in_decimals(rounded.decimals),
+            "values": self._in_decimals(self._values(solution)),
             "defect": _measure(solution.defect),
             "error_estimate": _measure(solution.error_estimate),
             "estimate_failure": solution.estimate_failure,
@@ -92,7 +94,7 @@ class SolutionReport:
             "exact_coefficients": None,
         }
         if rounded.closed_form is not None:
-            columns = rounded.columns(rounded.closed_form.entries)
+            columns = rounded.joined(rounded.columns(rounded.closed_form.entries))
             content["exact_coefficients"] = self._named([list(map(str, Y)) for Y in columns])
         if self._known is not None:
             largest = self._named(list(map(_measure, per_unknown(solution.error(self._known)))))
@@ -112,14 +114,14 @@ class SolutionReport:
             [str(i + 1), str(i // r + 1), str(i % r), *entries]
             for i, entries in enumerate(zip(*columns, strict=True))
         ]
-        yield terminal.table(rows, ["i", "block", "degree", *(f"{name}_i" for name in self._names)])
+        yield terminal.table(rows, ["i", "block", "degree", *(f"{name}_i" for name in self._model.labels)])
 
     def _closed_form(self, solution: Solution) -> Iterator[str]:
         rounded = rounded_root_of(solution)
         form = rounded.closed_form
         assert form is not None
         yield "The root, exactly:"
-        columns = rounded.columns(form.template or form.entries)
+        columns = rounded.joined(rounded.columns(form.template or form.entries))
         for name, Y in zip(self._names, columns, strict=True):
             yield from (_formula(f"{name}_{i} = {format_expression(entry)}") for i, entry in enumerate(Y, 1))
         if form.template:
@@ -132,8 +134,9 @@ class SolutionReport:
         variable = self._problem.variable.name
         columns = {variable: [_point(point) for point in self._points]}
         errors = self._errors(solution)
-        for name, values in self._exact_values(solution).items():
-            columns[f"{name}({variable})"] = _aligned(values, solution)
+        labelled = list(zip(self._model.labels, self._values(solution), strict=True))
+        for name, parts in zip(self._names, rounded_root_of(solution).grouped(labelled), strict=True):
+            columns |= {f"{label}({variable})": _aligned(values, solution) for label, values in parts}
             if errors:
                 columns[f"error in {name}"] = [_scientific(error) for error in errors[name]]
         return terminal.table(list(zip(*columns.values(), strict=True)), list(columns))
@@ -148,7 +151,8 @@ class SolutionReport:
             root = (
                 f"{digits} digits. Exactly one root of the algebraic system lies within the certified "
                 f"radius {_last_place(solution)} of the computed coefficients"
-                f"{' and free starting values' * bool(rounded_root_of(solution).root.free_starts)}."
+                f"{' and free starting values' * bool(rounded_root_of(solution).root.free_starts)}"
+                f"{', in each part' * self._model.is_complex}."
             )
         if solution.error_estimate is None:
             estimate = f"unknown, as {solution.estimate_failure}"
@@ -167,12 +171,21 @@ class SolutionReport:
             lines.append(("Error (actual)", f"{seen} at the points sampled, against the known solution"))
         return terminal.fields(lines)
 
-    def _exact_values(self, solution: Solution) -> dict[str, list[sp.Rational]]:
-        return self._transposed(map(rounded_root_of(solution).values, self._points))
+    def _values(self, solution: Solution) -> list[Sequence[sp.Rational]]:
+        """By unknown of the model, and then by point."""
+        return list(zip(*map(rounded_root_of(solution).values, self._points), strict=True))
 
-    def _values(self, solution: Solution) -> dict[str, list[str]]:
-        by_name = self._exact_values(solution)
-        return {name: list(map(self._decimal, values)) for name, values in by_name.items()}
+    def _in_decimals(self, columns: Sequence[Sequence[sp.Rational]]) -> dict[str, list[str]]:
+        """By the user's unknown, with a complex number as 1.5 - 0.25*I."""
+
+        def written(real: sp.Rational, imaginary: sp.Rational | None = None) -> str:
+            if imaginary is None:
+                return self._decimal(real)
+            return f"{self._decimal(real)} {'-' if imaginary < 0 else '+'} {self._decimal(abs(imaginary))}*I"
+
+        return self._named(
+            [list(map(written, *parts)) for parts in rounded_root_of(self._first).grouped(columns)]
+        )
 
     def _errors(self, solution: Solution) -> dict[str, list[str]]:
         if self._known is None:
@@ -200,8 +213,9 @@ def _about_basis(solution: Solution) -> str:
     return terminal.prose(f"{text}, {edges_text(mesh, briefly=True)}{hint}")
 
 
-def _about_list(roots: Roots) -> str:
-    count = "1 real root" if len(roots) == 1 else f"{len(roots)} real roots, best fit to the conditions first"
+def _about_list(roots: Roots, is_complex: bool) -> str:
+    root = "root" if is_complex else "real root"
+    count = f"1 {root}" if len(roots) == 1 else f"{len(roots)} {root}s, best fit to the conditions first"
     scope = (
         "The list is proven complete."
         if roots.is_complete

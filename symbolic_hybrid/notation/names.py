@@ -7,6 +7,7 @@ from typing import NamedTuple
 from symbolic_hybrid.notation.tokens import Token, after_group, at
 from symbolic_hybrid.notation.vocabulary import (
     ALSO_SYMBOLS,
+    COMPLEX_PARTS,
     CONSTANTS,
     FORMS,
     FUNCTIONS,
@@ -37,7 +38,7 @@ class Names(NamedTuple):
     def split_words(self, tokens: Sequence[Token]) -> list[Token]:
         result: list[Token] = []
         for index, token in enumerate(tokens):
-            if token.kind != "NAME" or self._is_whole(token.text):
+            if token.kind != "NAME" or self._is_whole(token.text, at(tokens, index + 1)):
                 result.append(token)
             elif (match := _MATLAB_DERIVATIVE.fullmatch(token.text)) and self._differentiates(match[2]):
                 result += [token.as_("NAME", match[2]), token.as_("PRIME", match[1] or "1")]
@@ -48,7 +49,9 @@ class Names(NamedTuple):
     def _differentiates(self, name: str) -> bool:
         return name in self.unknowns and "D" not in self.values
 
-    def _is_whole(self, word: str) -> bool:
+    def _is_whole(self, word: str, following: Token) -> bool:
+        if word in COMPLEX_PARTS and following.kind != "OPEN":  # Re^t may be R e^t
+            return word in self.values or word in self.unknowns
         tables = (self.values, self.unknowns, SPELLINGS, CONSTANTS, GREEK, TRUTHS, NOT_FINITE)
         return len(word) == 1 or len(word) > _LONGEST_RUN or any(word in table for table in tables)
 
@@ -74,9 +77,18 @@ class Names(NamedTuple):
             return token.as_("UNKNOWN", token.text)
         if is_known_function(tokens, index):
             return token.as_("FUNCTION", token.text)
-        if token.text == "i" and at(tokens, index - 1).kind == "NUMBER" and not token.spaced:
-            return token.as_("NAME", "I")
-        return token
+        return token.as_("NAME", "I") if _is_imaginary_unit(tokens, index) else token
+
+
+def _is_imaginary_unit(tokens: Sequence[Token], index: int) -> bool:
+    """The i of 2i, and the j of 2j unless j stands as a name elsewhere."""
+
+    def ends_number(place: int) -> bool:
+        return at(tokens, place - 1).kind == "NUMBER" and not tokens[place].spaced
+
+    if tokens[index].text == "j":
+        return all(ends_number(place) for place, token in enumerate(tokens) if token.text == "j")
+    return tokens[index].text == "i" and ends_number(index)
 
 
 def _pieces(word: str, letters: Set[str], following: Token, used: Set[str] = frozenset()) -> list[str] | None:

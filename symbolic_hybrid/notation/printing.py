@@ -12,6 +12,7 @@ from symbolic_hybrid.notation.ordering import Ordering, is_negative
 _ODD = (sympy.sin, sympy.tan, sympy.sinh, sympy.tanh, sympy.asin, sympy.atan, sympy.erf, sympy.sign)
 _EVEN = (sympy.cos, sympy.cosh, sympy.sec, sympy.sech, sympy.Abs)
 _RENAMED = {"Abs": "abs", "Min": "min", "Max": "max", "sinc": "Sinc"}
+_RENAMED |= {"re": "Re", "im": "Im", "conjugate": "conj"}
 
 
 def format_expression(expression: sympy.Basic) -> str:

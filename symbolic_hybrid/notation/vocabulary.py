@@ -25,6 +25,11 @@ def _absolute(value: sympy.Expr) -> sympy.Expr:
     return sympy.Abs(value)
 
 
+def _as_typed(function: Any) -> Known:
+    """SymPy would take the variable for complex, and write Re(t y) with the parts of t."""
+    return Known(lambda value: function(value, evaluate=bool(value.is_number)))
+
+
 _TWO, _ONE_OR_TWO, _SEVERAL, _ANY = range(2, 3), range(1, 3), range(2, 11), range(1, 11)
 _CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
 INVERSES = {name: "a" + name for base in _CIRCULAR for name in (base, base + "h")}
@@ -45,6 +50,9 @@ FUNCTIONS: dict[str, Known] = {
     "power": Known(sympy.Pow, _TWO),
     "sym": Known(lambda value: value),
     "abs": Known(_absolute),
+    "re": _as_typed(sympy.re),
+    "im": _as_typed(sympy.im),
+    "conjugate": _as_typed(sympy.conjugate),
     "atan2": Known(sympy.atan2, _TWO),
     "heaviside": Known(sympy.Heaviside, _ONE_OR_TWO),
     "HeavisideTheta": Known(lambda *values: sympy.Mul(*map(sympy.Heaviside, values)), _ANY),
@@ -71,6 +79,9 @@ _ALIASES = {
     "real_root": "nthroot",
     "pow": "power",
     "cosec": "csc",
+    "real": "re",
+    "imag": "im",
+    "conj": "conjugate",
     "sgn": "sign",
     "ceil": "ceiling",
     "RealAbs": "abs",
@@ -91,8 +102,10 @@ SPELLINGS: dict[str, str] = {
     **_ALIASES,
 }
 
+COMPLEX_PARTS = frozenset(name for name, key in SPELLINGS.items() if key in ("re", "im", "conjugate"))
+
 # Without an argument these are ordinary names, such as a diffusion constant D.
-ALSO_SYMBOLS = frozenset({"gamma", "Gamma", "D", "Si", "Ci", "Ei", "ei"})
+ALSO_SYMBOLS = frozenset({"gamma", "Gamma", "D", "Si", "Ci", "Ei", "ei"}) | COMPLEX_PARTS
 
 CONSTANTS: dict[str, sympy.Expr] = {
     "e": sympy.E,

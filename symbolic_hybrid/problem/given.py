@@ -11,6 +11,7 @@ from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.problem.complex_parts import parts
 from symbolic_hybrid.problem.files import ProblemFile
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.problem import Problem, listed, parameters_of, stated_model, with_values
@@ -40,10 +41,15 @@ def mesh_for(problem: Problem, edges: Any, q: Any = None) -> Mesh | None:
 
 
 def read_guess(problem: Problem, guess: Any) -> tuple[sp.Expr, ...] | None:
-    return None if guess is None else _functions(problem, guess, "guess")
+    return None if guess is None else _real_functions(problem, guess, "guess")
 
 
 def read_known(problem: Problem, known: Any) -> tuple[sp.Expr, ...]:
+    """One real function for each unknown of the model, so two for a complex one."""
+    return _real_functions(problem, known, "known solution")
+
+
+def known_as_given(problem: Problem, known: Any) -> tuple[sp.Expr, ...]:
     return _functions(problem, known, "known solution")
 
 
@@ -61,6 +67,19 @@ def point_inside(problem: Problem, point: Any) -> sp.Expr:
             raise InputError(f"The point {point} lies outside the interval [{a}, {b}].")
         return end
     return point
+
+
+def _real_functions(problem: Problem, given: Any, purpose: str) -> tuple[sp.Expr, ...]:
+    functions = _functions(problem, given, purpose)
+    if stated_model(problem).is_complex:
+        return tuple(part for f in functions for part in parts(f))
+    if any(f.has(sp.I) and sp.expand(parts(f).imaginary) != 0 for f in functions):
+        y = problem.unknowns[0]
+        raise InputError(
+            f"The {purpose} is complex, but the problem is real. To seek its complex solutions, write "
+            f"(Re({y}) + I*Im({y})) for one {y} in the equation."
+        )
+    return tuple(parts(f).real if f.has(sp.I) else f for f in functions)
 
 
 def _functions(problem: Problem, given: Any, purpose: str) -> tuple[sp.Expr, ...]:

@@ -28,6 +28,7 @@ class Model:
     initial: tuple[tuple[Derivative, sp.Expr], ...] = ()
     has_proven_breaks: bool = True  # or else a search showed where the kernels are smooth
     multipliers: tuple[sp.Expr, ...] = field(default=(), compare=False)  # of the equations as typed
+    is_complex: bool = False  # then the unknowns are the two parts of each of the user's in turn
 
     def terms(self) -> Iterator[Term]:
         return (term for relation in (*self.equations, *self.conditions) for term in relation)
@@ -191,7 +192,18 @@ class Model:
 
     def name(self, derivative: Derivative) -> str:
         order = derivative.order
-        return self.unknowns[derivative.unknown] + ("'" * order if order <= 3 else f"^({order})")
+        return self.labels[derivative.unknown] + ("'" * order if order <= 3 else f"^({order})")
+
+    @lazy
+    def labels(self) -> tuple[str, ...]:
+        """The unknowns as a reader knows them: Re y for y_re."""
+        if not self.is_complex:
+            return self.unknowns
+        return tuple(f"{name[-2:].title()} {name[:-3]}" for name in self.unknowns)
+
+    def whole_name(self, derivative: Derivative) -> str:
+        """The name of the user's unknown, of which this may be a part."""
+        return self.name(derivative).rpartition(" ")[2]
 
     def in_order(self, factor_order: str) -> "Model":
         """Truncated products do not commute, so the order of a product's factors is part of the scheme."""

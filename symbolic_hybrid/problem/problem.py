@@ -19,6 +19,7 @@ from symbolic_hybrid.notation import Statement, format_expression, parse_stateme
 from symbolic_hybrid.notation.history import history_clause
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.vocabulary import INFINITIES
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.history import check_ends, history_texts, read_history
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
@@ -172,10 +173,15 @@ class Problem(Typeset):
         return hash(self._model)
 
     def _initial_conditions(self) -> tuple[sp.Eq, ...]:
-        x, a = self.variable, self._model.a
+        x, a, initial = self.variable, self._model.a, dict(self._model.initial)
+        if self._model.is_complex:
+            by_part, initial = initial, {}
+            for d, value in by_part.items():
+                whole = Derivative(d.unknown // 2, d.order)
+                initial[whole] = initial.get(whole, 0) + value * sp.I ** (d.unknown % 2)
         return tuple(
             sp.Eq(sp.Function(self.unknowns[d.unknown])(x).diff(x, d.order).subs(x, a), value, evaluate=False)
-            for d, value in self._model.initial
+            for d, value in initial.items()
         )
 
     def _stated(

@@ -19,18 +19,26 @@ from symbolic_hybrid.problem.expansion import Expansion
 from symbolic_hybrid.problem.history import initial_values
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.singular_ends import multiplied_through
+from symbolic_hybrid.problem.splitting import is_complex, named_as_typed, split, split_history
 
 
 def read_model(
     statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None, history: Mapping[str, sp.Expr]
 ) -> Model:
+    if not is_complex(statement, history):
+        return _real_model(statement, interval, history)
+    with named_as_typed(statement):
+        return _real_model(split(statement), interval, split_history(history), is_split=True)
+
+
+def _real_model(
+    statement: Statement,
+    interval: tuple[sp.Expr, sp.Expr] | None,
+    history: Mapping[str, sp.Expr],
+    is_split: bool = False,
+) -> Model:
     relations = (*statement.equations, *statement.conditions)
     for relation in relations:
-        if relation.has(sp.I):
-            raise InputError(
-                "A coefficient is complex. Complex values are not supported: write the real and imaginary "
-                "parts as a system of two equations."
-            )
         if relation.has(sp.oo, -sp.oo):
             raise InputError(INFINITE_INTERVAL)
         if relation.has(sp.zoo, sp.nan):
@@ -41,7 +49,7 @@ def read_model(
     equations, multipliers = zip(
         *(multiplied_through(e, expansion) for e in statement.equations), strict=True
     )
-    model = Model(statement.unknowns, statement.variable.name, a, b, equations, multipliers=multipliers)
+    model = Model(statement.unknowns, statement.variable.name, a, b, equations, multipliers=multipliers, is_complex=is_split)
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)
@@ -176,6 +184,8 @@ def _check_conditions(model: Model) -> None:
         raise InputError(
             f"Too {'few' if given < needed else 'many'} conditions: {reason}, but {given} "
             f"{'is' if given == 1 else 'are'} given.{operator_hint(model)}"
+            + " A complex condition counts as two."
+            * model.is_complex
         )
     for derivative in (d for term in model.terms() for d in term.all_derivatives()):
         if derivative.order > (order := model.orders[derivative.unknown]):

@@ -32,9 +32,7 @@ class BallBlocks(Blocks):
 
     def number(self, constant: sp.Expr) -> arb:
         if not (value := ball(constant)).is_finite():
-            raise InputError(
-                f"{shown(constant)} is not a finite real number. Complex values are not supported."
-            )
+            raise InputError(f"{shown(constant)} is not a finite real number. Write a complex one with I.")
         if not constant.is_Rational and not is_enclosed(constant):
             self.unproven.append(constant)
         return value

@@ -24,7 +24,8 @@ class PolynomialSystem(Typeset):
 
     The unknowns are y_1, ..., y_rq, the entries of Y, for each unknown function y. Any starting value
     y^(i)(a) that no condition gives follows as y_a0, y_a1, .... There are rq equations for each of the
-    problem's, in the order of Y, and then one for each condition but the plain initial ones.
+    problem's, in the order of Y, and then one for each condition but the plain initial ones. A complex y
+    counts as the two functions y_re and y_im, and a complex equation as its real and then its imaginary part.
     """
 
     equations: tuple[sp.Eq, ...]

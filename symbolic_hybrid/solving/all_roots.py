@@ -56,7 +56,8 @@ def solve_all(
 ) -> Roots:
     """The real roots, with those that fit the conditions best first. Their defects tell which are solutions.
 
-    The list is complete where exact elimination succeeds, and is otherwise what a search found.
+    The list is complete where exact elimination succeeds, and is otherwise what a search found. For a complex
+    problem the real unknowns are the parts of Y, so the list is that of the complex roots.
     """
     model = model_of(problem, factor_order)
     digits = whole_number("digits", digits, MAX_DIGITS)
@@ -77,7 +78,8 @@ def solve_all(
         except (OutOfReach, OutOfTime, TooLarge, NewtonFailure):
             found = [(solution, None) for solution in _by_search(problem, branch, grid, digits)]
     if not found:
-        certainty = "has no real root" if roots.is_complete else "has no real root that a search could find"
+        certainty = "has no root" if model.is_complex else "has no real root"
+        certainty += "" if roots.is_complete else " that a search could find"
         raise SolveError(
             f"At r = {grid.r}, q = {grid.q} the algebraic system {certainty}. Try a larger r or q."
         )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 from flint import arb
@@ -15,6 +16,7 @@ from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
 from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
 from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.root import Root
@@ -25,6 +27,11 @@ def kept_digits(digits: int) -> int:
     return max(digits, 17) + 3
 
 
+def modulus_factor(model: Model) -> arb:
+    """From a bound on each part of a value to one on its modulus."""
+    return arb(2).sqrt() if model.is_complex else arb(1)
+
+
 def leading_power(size: arb) -> int:
     """The power of ten of the first digit."""
     return math.floor(log2(size) * math.log10(2)) if size > 0 else 0
@@ -32,7 +39,10 @@ def leading_power(size: arb) -> int:
 
 @dataclass(frozen=True, eq=False)
 class RoundedRoot:
-    """What stands behind a `Solution`. Unknowns go by number, and points lie inside the interval."""
+    """What stands behind a `Solution`. Unknowns go by number, and points lie inside the interval.
+
+    The unknowns are the model's, so a complex one of the user's is two; `grouped` and `joined` pair them.
+    """
 
     root: Root
     digits: int
@@ -76,14 +86,26 @@ class RoundedRoot:
         with working_precision(self.root.bits):
             return _rounded(self.root.value_at(Derivative(unknown, 0), point), self.last_place)
 
-    def error(self, unknown: int, known: sp.Expr, point: sp.Expr | None = None) -> sp.Rational:
-        """The distance from a function of T at a point; without one, the largest over the interval."""
+    def errors(self, known: Sequence[sp.Expr], point: sp.Expr | None = None) -> list[sp.Rational]:
+        """For each of the user's unknowns, the distance from functions of T at a point, or else at most."""
+        groups = map(dict, self.grouped(list(enumerate(known))))
         with working_precision(self.root.bits):
-            if point is None:
-                error = largest_error(self.root, unknown, known)
-            else:
-                error = error_at(self.root, unknown, known, point)
-            return _rounded(error, self.last_place)
+            return [
+                _rounded(
+                    largest_error(self.root, parts) if point is None else error_at(self.root, parts, point),
+                    self.last_place,
+                )
+                for parts in groups
+            ]
+
+    def grouped(self, items: Sequence[Any]) -> list[Sequence[Any]]:
+        """For each of the user's unknowns, the items of its one or two parts."""
+        size = 2 if self.root.model.is_complex else 1
+        return [items[first : first + size] for first in range(0, len(items), size)]
+
+    def joined(self, items: Sequence[Any]) -> list[Any]:
+        """SymPy numbers or columns, for each of the user's unknowns."""
+        return [real + sp.I * rest[0] if rest else real for real, *rest in self.grouped(items)]
 
     def columns(self, entries: Sequence[sp.Expr]) -> list[sp.Matrix]:
         """Each unknown's Y, from the entries of all in turn, as a closed form lists them."""

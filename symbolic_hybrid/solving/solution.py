@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 from flint import arb
-from mpmath import mpf
+from mpmath import mp, mpc, mpf
 
 from symbolic_hybrid.arithmetic.budget import OutOfTime, deadline
 from symbolic_hybrid.arithmetic.caching import lazy
@@ -22,6 +22,7 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.limits import PROOF_SECONDS
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.complex_parts import parts
 from symbolic_hybrid.problem.given import point_inside, read_known
 from symbolic_hybrid.solving.accuracy.defect import measure_defect
 from symbolic_hybrid.solving.accuracy.estimate import UnknownError
@@ -30,7 +31,7 @@ from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
 from symbolic_hybrid.solving.newton.digits import Confirmed
 from symbolic_hybrid.solving.root import Root
-from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits
+from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits, modulus_factor
 from symbolic_hybrid.solving.thresholds import LARGE_AMPLIFICATION_BITS, LARGE_DEFECT
 
 _MEASURE_BITS = 53
@@ -41,7 +42,8 @@ class Solution(Typeset):
 
     Three things are kept apart. `certified_radius` is proven, and concerns the root. `defect` is measured, in
     the original equation. `error_estimate` is estimated, against the true solution. Each is computed on first
-    use. For a system, whatever belongs to an unknown is a dict by the unknowns' names.
+    use. For a system, whatever belongs to an unknown is a dict by the unknowns' names. A complex problem has
+    complex values and coefficients, and its errors are those of the modulus.
     """
 
     def __init__(
@@ -80,7 +82,7 @@ class Solution(Typeset):
         digits = kept_digits(self.digits)
         # By way of mpf, since SymPy would write a huge integer out as text.
         columns = ([sp.Float(to_mpf(x, digits + 5), digits) for x in Y] for Y in self._rounded.decimals)
-        return self._by_name(list(map(sp.Matrix, columns)))
+        return self._by_name(self._rounded.joined(list(map(sp.Matrix, columns))))
 
     @property
     def exact_coefficients(self) -> Any:
@@ -88,7 +90,7 @@ class Solution(Typeset):
         form = self._rounded.closed_form
         if form is None:
             return None
-        return self._by_name(self._rounded.columns(form.entries))
+        return self._by_name(self._rounded.joined(self._rounded.columns(form.entries)))
 
     @property
     @isolated
@@ -97,17 +99,20 @@ class Solution(Typeset):
         basis, variable = self.basis, self.problem.variable
         form = self._rounded.closed_form
         if form is not None:
-            columns = self._rounded.columns(form.entries)
+            columns = self._rounded.joined(self._rounded.columns(form.entries))
             return self._by_name([_unexpanded(basis, Y, variable) for Y in columns])
         # Powers of t cancel each other, so their coefficients need more digits than the values have.
         lost_bits = (self.r - 1) * (self._root.grid.mesh.cancelled_bits + 4)
         digits = kept_digits(self.digits) + math.ceil(lost_bits * math.log10(2))
-        expansions = (basis.expand(Y, variable) for Y in self._rounded.decimals)
+        expansions = (
+            basis.expand(Y, variable)
+            for Y in self._rounded.joined(list(map(sp.Matrix, self._rounded.decimals)))
+        )
         return self._by_name([_in_floats(cases, variable, digits) for cases in expansions])
 
     @isolated
     def __call__(self, point: Any, derivative: int = 0) -> Any:
-        """The value at a point as an `mpf`, or a list of them for a list of points."""
+        """The value at a point as an `mpf` or `mpc`, or a list of them for a list of points."""
         if not _is_list(point):
             return self._by_name(self._values(point, derivative))
         by_point = [self._values(x, derivative) for x in point]
@@ -119,7 +124,7 @@ class Solution(Typeset):
         functions = read_known(self.problem, known)
         if point is not None:
             point = point_inside(self.problem, point)
-        errors = [self._rounded.error(u, f, point) for u, f in enumerate(functions)]
+        errors = self._rounded.errors(functions, point)
         return self._by_name(list(map(self._as_mpf, errors)))
 
     @lazy
@@ -127,14 +132,15 @@ class Solution(Typeset):
     def defect(self) -> mpf:
         """The most by which the solution misses the original equation and its conditions."""
         defect = measure_defect(self._root)
+        largest = defect.largest * modulus_factor(self._root.model)
         if defect.relative > LARGE_DEFECT and self._warns:
             warnings.warn(
                 f"The defect is large: at r = {self.r}, q = {self.q} the solution misses the equation or a "
-                f"condition by {ball_string(defect.largest, 2)}. Raise r or q before you rely on it.",
+                f"condition by {ball_string(largest, 2)}. Raise r or q before you rely on it.",
                 HybridWarning,
                 stacklevel=4,
             )
-        return midpoint_mpf(defect.largest, _MEASURE_BITS)
+        return midpoint_mpf(largest, _MEASURE_BITS)
 
     @property
     def error_estimate(self) -> mpf | None:
@@ -192,9 +198,12 @@ class Solution(Typeset):
     def _root(self) -> Root:
         return self._rounded.root
 
-    def _values(self, point: Any, order: int) -> list[mpf]:
+    def _values(self, point: Any, order: int) -> list[mpf | mpc]:
         values = self._rounded.values(point_inside(self.problem, point), order)
-        return list(map(self._as_mpf, values))
+        return [
+            mp.make_mpc((real._mpf_, rest[0]._mpf_)) if rest else real  # mpc() would round to mp.dps
+            for real, *rest in self._rounded.grouped(list(map(self._as_mpf, values)))
+        ]
 
     def _as_mpf(self, decimal: sp.Rational) -> mpf:
         return to_mpf(decimal, kept_digits(self.digits))
@@ -205,9 +214,10 @@ class Solution(Typeset):
         """The estimate, or why there is none."""
         rounding = self.r * ball(self._rounded.last_place)
         try:
-            return midpoint_mpf(self._judge.error_of(self._root, rounding) + rounding, _MEASURE_BITS)
+            error = self._judge.error_of(self._root, rounding) + rounding
         except UnknownError as reason:
             return str(reason)
+        return midpoint_mpf(error * modulus_factor(self._root.model), _MEASURE_BITS)
 
     def _by_name(self, by_unknown: Sequence[Any]) -> Any:
         if len(by_unknown) == 1:
@@ -246,9 +256,13 @@ def _is_list(points: Any) -> bool:
 
 
 def _in_floats(cases: sp.Expr, variable: sp.Symbol, digits: int) -> sp.Expr:
+    def in_floats(number: sp.Expr) -> sp.Expr:
+        with_units = zip(parts(number), (1, sp.I), strict=True)
+        return sp.Add(*(sp.Float(to_mpf(x, digits), digits) * unit for x, unit in with_units if x != 0))
+
     def rounded(polynomial: sp.Expr) -> sp.Expr:
         terms = sp.collect(polynomial, variable, evaluate=False).items()
-        return sp.Add(*(sp.Float(to_mpf(c, digits), digits) * power for power, c in terms if c != 0))
+        return sp.Add(*(in_floats(c) * power for power, c in terms))
 
     if not cases.is_Piecewise:
         return cases

@@ -45,7 +45,7 @@ from symbolic_hybrid.solving.exact.exact_roots import (
 from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.newton.digits import DEFAULT_DIGITS, confirm, first_bits
 from symbolic_hybrid.solving.newton.iteration import solved_again
-from symbolic_hybrid.solving.rounded_root import kept_digits
+from symbolic_hybrid.solving.rounded_root import kept_digits, modulus_factor
 from symbolic_hybrid.solving.solution import Solution, rounded_root_of, with_closed_form
 
 DEFAULT_TOLERANCE = sp.Rational(1, 10**15)
@@ -135,7 +135,7 @@ def _on_chosen_grid(
     seconds: float,
 ) -> tuple[Solution, str]:
     """The best solution that was found, and the cure if it is not good enough."""
-    chooser, verdict = Chooser(ball(tolerance), r, mesh), OUT_OF_TIME
+    chooser, verdict = Chooser(ball(tolerance) / modulus_factor(branch.model), r, mesh), OUT_OF_TIME
     proof_seconds = PROOF_SECONDS
     cure = "No finer basis within the limits does better. Ask for less."
     try:

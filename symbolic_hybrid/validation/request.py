@@ -47,8 +47,8 @@ class Request:
     usual_variables: tuple[str, ...]  # the names to look for if none was given
     tolerance: Fraction | None
 
-    def read(self, symbolic: bool = False) -> tuple[Table, Precision]:
+    def read(self, symbolic: bool = False, part: int | None = None) -> tuple[Table, Precision]:
         symbolic = symbolic or not all(end.is_number for end in self.stated.convention.interval)
-        wanted = Wanted(self.usual_variables, KINDS[self.name].is_vector, symbolic)
+        wanted = Wanted(self.usual_variables, KINDS[self.name].is_vector, symbolic, part=part)
         table = read_table(self.source, wanted, self.variable)
         return table, replace(precision_of(table), given=self.tolerance)

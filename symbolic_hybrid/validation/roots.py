@@ -16,9 +16,10 @@ from symbolic_hybrid.errors import HybridError, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.problem import Problem, ProblemFile, load_problem
 from symbolic_hybrid.problem.given import mesh_for, model_of, read_guess, read_known
+from symbolic_hybrid.problem.problem import stated_model
 from symbolic_hybrid.solving.all_roots import solve_all
 from symbolic_hybrid.solving.branches.branch import solvable_branch
-from symbolic_hybrid.solving.solution import Solution
+from symbolic_hybrid.solving.solution import Solution, per_unknown
 from symbolic_hybrid.solving.solve import checked_grid, on_grid
 from symbolic_hybrid.validation import subjects
 from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, Convention
@@ -37,9 +38,9 @@ _LARGEST_SEARCHED = 32  # for other roots
 
 @dataclass(frozen=True)
 class _Part:
-    """The coefficients of one unknown function."""
+    """The coefficients of one unknown function of the model, which may be a part of a complex one."""
 
-    unknown: str
+    unknown: str  # its label
     table: Table
     precision: Precision
     before: int = 0  # entries of other unknowns that stand before these in the same vector
@@ -54,7 +55,7 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None, edges
     stated = request.stated._replace(convention=replace(convention, interval=file.problem.interval))
     if mesh := mesh_for(file.problem, file.edges_unless(stated.q) if edges is None else edges):
         stated = stated.on(mesh)
-    parts = _parts(request, file.problem.unknowns, unknown)
+    parts = _real_parts(request, file.problem, unknown)
     results = [_verdict(file, part, stated) for part in parts]
     if len(parts) == 1:
         return results[0]
@@ -69,7 +70,7 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None, edges
             raise InputError("The unknowns fit different r and q. Give -r and -q.")
         result = replace(result, r=agreed.r, q=agreed.q)
     verdicts = ", ".join(f"{p.unknown}: {each.verdict}" for p, each in zip(parts, results, strict=True))
-    stacked = 1 + (len(parts) - 1) * bool(parts[-1].before)
+    stacked = len(file.problem.unknowns) if parts[-1].before else 1
     down, across = (1, 0) if part.table.shape[1] == 1 else (0, 1)
     return replace(
         result,
@@ -91,13 +92,26 @@ def _loaded(of: Any, guess: Any, edges: Any) -> ProblemFile:
     return file if guess is None else replace(file, guess=guess)
 
 
-def _parts(request: Request, unknowns: tuple[str, ...], chosen: str | None) -> list[_Part]:
+def _real_parts(request: Request, problem: Problem, chosen: str | None) -> list[_Part]:
+    """A complex vector is read twice, once for each part."""
+    if not stated_model(problem).is_complex:
+        return _parts(request, problem.unknowns, chosen)
+    return [
+        replace(part, unknown=f"{prefix} {part.unknown}")
+        for k, prefix in enumerate(("Re", "Im"))
+        for part in _parts(request, problem.unknowns, chosen, k)
+    ]
+
+
+def _parts(
+    request: Request, unknowns: tuple[str, ...], chosen: str | None, k: int | None = None
+) -> list[_Part]:
     """A system's vectors are named after its unknowns, or stand one after the other in a single one."""
 
     def part(unknown: str) -> _Part:
         own = (unknown.upper(), unknown)
         names = ("Y", *own) if len(unknowns) == 1 else own
-        return _Part(unknown, *replace(request, usual_variables=names).read())
+        return _Part(unknown, *replace(request, usual_variables=names).read(part=k))
 
     def named(variable: str) -> str | None:
         return next((u for u in unknowns if variable.rpartition(".")[2] in (u, u.upper())), None)
@@ -151,8 +165,11 @@ def _judged(subject: Subject, part: _Part, stated: Stated) -> Validation:
 
 
 def _vector(solution: Solution, unknown: str) -> sp.Matrix:
-    Y = solution.coefficients
-    return Y[unknown] if isinstance(Y, dict) else Y
+    model = stated_model(solution.problem)
+    columns = per_unknown(solution.coefficients)
+    if model.is_complex:
+        columns = [part for Y in columns for part in Y.as_real_imag()]
+    return columns[model.labels.index(unknown)]
 
 
 def _fixed(solution: Solution, unknown: str, mesh: Mesh | None) -> Subject:
@@ -192,7 +209,7 @@ def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[
     sizes = [size for size in layouts(KINDS["Y"], part.table.shape) if stated.counting(*size) == ""]
     with suppress(HybridError):  # the verdict stands without the hint
         if file.exact is not None:
-            known = read_known(problem, file.exact)[problem.unknowns.index(part.unknown)]
+            known = read_known(problem, file.exact)[stated_model(problem).labels.index(part.unknown)]
             known = known.xreplace(dict.fromkeys(known.free_symbols, t))
             if _judged(
                 subjects.projection("F", known, digits, exactly=False, mesh=stated.mesh), part, stated

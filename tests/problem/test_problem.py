@@ -74,7 +74,6 @@ def test_repr_states_the_problem_again():
         ("y' = -\nu \\sin t", ["y(0) = 1"], "raw string"),
         ("D^2 y + y = 0", ["y(0) = 1", "y'(0) = 0"], "If D is the derivative"),
         ("y = 1/(t - 1/2)", [], "singular"),
-        ("y' = I y", ["y(0) = 1"], "Complex"),
         ("y = sqrt(t - 2)", [], "[Cc]omplex"),
         ("y = 1 + int(y(s), s, 0, t^2)", [], "Moving limits"),
         ("y = 1 + int(int(y(v), v, 0, s), s, 0, t)", [], "Nested"),

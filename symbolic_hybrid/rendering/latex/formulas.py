@@ -15,6 +15,7 @@ _OPERATORS = {"log": r"\ln", "asin": r"\arcsin", "acos": r"\arccos", "atan": r"\
 _OPERATORS |= {
     name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 }
+_OPERATORS |= {"re": r"\operatorname{Re}", "im": r"\operatorname{Im}"}
 _VARIABLES = ("t", "x")
 _PARITIES = {sp.sin: -1, sp.sinh: -1, sp.tan: -1, sp.cos: 1, sp.cosh: 1, sp.Abs: 1}
 _TALL = (r"\frac", r"\int", r"\begin")
@@ -186,6 +187,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
             return self._print_Function(base, raised)
         latex = str(self._print(base))
         bare = base.is_Symbol or base.is_NumberSymbol or (base.is_Integer and base > 0) or _is_unknown(base)
+        bare = bare or isinstance(base, sp.Abs)
         return f"{latex if bare else bracketed(latex)}^{{{raised}}}"
 
     def _print_ExpBase(self, power: sp.exp, exp: str | None = None) -> str:
@@ -194,7 +196,7 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Function(self, call: sp.Function, exp: str | None = None) -> str:
         return operator_name(call) + (f"^{{{exp}}}" if exp else "") + self._arguments(call.args)
 
-    _print_log = _print_gamma = _print_Function
+    _print_log = _print_gamma = _print_re = _print_im = _print_Function
 
     def _arguments(self, arguments: Any) -> str:
         return bracketed(", ".join(formula(x, self._slashes or not x.has(sp.Add)) for x in arguments))

@@ -23,6 +23,8 @@ def escaped(text: str) -> str:
 
 def name_latex(name: str) -> str:
     """y1 as y_{1}, s_2_3 as s_{23}, lambda and C-tilde as they are spoken, and a word in italics."""
+    if part := re.fullmatch(r"(Re|Im) (.+)", name):
+        return rf"\mathrm{{{part[1]}}}\,{name_latex(part[2])}"
     if accented := re.fullmatch(r"([A-Za-z]'*)-(tilde|hat)", name):
         return rf"\wide{accented[2]}{{{accented[1]}}}"
     if re.fullmatch(r"[A-Za-z]'+", name):

@@ -51,7 +51,8 @@ def roots_latex(roots: Sequence[Solution], digits: int | None, known: Any, point
         for i, root in enumerate(roots, 1)
     ]
     if hasattr(roots, "is_complete"):
-        others = "has no other real root" if roots.is_complete else "may have other real roots"
+        root = "root" if any(rounded_root_of(each).root.model.is_complex for each in roots) else "real root"
+        others = f"has no other {root}" if roots.is_complete else f"may have other {root}s"
         parts.append(f"The algebraic system {others}.")
     return "\n".join(parts)
 
@@ -89,18 +90,22 @@ def function_latex(solution: Solution, digits: int | None) -> str:
     if has_named_edges(solution.basis):
         sequel.append(about_names(solution.basis, solution.problem.variable))
     parts = []
-    for i, (name, Y) in enumerate(zip(solution.problem.unknowns, columns, strict=True), 1):
+    for i, (name, Y) in enumerate(zip(_labels(solution), columns, strict=True), 1):
         end = "," if sequel or i < len(columns) else "."
         parts.append(_by_cases(solution, name, Y, shown, is_rational, end))
     return "\n".join([*parts, *(f"{'Here' if i else 'where'} {part}" for i, part in enumerate(sequel))])
 
 
+def _labels(solution: Solution) -> tuple[str, ...]:
+    return rounded_root_of(solution).root.model.labels
+
+
 def _in_outline(solution: Solution) -> str:
     t, p = solution.problem.variable, _legendre_letter(solution)
     k, m = "j" if t.name == "k" else "k", "n" if t.name == "m" else "m"
-    functions = ", ".join(f"${name_latex(name)}({formula(t)})$" for name in solution.problem.unknowns)
+    functions = ", ".join(f"${name_latex(name)}({formula(t)})$" for name in _labels(solution))
     return (
-        f"On each of ${solution.q}$ unequal blocks, {'each of ' * (len(solution.problem.unknowns) > 1)}"
+        f"On each of ${solution.q}$ unequal blocks, {'each of ' * (len(_labels(solution)) > 1)}"
         f"{functions} is a sum of the Legendre polynomials ${p}_{m}({formula(coordinate(t, k))})$ with "
         f"${m} < {solution.r}$. Its ${solution.r * solution.q}$ coefficients are left out. "
         f"Here {about_names(solution.basis, t)}"
@@ -229,15 +234,15 @@ def values_latex(solution: Solution, digits: int | None, known: Any, points: Any
     if not len(points):
         raise InputError("The list of points is empty. Leave it out to get the tenths of the interval.")
     header, rows = [t], []
-    for name in solution.problem.unknowns:
-        header.append(f"{name_latex(name)}({t})")
+    for labels in rounded.grouped(_labels(solution)):
+        header += [f"{name_latex(label)}({t})" for label in labels]
         if known is not None:
             header.append(r"\text{Error}")
     for point in (point_inside(solution.problem, point) for point in points):
         row = [_point(point)]
         errors = None if known is None else per_unknown(solution.error(known, point))
-        for u, value in enumerate(rounded.values(point)):
-            row.append(decimal_latex(trusted(value, rounded.last_place, digits)))
+        for u, parts in enumerate(rounded.grouped(rounded.values(point))):
+            row += [decimal_latex(trusted(value, rounded.last_place, digits)) for value in parts]
             if errors:
                 row.append(_error(errors[u], solution))
         rows.append(row)

@@ -31,7 +31,10 @@ def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) 
     problem, basis = solutions[0].problem, solutions[0].basis
     functions = () if known is None else read_known(problem, known)
     with_errors = bool(functions) and len(solutions) == 1
-    t, names = _label(problem.variable.name), list(map(_label, problem.unknowns))
+    t, names = (
+        _label(problem.variable.name),
+        list(map(_label, rounded_root_of(solutions[0]).root.model.labels)),
+    )
     blocks = Sampling(basis)
     axes = [blocks, Sampling(basis, stretched=True)] if blocks.has_thin_blocks else [blocks]
     curves = []
@@ -88,16 +91,21 @@ def _known_values(f: sp.Expr, blocks: Sampling, cancelled_bits: int) -> list[flo
 def _draw_errors(panel: Any, solution: Solution, functions: Sequence[sp.Expr], blocks: Sampling) -> None:
     """In units of a power of ten, as an error can be too small for a double."""
     rounded = rounded_root_of(solution)
+    errors = [[rounded.errors(functions, x) for x in blocks.points(k)] for k in range(blocks.q)]
     curves = [
-        [[rounded.error(u, f, x) for x in blocks.points(k)] for k in range(blocks.q)]
-        for u, f in enumerate(functions)
+        [[at_x[u] for at_x in block] for block in errors] for u in range(len(solution.problem.unknowns))
     ]
+    # A modulus belongs to neither part, so it takes a colour after theirs.
+    first_colour = len(functions) if rounded.root.model.is_complex else 0
     largest = max(error for curve in curves for block in curve for error in block)
     power = math.floor(_log10(largest)) if largest else 0
     unit = sp.Integer(10) ** power
     for u, curve in enumerate(curves):
         scaled = [[float(error / unit) for error in block] for block in curve]
-        blocks.draw(panel, scaled, u)
+        label = f"Error in ${_label(solution.problem.unknowns[u])}$"
+        blocks.draw(panel, scaled, first_colour + u, label)
+    if first_colour and len(curves) > 1:
+        panel.legend()
     panel.set_ylabel(f"Error / $10^{{{power}}}$" if power else "Error")
     panel.set_ylim(bottom=0)
     if not largest:

@@ -11,8 +11,10 @@ from symbolic_hybrid.basis.hybrid_basis import basis_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.problem import Problem
+from symbolic_hybrid.problem.complex_parts import part_names
 from symbolic_hybrid.problem.given import mesh_for, model_of
 from symbolic_hybrid.rendering.latex import breaking
+from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.latex.pdf import check_document_path, write_document
 from symbolic_hybrid.rendering.latex.problem_latex import problem_latex
@@ -117,9 +119,18 @@ def _stated(problem: Problem, form: MatrixForm) -> str:
     text = f"We solve\n{problem_latex(problem, '.')}"
     if typed == rearranged:
         return text
+    if form.model.is_complex:
+        sums = (
+            "${} = {} + i {}$".format(*map(name_latex, (name, *part_names(name))))
+            for name in problem.unknowns
+        )
+        text += (
+            f"\nWe write {', '.join(sums)} with real functions, and take the real and the imaginary part of "
+            "each equation and condition."
+        )
     for number, multiplier in enumerate(form.model.multipliers, 1):
         if multiplier != 1:
-            which = f"equation {number}" if len(problem.equations) > 1 else "the equation"
+            which = f"equation {number}" if len(form.model.equations) > 1 else "the equation"
             text += (
                 f"\nA coefficient is singular at an end of the interval, so we multiply {which} through by "
                 f"${formula(multiplier.xreplace({T: form.t}), True)}$."

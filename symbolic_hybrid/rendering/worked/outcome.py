@@ -13,7 +13,7 @@ from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import SolveError
 from symbolic_hybrid.operators.derivative import Derivative
-from symbolic_hybrid.problem.given import read_known
+from symbolic_hybrid.problem.given import known_as_given
 from symbolic_hybrid.rendering.latex import breaking, solution_latex
 from symbolic_hybrid.rendering.latex.breaking import STATEMENT_ROOM
 from symbolic_hybrid.rendering.latex.formulas import formula
@@ -133,10 +133,10 @@ class Outcome:
         if known is None:
             sentences.append("The table gives some values.")
         else:
-            functions = read_known(solution.problem, known)
+            functions = known_as_given(solution.problem, known)
             sides = [
                 (f"{name_latex(name)}^*({formula(form.t)})", form.in_user_terms(f))
-                for name, f in zip(self._model.unknowns, functions, strict=True)
+                for name, f in zip(solution.problem.unknowns, functions, strict=True)
             ]
             sentences += ["The table gives some values, and their distance from the known solution"]
             sentences += [breaking.definitions(sides, end=".")]

@@ -28,8 +28,8 @@ def check_no_free_constant(model: Model) -> None:
     present = {d for term in model.terms() for d in term.all_derivatives()}
     for y in (y for y in model.functions if y in model.free_starts and y not in present):
         raise SolveError(
-            f"The solution is not unique, or there is none: only derivatives of {model.name(y)} "
-            f"occur, so any constant can be added. Give a condition on {model.name(y)} itself."
+            f"The solution is not unique, or there is none: only derivatives of {model.whole_name(y)} "
+            f"occur, so any constant can be added. Give a condition on {model.whole_name(y)} itself."
         )
 
 

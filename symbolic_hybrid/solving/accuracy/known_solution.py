@@ -1,7 +1,9 @@
 """A root against a known solution."""
 
+from collections.abc import Mapping, Sequence
+
 import sympy as sp
-from flint import arb, arb_mat, fmpq
+from flint import acb, arb, arb_mat, fmpq
 
 from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.balls import largest, power_of_two
@@ -13,12 +15,24 @@ from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.root import Root
 
 
-def error_at(root: Root, unknown: int, f: sp.Expr, point: sp.Expr) -> arb:
+def error_at(root: Root, known: Mapping[int, sp.Expr], point: sp.Expr) -> arb:
+    """`known` has a function for one unknown, or for both parts of a complex one."""
     side = -1 if point == root.grid.b else 1
-    return abs(root.value_at(Derivative(unknown, 0), point) - _known(f, ball(point), side))
+    return _modulus(
+        [root.value_at(Derivative(u, 0), point) - _known(f, ball(point), side) for u, f in known.items()]
+    )
 
 
-def largest_error(root: Root, unknown: int, f: sp.Expr) -> arb:
+def largest_error(root: Root, known: Mapping[int, sp.Expr]) -> arb:
+    by_part = (_sampled_errors(root, u, f) for u, f in known.items())
+    return largest(map(_modulus, zip(*by_part, strict=True)))
+
+
+def _modulus(parts: Sequence[arb]) -> arb:
+    return abs(acb(*(x.mid() for x in parts)))
+
+
+def _sampled_errors(root: Root, unknown: int, f: sp.Expr) -> list[arb]:
     """Over Chebyshev points of each block. Its ends are taken from just inside, as f may jump there."""
     grid = root.grid
     n = max(2 * grid.r + 4, 64 // grid.q)
@@ -30,7 +44,7 @@ def largest_error(root: Root, unknown: int, f: sp.Expr) -> arb:
         centre, radius = grid.mesh.centre_and_radius(k)
         for x, value in zip(points, (table * Y).entries(), strict=True):
             errors.append(value - _known(f, centre + radius * x, -1 if x > 0 else 1))
-    return largest(errors)
+    return errors
 
 
 def _known(f: sp.Expr, point: arb, side: int) -> arb:

@@ -180,6 +180,11 @@ def _marched(model: Model) -> Root | None:
 def check_values(model: Model) -> None:
     if model.parameters:
         name = model.parameters[0].name
+        if name.removesuffix(model.variable) in ("i", "j"):  # as in exp(it)
+            raise InputError(
+                f"The name {name} is unknown. For the imaginary unit write I or 1{name[0]}. If it is a "
+                f"parameter, give it a value: --set {name}=1, or parameters={{'{name}': 1}}."
+            )
         nearest = nearest_name(name, (model.variable, *model.unknowns)) if len(name) > 2 else None
         hint = f"Did you mean {nearest}? If it is a parameter, give" if nearest else "Give"
         raise InputError(

@@ -142,6 +142,8 @@ def _grid(r: int | None, q: int | None, interval: Any, solution: Solution | None
         raise InputError("The solution must be one that `solve` returned.")
     if len(solution.problem.unknowns) > 1:
         raise InputError("The theorem is about one function, not a system. Bound each unknown on its own.")
+    if rounded_root_of(solution).root.model.is_complex:
+        raise InputError("The theorem is about a real function. Bound the real and imaginary parts in turn.")
     own = solution.basis
     given = (
         own.r if r is None else r,

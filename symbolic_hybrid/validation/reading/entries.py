@@ -15,6 +15,7 @@ from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_TEXT_LENGTH
 from symbolic_hybrid.notation import parse_expression
+from symbolic_hybrid.validation.reading.complex_cells import COMPLEX
 from symbolic_hybrid.validation.reading.grids import DOTS, DOUBLE_BITS, Scaled
 from symbolic_hybrid.validation.symbols import canonical_subscripts, is_plain_symbol, sampled
 
@@ -76,7 +77,7 @@ def entry(cell: Any, symbolic: bool, bits: int = DOUBLE_BITS) -> Entry:
 
 
 def is_value(text: str, symbolic: bool) -> bool:
-    if NUMBER.fullmatch(text):
+    if NUMBER.fullmatch(text) or COMPLEX.fullmatch(text):
         return True
     found = _from_text(text)
     return isinstance(found, Entry) and (symbolic or found.formula is None or found.formula.is_number)

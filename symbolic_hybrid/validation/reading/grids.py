@@ -25,6 +25,7 @@ class Wanted(NamedTuple):
     vector: bool = False
     symbolic: bool = False  # whether c_1 is an entry; otherwise it is a label
     option: str = "--variable"
+    part: int | None = None  # of complex entries: 0 for the real one, 1 for the imaginary
 
 
 class Scaled(NamedTuple):

@@ -15,6 +15,7 @@ from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.text_files import decode, read_bytes
 from symbolic_hybrid.validation.reading.binary import binary_variables, unpacked
+from symbolic_hybrid.validation.reading.complex_cells import part_of, without_inner_spaces
 from symbolic_hybrid.validation.reading.entries import Entry, entry
 from symbolic_hybrid.validation.reading.grids import SINGLE_BITS, Grid, Variable, Wanted
 from symbolic_hybrid.validation.reading.objects import object_variables
@@ -76,7 +77,8 @@ def _variables(source: Any, wanted: Wanted) -> list[Variable]:
     if (variables := binary_variables(source, wanted)) is not None:
         return variables
     # A doubtful code page does no harm: a character outside ASCII can only be part of a label or an error.
-    return text_variables(decode(source)[0], wanted)
+    text = decode(source)[0]
+    return text_variables(text if wanted.part is None else without_inner_spaces(text), wanted)
 
 
 def _is_pasted(text: str) -> bool:
@@ -141,7 +143,8 @@ def _entries(grid: Grid, wanted: Wanted) -> list[list[Entry]]:
         key = (type(cell), cell) if isinstance(cell, str | int | float | sp.Expr) else id(cell)
         if key not in known:
             try:
-                known[key] = entry(cell, wanted.symbolic, grid.bits)
+                real = cell if wanted.part is None else part_of(cell, wanted.part)
+                known[key] = entry(real, wanted.symbolic, grid.bits)
             except InputError as error:
                 raise InputError(f"{grid.place(i, j)} {error}") from None
         return known[key]
