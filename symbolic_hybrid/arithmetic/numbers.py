@@ -41,8 +41,6 @@ def exact(value: Any) -> sp.Expr:
         number = decimal.Decimal(str(value))
         if number.is_finite() and abs(number.adjusted()) < _LARGEST_EXPONENT // 4:
             return exact(Fraction(number))
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
-        return exact(value.real) + sp.I * exact(value.imag)
     cure = ""
     if callable(value):
         cure = ' A Python function cannot be projected exactly; write it as text, such as "exp(t)".'

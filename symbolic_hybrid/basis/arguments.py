@@ -1,5 +1,6 @@
 """What a user passes (numbers, text, SymPy objects in any symbols) as exact expressions in T and S."""
 
+import numbers
 from collections.abc import Callable, Mapping, Sequence, Set
 from itertools import pairwise
 from typing import Any
@@ -22,6 +23,8 @@ def expression(value: Any, variables: Sequence[str] = ("t",), parameters: Any = 
         from symbolic_hybrid.notation import parse_expression  # P, L and J have no need of it
 
         return parse_expression(value, variables=tuple(variables), parameters=parameters)
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return exact(value.real) + sp.I * exact(value.imag)
     result = exact(value)
     if not isinstance(result, sp.Expr) or result.is_Matrix or result.has(sp.Lambda, sp.Order):
         raise InputError(f"Expected a number or a formula, not {str(value)[:60]}.")

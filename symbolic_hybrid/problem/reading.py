@@ -49,7 +49,15 @@ def _real_model(
     equations, multipliers = zip(
         *(multiplied_through(e, expansion) for e in statement.equations), strict=True
     )
-    model = Model(statement.unknowns, statement.variable.name, a, b, equations, multipliers=multipliers, is_complex=is_split)
+    model = Model(
+        statement.unknowns,
+        statement.variable.name,
+        a,
+        b,
+        equations,
+        multipliers=multipliers,
+        is_complex=is_split,
+    )
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)

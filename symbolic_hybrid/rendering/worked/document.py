@@ -14,8 +14,8 @@ from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.complex_parts import part_names
 from symbolic_hybrid.problem.given import mesh_for, model_of
 from symbolic_hybrid.rendering.latex import breaking
-from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.latex.formulas import formula
+from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.latex.pdf import check_document_path, write_document
 from symbolic_hybrid.rendering.latex.problem_latex import problem_latex
 from symbolic_hybrid.rendering.latex.solution_latex import SHOWN_DIGITS
