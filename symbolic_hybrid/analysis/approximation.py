@@ -43,26 +43,31 @@ class Approximation:
             total += min(bounds)
         return total
 
-    def sampled(self, centre: arb, radius: arb, polynomial: Callable[[arb], arb], depth: int) -> arb:
+    def sampled(
+        self, centre: arb, radius: arb, polynomial: Callable[[arb], arb], depth: int, by_size: bool
+    ) -> arb:
         """The distance from a polynomial in t, at nodes between which the function is shown to be smooth.
 
-        The block is bisected towards its singularities, `depth` times at most.
+        The block is bisected towards its singularities, `depth` times at most. Unless `by_size`, the
+        distance's slope counts too.
         """
         function, analytic = ball_function(self._f, T), continuation(self._f, T)
         n, centres, misses = 2 * self._r, [centre], []
         for level in range(depth + 1):
-            halves = []
+            halves, steepness = [], 1 if by_size else 2**level
             is_last = level == depth or len(centres) > depth  # or it is rough all over, which samples show
             for middle in centres:
-                is_smooth = analytic is None or self._by_ellipse(analytic, middle, radius, n) <= self._enough
-                if is_smooth or is_last:
+                bound = steepness * self._by_ellipse(analytic, middle, radius, n) if analytic else arb(0)
+                if bound <= self._enough or is_last:
                     with working_precision(current_bits() + 4 * level):  # as in (t - sin(t)) / t^3
                         points = [(middle + radius * x).mid() for x, _ in gauss_rule(n, 64)]
-                        misses += [(function(t) - polynomial(t)).abs_lower() for t in points]
+                        gaps = [gap for t in points if (gap := function(t) - polynomial(t)).is_finite()]
+                    misses += [gap.abs_lower() for gap in gaps]
+                    misses += [steepness * (gap - gaps[0]).abs_lower() / 2 for gap in gaps]
                 else:
                     halves += [middle - radius / 2, middle + radius / 2]
             centres, radius = halves, radius / 2
-        return largest(miss for miss in misses if miss.is_finite())
+        return largest(misses)
 
     def _by_ellipse(self, analytic: Analytic, centre: arb, radius: arb, n: int) -> arb:
         """If |f| <= M on the Bernstein ellipse rho, a polynomial of degree < n is within 2 M rho^(1-n) /

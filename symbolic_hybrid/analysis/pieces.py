@@ -80,7 +80,7 @@ def _inner_zeros(base: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     """Those that have no closed form are left for refinement to find."""
     margin = (b - a) / 2**_SIGN_DEPTH
     with suppress(InputError):
-        if _is_linear(base) or not never_vanishes(base, a + margin, b - margin):
+        if is_linear(base) or not never_vanishes(base, a + margin, b - margin):
             return _zeros(base, a, b)
     return []
 
@@ -88,15 +88,16 @@ def _inner_zeros(base: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
 def breaks_are_proven(f: sp.Expr) -> bool:
     """Whether algebra lists all breaks of a function or kernel. Otherwise a search found no further ones."""
     switches = (g for node in f.atoms(*NOT_SMOOTH) for g in _switches(node))
-    return all(_is_linear(g) or _is_rational_polynomial(g) for g in switches)
+    return all(is_linear(g) or _is_rational_polynomial(g) for g in switches)
 
 
-def _is_linear(g: sp.Expr) -> bool:
+@lru_cache(maxsize=1024)
+def is_linear(g: sp.Expr) -> bool:
     return not g.has(*NOT_SMOOTH) and not any(g.diff(x).has(T, S) for x in (T, S))
 
 
 def _rises_from_zero_or_more(g: sp.Expr, a: sp.Expr) -> bool:
-    return bool(_is_linear(g) and g.diff(T).is_positive and g.subs(T, a).is_nonnegative)
+    return bool(is_linear(g) and g.diff(T).is_positive and g.subs(T, a).is_nonnegative)
 
 
 def _is_rational_polynomial(g: sp.Expr) -> bool:
@@ -145,7 +146,7 @@ def _signs_on_triangle(g: sp.Expr, a: sp.Expr, b: sp.Expr, below: bool) -> set[i
         return {way * sign(g)}
     if (g.free_symbols | a.free_symbols | b.free_symbols) - {T, S}:
         raise InputError(f"Where the kernel breaks, at {shown(g)} = 0, depends on a symbol. Give it a value.")
-    if _is_linear(g):
+    if is_linear(g):
         corners = ((a, a), (b, b), (b, a) if below else (a, b))
         return {way * sign(g.xreplace({T: u, S: v})) for u, v in corners} - {0}
     with working_precision(256):
@@ -171,6 +172,18 @@ def _signs(g: Callable[[Point], arb], dimension: int) -> set[int]:
     return signs
 
 
+def is_ever_positive(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> bool:
+    for lower, upper, g in smooth_pieces(f, a, b):
+        if is_linear(g):
+            signs = {sign(g.subs(T, end)) for end in (lower, upper)}
+        else:
+            with working_precision(256):
+                signs = _signs(on_unit_domain(g, lower, upper, T), 1)
+        if 1 in signs:
+            return True
+    return False
+
+
 def never_vanishes(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> bool:
     """Whether each smooth piece of f(T) stays away from 0, up to its ends."""
     if f.is_number:
@@ -185,7 +198,7 @@ def never_vanishes(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> bool:
 
 def _check_one_sign(g: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:
     """SymPy can miss a zero, and a sign also changes at a pole, as that of tan(t) does."""
-    if not (_is_linear(g) or _is_rational_polynomial(g)):
+    if not (is_linear(g) or _is_rational_polynomial(g)):
         with working_precision(256):
             if len(_signs(on_unit_domain(g, a, b, T), 1)) > 1:
                 raise _breaks_unknown(g)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.limits import MAX_POWER
 
@@ -22,11 +23,19 @@ class Complex(NamedTuple):
 
     def times(self, other: "Complex") -> "Complex":
         (a, b), (c, d) = self, other
-        return Complex(a * c - b * d, a * d + b * c)
+        return Complex(_times(a, c) - _times(b, d), _times(a, d) + _times(b, c))
 
     def reciprocal(self) -> "Complex":
         a, b = self
         return Complex(a / (a * a + b * b), -b / (a * a + b * b))
+
+
+def _times(u: sp.Expr, v: sp.Expr) -> sp.Expr:
+    """Sums of numbers are multiplied out, or the powers of t - sqrt(2) would double in length each time."""
+    checkpoint()
+    if u.is_Atom or v.is_Atom or not (u.is_number and v.is_number):
+        return u * v
+    return sp.Add(*(x * y for x in sp.Add.make_args(u) for y in sp.Add.make_args(v)))
 
 
 class Wave(NamedTuple):

@@ -90,3 +90,10 @@ def stacked(parts: Sequence[arb_mat]) -> arb_mat:
         return parts[0]
     rows, columns = sum(part.nrows() for part in parts), parts[0].ncols() if parts else 1
     return arb_mat(rows, columns, [x for part in parts for x in part.entries()])
+
+
+def diagonal(entries: Sequence[arb]) -> arb_mat:
+    matrix = arb_mat(len(entries), len(entries))
+    for i, entry in enumerate(entries):
+        matrix[i, i] = entry
+    return matrix

@@ -43,15 +43,15 @@ def ball_function(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., a
     return lambda *point: node(point)
 
 
-def continuation(expression: sp.Expr, variable: sp.Symbol) -> Callable[[acb], acb] | None:
+def continuation(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., acb] | None:
     """The expression on complex balls, finite only on those where it is analytic."""
     if not is_enclosed(expression):
         return None
     try:
-        node = compiled(expression, (variable,), _on_complex)
+        node = compiled(expression, variables, _on_complex)
     except _NoContinuation:
         return None
-    return lambda z: acb(node((z,)))
+    return lambda *point: acb(node(point))
 
 
 def exponents(expression: sp.Expr, *variables: sp.Symbol) -> list[Callable[..., arb]]:

@@ -64,6 +64,16 @@ def legendre_values(x: arb, r: int) -> list[arb]:
         return [value + m * m * spread for m, value in enumerate(values)]  # |p_m'| <= m^2
 
 
+def gauss_nodes(n: int, lower: arb, upper: arb) -> list[arb]:
+    centre, radius = (lower + upper) / 2, (upper - lower) / 2
+    return [centre + radius * x for x, _ in gauss_rule(n, current_bits())]
+
+
+def legendre_table(xs: Sequence[arb], r: int) -> arb_mat:
+    """A row of p_0(x), ..., p_(r-1)(x) for each x."""
+    return arb_mat([legendre_values(x, r) for x in xs])
+
+
 def moment_weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
     """The r x n matrix from values at the Gauss nodes of [x0, x1] to (2m+1)/2 int f p_m dx."""
     if x0 == float(x0) and x1 == float(x1):
@@ -84,7 +94,7 @@ def at_nodes(n: int, r: int) -> arb_mat:
 
 @lru_cache(maxsize=32)
 def _at_nodes(n: int, r: int, bits: int) -> arb_mat:
-    return arb_mat([legendre_values(x, r) for x, _ in gauss_rule(n, bits)])
+    return legendre_table([x for x, _ in gauss_rule(n, bits)], r)
 
 
 def _weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:

@@ -15,6 +15,7 @@ from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number, image, plus
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import inverse_block, product_table, unit_blocks
 from symbolic_hybrid.basis.mesh import Mesh
+from symbolic_hybrid.basis.shift import Piece
 from symbolic_hybrid.method import legendre
 
 Kept = TypeVar("Kept")
@@ -52,6 +53,10 @@ class Blocks(ABC):
     @abstractmethod
     def kernel_block(self, kernel: sp.Expr, k: int, l: int) -> Matrix:
         """Block (k, l) of K, for a kernel that does not separate."""
+
+    @abstractmethod
+    def shift_block(self, piece: Piece) -> Matrix:
+        """The transpose of a piece's share in Q."""
 
     def rational(self, matrix: fmpq_mat) -> Matrix:
         return self.matrix(matrix.nrows(), matrix.ncols(), matrix.entries())

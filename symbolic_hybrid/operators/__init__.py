@@ -4,8 +4,12 @@
 """
 
 from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.function import Function
 from symbolic_hybrid.operators.integral import Integral
+from symbolic_hybrid.operators.shift import Shift
 from symbolic_hybrid.operators.terms import Operator
+from symbolic_hybrid.operators.urysohn import Urysohn
 from symbolic_hybrid.operators.value import Value
 
-KINDS: list[type[Operator]] = [Derivative, Value, Integral]  # the first that reads an expression has it
+# The first that reads an expression has it.
+KINDS: list[type[Operator]] = [Derivative, Value, Shift, Integral, Urysohn, Function]

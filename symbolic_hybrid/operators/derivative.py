@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
@@ -52,6 +53,15 @@ class Derivative(Operator):
 
     def derivatives(self) -> Iterator["Derivative"]:
         yield self
+
+    def before(self, reader: Reader) -> sp.Expr:
+        name = reader.unknowns[self.unknown]
+        if name not in reader.history:
+            raise InputError(
+                f"The equation needs {name} before {reader.variable} = {brief(reader.interval[0])}. Give its "
+                'history there, as in --history 1 or history="1".'
+            )
+        return reader.history[name].diff(T, self.order).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
 
     def slope(self) -> Sum:
         return alone(self.next)

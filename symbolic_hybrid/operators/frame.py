@@ -1,7 +1,8 @@
 """One block of the scheme, as an operator sees it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.basis.blocks import Blocks
@@ -27,6 +28,18 @@ class Frame:
         if (coefficients := self.found.get(operator)) is None:
             coefficients = self.found[operator] = operator.on_block(self)
         return coefficients
+
+    def from_block(self, l: int, name: Hashable, operator: Operator) -> Dual:
+        """An operator on any block l. Those of the others are the shares (name, l)."""
+        return self[operator] if l == self.k else (self.state if l < self.k else self.border)[name, l]
+
+    def from_others(self, name: Hashable, compute: Callable[[], Dual]) -> Dual:
+        """What depends on the other blocks alone stays while Newton's method works on this one."""
+        last: list[Any] = self.blocks.kept(self.k, (name, "from others"), lambda: [None, None, None])
+        if last[0] is not self.state or (self.border and last[1] is not self.border):
+            last[:] = self.state, self.border, compute()
+        found: Dual = last[2]
+        return found
 
     def product(self, factors: Sequence[Operator]) -> Dual:
         return self.blocks.product([self[factor] for factor in factors])

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
@@ -13,15 +14,18 @@ from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, breaks, on_triangle
 from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.singularities import check_kernel
 from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.analysis.waves import antiderivative, as_waves
 from symbolic_hybrid.arithmetic.dual import Dual, total
 from symbolic_hybrid.arithmetic.functions import ball_function
+from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.operators.derivative import brief
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.operators.kernels import Dense, Separable
 from symbolic_hybrid.operators.nodes import Nodes, Samples, Values, finite_value, times
-from symbolic_hybrid.operators.partners import ONE, Derivation, Product, Reader, Summand, tilde
+from symbolic_hybrid.operators.partners import ONE, Derivation, DoesNotSplit, Product, Reader, Summand, tilde
+from symbolic_hybrid.operators.shift import Shift
 from symbolic_hybrid.operators.terms import Operator, Sum, Term
 
 
@@ -48,30 +52,30 @@ class Integral(Operator):
     def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
         if not isinstance(f, sp.Integral):
             return None
-        (dummy, *limits), t = f.limits[0], reader.variable
-        if len(f.limits) > 1 or any(i.has(AppliedUndef) for i in f.function.atoms(sp.Integral)):
-            raise InputError(
-                f"In {brief(f)}, one integral lies inside another. Nested integrals are not supported: "
-                "exchange their order, or name the inner one as a second unknown."
-            )
-        if len(limits) != 2:
-            raise InputError(f"{brief(f)} has no limits. Give both.")
-        if any(limit != t and limit.has(t, AppliedUndef) for limit in limits):
-            raise InputError(
-                f"The limits of an integral are {brief(limits[0])} and {brief(limits[1])}. Moving limits "
-                f"are not supported: each limit is a constant or {t} itself."
-            )
-        # int_lower^upper = int_a^upper - int_a^lower, of which each runs to t or has a fixed window.
-        lower, upper = limits
-        running = (upper == t) - (lower == t)
+        body, dummy, lower, upper = outermost(f)
+        try:
+            integrands = reader.integrands(body, dummy)
+        except DoesNotSplit:
+            return None
+        # int_lower^upper = int_a^upper - int_a^lower, of which each runs to t, has a fixed window, or moves.
+        moving = [(way, limit) for way, limit in ((1, upper), (-1, lower)) if _moves(limit, reader)]
+        if moving and any(separate(integrand.kernel) is None for integrand in integrands):
+            return None
+        lower, upper = (reader.interval[0] if _moves(limit, reader) else limit for limit in (lower, upper))
+        running = (upper == reader.variable) - (lower == reader.variable)
         window = _window(upper, f, reader) - _window(lower, f, reader)
         terms = []
-        for kernel, outside, inside in reader.integrands(f.function, dummy):
+        for kernel, outside, inside in integrands:
             below = on_triangle(kernel, *reader.interval, True) if running + window != 0 else kernel
             above = on_triangle(kernel, *reader.interval, False) if window != 0 else kernel
-            volterra = -above if running + window == 0 else running * below + window * (below - above)
+            volterra = (
+                running * above if running + window == 0 else running * below + window * (below - above)
+            )
             if window * above != 0 or volterra != 0:
                 terms.append(Term(sp.S.One, (*outside, cls(window * above, volterra, inside))))
+            for (way, limit), (a, b) in product(moving, separate(kernel) or ()):
+                from_a = cls(sp.S.Zero, b.xreplace({T: S}), inside)
+                terms.append(Term(way * a, (*outside, Shift.of(from_a, limit, f, reader))))
         return tuple(terms)
 
     @property
@@ -105,6 +109,17 @@ class Integral(Operator):
     def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
         check_kernel(self.below, a, b, "below", names)
         check_kernel(self.fredholm, a, b, "above", names)
+
+    def before(self, reader: Reader) -> sp.Expr:
+        if self.fredholm != 0 or self.volterra.has(T):
+            return super().before(reader)
+        a, s = reader.interval[0], sp.Dummy("s", real=True)
+        integrand = sp.Mul(
+            self.volterra.xreplace({S: T}), *(factor.before(reader) for factor in self.factors)
+        )
+        if (waves := as_waves(integrand)) is None:
+            return sp.Integral(integrand.subs(T, s), (s, a, T))
+        return antiderivative(waves) - antiderivative(waves).subs(T, a)
 
     def with_factors_reversed(self) -> "Integral":
         return replace(self, factors=self.factors[::-1])
@@ -160,6 +175,11 @@ class Integral(Operator):
             "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
         )
 
+    def why_unproven(self) -> str | None:
+        if self.is_separable:
+            return None
+        return "a kernel does not separate, so it was projected by quadrature with no error bound"
+
     def links(self, grid: Grid) -> dict[Hashable, int]:
         return {name: size for matrix in _matrices(self) for name, size in matrix.links(grid).items()}
 
@@ -204,13 +224,13 @@ class Integral(Operator):
 
     def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
         parts = [(*form.number_and_kernel(whole), up_to_t) for whole, up_to_t, _ in self.kernels()]
-        return sp.Add(*(c * self._written(form, kernel, up_to_t) for c, kernel, up_to_t in parts))
+        return sp.Add(*(c * self._written(form, kernel, up_to_t, t) for c, kernel, up_to_t in parts))
 
-    def _written(self, form: Derivation, kernel: sp.Expr, up_to_t: bool) -> sp.Integral:
-        (a, b), factors = form.interval, (factor.as_expression(form, form.s) for factor in self.factors)
-        return sp.Integral(
-            sp.Mul(form.in_user_terms(kernel), *factors), (form.s, a, form.t if up_to_t else b)
-        )
+    def _written(self, form: Derivation, kernel: sp.Expr, up_to_t: bool, t: sp.Symbol) -> sp.Integral:
+        (a, b), s = form.interval, form.inner_variable(t)
+        kernel = form.in_user_terms(kernel).xreplace({form.t: t, form.s: s})
+        factors = (factor.as_expression(form, s) for factor in self.factors)
+        return sp.Integral(sp.Mul(kernel, *factors), (s, a, t if up_to_t else b))
 
     def in_matrices(self, form: Derivation) -> list[Summand]:
         summands = []
@@ -220,12 +240,12 @@ class Integral(Operator):
             if up_to_t:
                 S_product = (name, *(tilde(form.vector(factor)) for factor in self.factors), "P")
                 S_name = form.name("S", ((sp.S.One, S_product),))
-                product: Product = (rf"\widehat{{S}}{S_name[1:]}^T",)
+                matrices: Product = (rf"\widehat{{S}}{S_name[1:]}^T",)
             else:
-                product = (name, *self._moments(form))
+                matrices = (name, *self._moments(form))
             if above is None:
-                form.note(self._written(form, kernel, up_to_t), product)
-            summands.append((number, product))
+                form.note(self._written(form, kernel, up_to_t, form.t), matrices)
+            summands.append((number, matrices))
         return summands
 
     def as_scalar(self, form: Derivation) -> str:
@@ -235,6 +255,22 @@ class Integral(Operator):
     def _moments(self, form: Derivation) -> Product:
         *leading, last = [form.vector(factor) for factor in self.factors] or [ONE]
         return (*map(tilde, leading), "L", last)
+
+
+def outermost(f: sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:
+    """Its integrand, variable and limits. SymPy makes one object of an integral directly inside another."""
+    *inner, (dummy, *limits) = f.limits
+    if len(limits) != 2:
+        raise InputError(f"{brief(f)} has no limits. Give both.")
+    return sp.Integral(f.function, *inner) if inner else f.function, dummy, limits[0], limits[1]
+
+
+def _moves(limit: sp.Expr, reader: Reader) -> bool:
+    """Or lies in the history, which comes to the same."""
+    if limit.has(reader.variable, AppliedUndef):
+        return bool(limit != reader.variable)
+    before = reader.interval[0] - limit
+    return bool(reader.history and before.is_number and sign(before) > 0)
 
 
 def _window(limit: sp.Expr, context: sp.Expr, reader: Reader) -> sp.Expr:

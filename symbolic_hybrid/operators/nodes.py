@@ -1,19 +1,26 @@
 """Gauss nodes, at which terms are evaluated without operational matrices."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import sympy as sp
-from flint import arb, arb_mat
+from flint import arb, arb_mat, arb_poly
 
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.balls import column, power_of_two
 from symbolic_hybrid.arithmetic.functions import ball, ball_function
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
-from symbolic_hybrid.arithmetic.quadrature import gauss_rule, legendre_values, moment_weights
-from symbolic_hybrid.basis.expansions import Expansion
+from symbolic_hybrid.arithmetic.quadrature import (
+    gauss_nodes,
+    gauss_rule,
+    legendre_table,
+    legendre_values,
+    moment_weights,
+)
+from symbolic_hybrid.basis.expansions import Expansion, polynomial
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Operator, Term
@@ -30,7 +37,8 @@ class Nodes:
     ) -> None:
         self.grid, self.expansions, self.n = grid, expansions, n
         self.points: Values = []
-        self.radii: Values = []  # of the panels
+        self.centres: Values = []  # of the panels
+        self.radii: Values = []
         self.Y: dict[Derivative, Values] = {d: [] for d in expansions}
         cuts: dict[int, list[arb]] = {}
         for k, x in map(grid.mesh.locate, breaks):
@@ -40,11 +48,12 @@ class Nodes:
             centre, radius = grid.mesh.centre_and_radius(k)
             for x0, x1 in pairwise([arb(-1), *sorted(cuts.get(k, [])), arb(1)]):
                 if x1 - x0 > power_of_two(-current_bits() / 2):
-                    xs, legendre_table = self._local_nodes(x0, x1) if k in cuts else whole
+                    xs, table = self._local_nodes(x0, x1) if k in cuts else whole
                     self.points += [centre + radius * x for x in xs]
+                    self.centres.append(centre + radius * (x0 + x1) / 2)
                     self.radii.append(radius * (x1 - x0) / 2)
                     for d, Y in expansions.items():
-                        self.Y[d] += (legendre_table * Y[k]).entries()
+                        self.Y[d] += (table * Y[k]).entries()
         self.all: Samples = range(len(self.points))
 
     def known(self, f: sp.Expr, samples: Samples) -> Values:
@@ -67,14 +76,42 @@ class Nodes:
             total += to_end
         return running, total
 
+    def as_function(self, f: Values) -> Callable[[arb], arb]:
+        """The polynomials through the values on each panel, as one function of t."""
+        n, bits = self.n, current_bits() + 2 * self.n
+        lefts = [(centre - radius).mid() for centre, radius in zip(self.centres, self.radii, strict=True)]
+
+        @cache
+        def on_panel(panel: int) -> arb_poly:
+            return polynomial(
+                (moment_weights(n, n, arb(-1), arb(1)) * column(f[panel * n : panel * n + n])).mid()
+            )
+
+        def value(t: arb) -> arb:
+            panel = max(bisect_right(lefts, t.mid()) - 1, 0)
+            with working_precision(bits):
+                return arb(on_panel(panel)(((t - self.centres[panel]) / self.radii[panel]).mid()))
+
+        return value
+
+    def rule(self, lower: arb, upper: arb) -> Iterator[tuple[arb, arb]]:
+        """Nodes and weights from one point to another, panel by panel, inside the interval."""
+        way = 1 if lower.mid() <= upper.mid() else -1
+        first, last = (lower.mid(), upper.mid())[::way]
+        for centre, radius in zip(self.centres, self.radii, strict=True):
+            left, right = max(first, (centre - radius).mid()), min(last, (centre + radius).mid())
+            if left < right:
+                weights = (way * w * (right - left) / 2 for _, w in gauss_rule(self.n, current_bits()))
+                yield from zip(gauss_nodes(self.n, left, right), weights, strict=True)
+
     def running_rule(self) -> arb_mat:
         """Row j has the weights of int_-1^x for node j, exact below degree n; the last row is Gauss's own."""
         return _running_rule(self.n, current_bits())
 
     def _local_nodes(self, x0: arb, x1: arb) -> tuple[Values, arb_mat]:
         """The nodes of a part of a block, and the Legendre polynomials at them."""
-        xs = [(x0 + x1 + (x1 - x0) * x) / 2 for x, _ in gauss_rule(self.n, current_bits())]
-        return xs, arb_mat([legendre_values(x, self.grid.r) for x in xs])
+        xs = gauss_nodes(self.n, x0, x1)
+        return xs, legendre_table(xs, self.grid.r)
 
 
 def times(*functions: Values) -> Values:

@@ -1,6 +1,6 @@
 """What an operator may ask of those who read it from an equation, and who write it into a derivation."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import sympy as sp
@@ -21,6 +21,10 @@ class Integrand(NamedTuple):
     inside: tuple[Operator, ...]
 
 
+class DoesNotSplit(Exception):
+    """An integrand is no sum of kernels times functions of the unknowns."""
+
+
 class Reader(Protocol):
     @property
     def unknowns(self) -> Sequence[str]: ...
@@ -31,11 +35,15 @@ class Reader(Protocol):
     @property
     def interval(self) -> tuple[sp.Expr, sp.Expr]: ...
 
+    @property
+    def history(self) -> Mapping[str, sp.Expr]:
+        """The unknowns before the interval, by name, as functions of T."""
+
     def expand(self, f: sp.Expr) -> Sum:
         """The terms of an expression in the variable."""
 
     def integrands(self, f: sp.Expr, dummy: sp.Symbol) -> list[Integrand]:
-        """The terms of an expression in the variable and a variable of integration."""
+        """The terms of an expression in the variable and a variable of integration, or DoesNotSplit."""
 
     def placed(self, point: sp.Expr, context: sp.Expr) -> sp.Expr:
         """The point, which must lie in the interval; an end is returned in the interval's own form."""
@@ -44,6 +52,7 @@ class Reader(Protocol):
 class Derivation(Protocol):
     t: sp.Symbol
     s: sp.Symbol
+    r: int
     unknown_names: Sequence[str]
     interval: tuple[sp.Expr, sp.Expr]
 
@@ -61,6 +70,9 @@ class Derivation(Protocol):
 
     def vector(self, operator: Operator) -> str:
         """A name for an operator's coefficients."""
+
+    def inner_variable(self, outer: sp.Symbol) -> sp.Symbol:
+        """That of an integral which is a function of `outer`."""
 
     def latex(self, value: sp.Expr) -> str: ...
 

@@ -3,14 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Self
 
 import sympy as sp
+from flint import arb
 
 from symbolic_hybrid.analysis.pieces import breaks
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
 
 if TYPE_CHECKING:
     from symbolic_hybrid.operators.derivative import Derivative
@@ -22,9 +24,6 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class Operator(ABC):
     """A function of t that depends on the unknowns. Known functions in it are of T, and kernels of (T, S)."""
-
-    is_pointwise: ClassVar[bool] = False  # it needs the unknowns at t alone
-    is_number: ClassVar[bool] = False  # it is the same for all t, by its very kind
 
     # How it is read, and what it is made of.
 
@@ -65,6 +64,16 @@ class Operator(ABC):
         """Where its known parts give it a kink or a jump."""
         return [point for part in self.known_parts() for point in breaks(part, T, a, b)]
 
+    def carried(self, point: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        """Where else it shows a break that its arguments have at this point."""
+        return []
+
+    def before(self, reader: "Reader") -> sp.Expr:
+        """Its value before the interval, as a function of T, from the history of the unknowns."""
+        raise InputError(
+            "An integral or a value at a point is needed before the interval. That is not supported."
+        )
+
     def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:  # noqa: B027
         """Refuse known parts that the method cannot take. `names` are the user's for T and S."""
 
@@ -90,6 +99,16 @@ class Operator(ABC):
         raise NotImplementedError
 
     # What its form says of a problem.
+
+    @property
+    def is_pointwise(self) -> bool:
+        """Whether it needs the unknowns at t alone."""
+        return False
+
+    @property
+    def is_number(self) -> bool:
+        """Whether it is the same for all t, by its very kind."""
+        return False
 
     @property
     def is_constant(self) -> bool:
@@ -126,6 +145,14 @@ class Operator(ABC):
         """Why an equation is ill-posed if its unknown stands only in such terms."""
         return None
 
+    def why_not_polynomial(self) -> str | None:
+        """Why the algebraic system cannot be written as polynomials with exact coefficients."""
+        return None
+
+    def why_unproven(self) -> str | None:
+        """Why balls do not enclose its coefficients."""
+        return None
+
     # Its matrix.
 
     def links(self, grid: Grid) -> dict[Hashable, int]:
@@ -139,6 +166,10 @@ class Operator(ABC):
     def shares(self, frame: "Frame") -> "Known":
         """What the current block adds to the state, for later blocks and for the links."""
         return {}
+
+    def miss(self, frame: "Frame", enough: arb) -> arb:
+        """What its own rule misses on the current block. A bound need not be less than `enough`."""
+        return arb(0)
 
     # Its value without the matrix, and its place in a derivation.
 

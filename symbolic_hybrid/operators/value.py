@@ -9,8 +9,7 @@ from sympy.core.function import AppliedUndef
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.basis.expansions import value_at
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.operators.derivative import Derivative, brief, derivative_and_point
+from symbolic_hybrid.operators.derivative import Derivative, derivative_and_point
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
 from symbolic_hybrid.operators.partners import ONE, Derivation, Reader, Summand
@@ -30,7 +29,7 @@ class Value(Operator):
             return None
         derivative, point = found
         if point.has(AppliedUndef, reader.variable):
-            raise changed_argument(f)
+            return None
         return alone(cls(derivative, reader.placed(point, f)))
 
     @property
@@ -79,11 +78,3 @@ class Value(Operator):
 
     def as_scalar(self, form: Derivation) -> str:
         return rf"\bigl(B^T({form.latex(self.point)}) {form.vector(self.derivative)}\bigr)"
-
-
-def changed_argument(f: sp.Expr) -> InputError:
-    return InputError(
-        f"{brief(f)} has a delayed or changed argument. Delays are not supported: an unknown is "
-        "taken at the variable itself or at a fixed point. In a convolution, substitute to move the "
-        "shift into the kernel."
-    )

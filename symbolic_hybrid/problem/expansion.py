@@ -1,5 +1,6 @@
 """A SymPy equation multiplied out into terms. Each kind of operator reads its own expressions."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
@@ -14,9 +15,9 @@ from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DEGREE, MAX_TERMS, whole_number
 from symbolic_hybrid.operators import KINDS
 from symbolic_hybrid.operators.derivative import brief
-from symbolic_hybrid.operators.partners import Integrand
+from symbolic_hybrid.operators.partners import DoesNotSplit, Integrand
 from symbolic_hybrid.operators.terms import Operator, Sum, Term, merged
-from symbolic_hybrid.operators.value import changed_argument
+from symbolic_hybrid.problem.rewriting import pulled_apart, unshifted
 
 
 class _Product(NamedTuple):
@@ -86,24 +87,38 @@ class Expansion:
         return _collected((_Product(term.factors), term.coefficient) for term in self._operator(f))
 
     def _operator(self, f: sp.Expr) -> Sum:
+        reader = replace(self, dummy=None)
+        if isinstance(f, sp.Integral) and (plain := unshifted(f, self.variable)) != f:
+            return reader.expand(plain)
         for kind in KINDS:
-            if (terms := kind.read(f, replace(self, dummy=None))) is not None:
+            if (terms := kind.read(f, reader)) is not None:
                 return terms
-        cure = " If it is a denominator, multiply through." if f.is_Pow and f.exp.is_negative else ""
-        raise InputError(
-            f"{brief(f)} is not polynomial in the unknown. Non-polynomial functions of the unknown are not "
-            f"supported.{cure}"
-        )
+        raise InputError(f"{brief(f)} is not supported.")
 
     def _under_integral(self, f: sp.Expr) -> Polynomial:
         """An operator as a function of the variable of integration."""
-        if self.variable != self.dummy and isinstance(f, AppliedUndef | sp.Subs) and f.has(self.variable):
-            raise changed_argument(f)
-        terms = Expansion(self.unknowns, self.dummy, self.interval)._operator(f)
+        if self.variable != self.dummy and self.variable in f.free_symbols:
+            return self._polynomial(self._split(f))
+        terms = replace(self, variable=self.dummy, dummy=None)._operator(f)
         of_dummy = {T: S, self.variable: T}
         return _collected(
             (_Product(inside=term.factors), term.coefficient.xreplace(of_dummy)) for term in terms
         )
+
+    def _split(self, f: sp.Expr) -> sp.Expr:
+        """A function of both variables, as sums and products of functions of one."""
+        if isinstance(f, sp.Integral):
+            return pulled_apart(f, self.variable, self.dummy, self.interval[0])
+        if isinstance(f, AppliedUndef | sp.Subs):
+            raise InputError(
+                f"The argument of {brief(f)} holds both {self.variable} and {self.dummy}. That is supported "
+                f"only where it is linear in {self.dummy}."
+            )
+        if isinstance(f, sp.Derivative):
+            return f.doit(deep=False)
+        if (expanded := sp.expand(f, deep=False, trig=True)) == f:
+            raise DoesNotSplit
+        return expanded
 
     def _has_running_integral(self, f: sp.Expr) -> bool:
         return any(map(self._is_running_integral, f.atoms(sp.Integral)))
@@ -152,7 +167,9 @@ def _joined(left: tuple[Operator, ...], right: tuple[Operator, ...]) -> tuple[Op
 def _collected(items: Iterable[tuple[_Product, sp.Expr]]) -> Polynomial:
     shares: dict[_Product, list[sp.Expr]] = {}
     for product, c in items:
-        degree = sum(factor.degree for factor in (*product.outside, *product.inside))
+        degree = int(
+            sum(filter(math.isfinite, (factor.degree for factor in (*product.outside, *product.inside))))
+        )
         whole_number("The degree of the equation in its unknowns", degree, MAX_DEGREE, smallest=0)
         shares.setdefault(product, []).append(c)
     whole_number("The number of terms, multiplied out,", len(shares), MAX_TERMS, smallest=0)

@@ -1,5 +1,6 @@
 """A whole problem in terms, and what can be read from its form."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -10,6 +11,7 @@ from symbolic_hybrid.analysis.pieces import breaks, points_inside
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_BREAKS, MAX_CARRIES
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Operator, Sum, Term
 from symbolic_hybrid.problem.leading import is_regular
@@ -121,6 +123,12 @@ class Model:
         """Whether the highest derivatives stand outside integrals, but cannot everywhere be solved for."""
         return self.leading == self.highest and not self.has_regular_lead
 
+    @lazy
+    def has_lead_vanishing_later(self) -> bool:
+        """Whether that is so beyond the first thousandth of the interval, so that a march runs into it."""
+        later = self.a + (self.b - self.a) / 1000
+        return self.has_vanishing_lead and not is_regular(self.equations, self.leading, later, self.b)
+
     @property
     def takes_any_start(self) -> bool:
         """Whether the equations give the highest derivatives all along. No condition is then contradicted."""
@@ -145,8 +153,25 @@ class Model:
     def is_determinate(self) -> bool:
         """Whether the past fixes the highest derivatives, so that there is no second solution to look for."""
         terms = (term for equation in self.equations for term in equation)
-        is_quasilinear = all(sum(d in self.highest for d in term.derivatives()) <= 1 for term in terms)
+        is_quasilinear = all(sum(map(self._degree_in_highest, term.factors)) <= 1 for term in terms)
         return self.is_causal and (self.takes_any_start or is_quasilinear)
+
+    def _degree_in_highest(self, factor: Operator) -> float:
+        count = sum(d in self.highest for d in factor.derivatives())
+        return math.inf if count and factor.degree == math.inf else count
+
+    @lazy
+    def is_polynomial(self) -> bool:
+        return all(term.degree < math.inf for term in self.terms())
+
+    @lazy
+    def why_not_polynomial(self) -> str | None:
+        """Why the algebraic system cannot be written out."""
+        return next(filter(None, (operator.why_not_polynomial() for operator in self.operators)), None)
+
+    @lazy
+    def why_unproven(self) -> str | None:
+        return next(filter(None, (operator.why_unproven() for operator in self.operators)), None)
 
     @lazy
     def is_separable(self) -> bool:
@@ -168,6 +193,12 @@ class Model:
         return list(dict.fromkeys(found))
 
     @lazy
+    def sampled(self) -> list[tuple[Term, Operator]]:
+        """The operators that a Gauss rule projects, each with the term that it stands in."""
+        pairs = ((term, u) for term in self.terms() for factor in term.factors for u in factor.walk())
+        return [(term, u) for term, u in pairs if u.why_not_polynomial() and not u.is_constant]
+
+    @lazy
     def has_singular_data(self) -> bool:
         """Whether a known function is like sqrt(t) at an end of one of its pieces."""
         return any(has_singular_end(f, self.a, self.b) for _, f in self.data)
@@ -179,10 +210,19 @@ class Model:
 
     @lazy
     def breaks(self) -> list[sp.Expr]:
-        """Where the data can give the solution a kink or a jump."""
+        """Where the data can give the solution a kink or a jump, and where delays carry those."""
         found = [point for term in self.terms() for point in breaks(term.coefficient, T, self.a, self.b)]
         found += [point for operator in self.operators for point in operator.breaks(self.a, self.b)]
-        return points_inside(found, self.a, self.b)
+        newest = found = points_inside(found, self.a, self.b)
+        for _ in range(MAX_CARRIES):
+            carried = [
+                x for point in newest for u in self.operators for x in u.carried(point, self.a, self.b)
+            ]
+            newest = [point for point in points_inside(carried, self.a, self.b) if point not in found]
+            if not newest or len(found) + len(newest) > MAX_BREAKS:
+                break
+            found = points_inside([*found, *newest], self.a, self.b)
+        return found
 
     @lazy
     def all_breaks(self) -> list[sp.Expr]:

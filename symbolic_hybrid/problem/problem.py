@@ -26,7 +26,7 @@ from symbolic_hybrid.problem.reading import read_model
 
 
 class Problem(Typeset):
-    """Equations that are polynomial in their unknowns, with conditions, on an interval.
+    """Integro-differential equations, with conditions, on an interval.
 
     `equation` is text or a SymPy equation, or a list of them for a system; so are the `conditions`. The
     interval is [0, 1] unless it is given, or limits and conditions name points outside it. `parameters`

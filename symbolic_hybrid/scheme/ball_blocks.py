@@ -13,6 +13,7 @@ from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.ball_projection import project_balls
 from symbolic_hybrid.basis.projection.kernel_quadrature import KernelQuadrature
+from symbolic_hybrid.basis.shift import Piece, piece_in_balls
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MATRIX_SIZE, whole_number
 
@@ -42,6 +43,9 @@ class BallBlocks(Blocks):
         if not proven:
             self.unproven.append(f)
         return entries
+
+    def shift_block(self, piece: Piece) -> arb_mat:
+        return piece_in_balls(piece, self.grid.r)
 
     def kernel_block(self, kernel: sp.Expr, k: int, l: int) -> arb_mat:
         """Its quadrature is most of the work, so it is done once for a solve and its check."""

@@ -10,6 +10,8 @@ from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number
 from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.exact_projection import Integrator, project, smooth_kernel_blocks
+from symbolic_hybrid.basis.shift import Piece
+from symbolic_hybrid.method.shift import Q_piece
 from symbolic_hybrid.operators.frame import Known
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.number_ring import NumberRing
@@ -40,6 +42,13 @@ class _ExactBlocks(Blocks):
     def coefficients(self, f: sp.Expr, blocks: Sequence[int]) -> list[Number]:
         r, F = self.grid.r, self._projections.function(f)
         return [self.number(entry) for k in blocks for entry in F[k * r : k * r + r]]
+
+    def shift_block(self, piece: Piece) -> Matrix:
+        r, block = (
+            self.grid.r,
+            Q_piece(self.grid.r, piece.x0, piece.x1, *piece.line),
+        )
+        return self.matrix(r, r, list(map(self.number, block.T)))
 
     def kernel_block(self, kernel: sp.Expr, k: int, l: int) -> Matrix:
         r, block = self.grid.r, self._projections.kernel(kernel)(k, l)

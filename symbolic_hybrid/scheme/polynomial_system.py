@@ -48,6 +48,8 @@ def polynomial_system(
     model = model_of(problem, factor_order)
     grid = grid_of(basis_of(r, q, problem.interval, mesh_for(problem, edges, q)))
     symbols = _symbols(model, grid.size)
+    if reason := model.why_not_polynomial:
+        raise SolveError(f"There is no polynomial system to write out, as {reason}. `derive` shows its form.")
 
     def build() -> tuple[sp.Eq, ...]:
         system = ExactSystem(model, grid)

@@ -122,4 +122,7 @@ class Scheme:
 def _sum(terms: Sum, frame: Frame, weight: Number | None) -> Dual:
     if weight is None:
         return total([frame.term(term) for term in terms])
-    return total([frame.term(term).mapped(weight if term.degree > 1 else 1) for term in terms])
+    # At weight 0 the nonlinear terms are left out, as they may have no value yet.
+    linear = [frame.term(term) for term in terms if term.degree <= 1]
+    others = [frame.term(term).mapped(weight) for term in terms if term.degree > 1 and weight > 0]
+    return total([Dual(0 * frame.blocks.one), *linear, *others])

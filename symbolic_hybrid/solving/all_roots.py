@@ -113,7 +113,7 @@ def _rank(solution: Solution) -> tuple[float, float]:
 def _by_elimination(
     problem: Problem, model: Model, grid: Grid, digits: int, seconds: float
 ) -> list[tuple[Solution, ExactRoot | None]]:
-    if not model.is_separable:
+    if model.why_not_polynomial or not model.is_separable:
         raise OutOfReach
     bits = first_bits(kept_digits(digits)) + 256
     enclosed = within_budget(seconds, lambda: [(x, x.enclosure(bits)) for x in all_real_roots(model, grid)])

@@ -217,6 +217,8 @@ def in_closed_form(
     bits = bits_for(kept_digits(solution.digits)) - 4
 
     def find() -> ClosedForm:
+        if root.model.why_not_polynomial:
+            raise OutOfReach(root.model.why_not_polynomial)
         if exact_root:
             return nearest([exact_root], root, bits).closed_form()
         rational = recognise_rational(root)

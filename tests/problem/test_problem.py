@@ -61,9 +61,6 @@ def test_repr_states_the_problem_again():
 @pytest.mark.parametrize(
     ("equation", "conditions", "cause"),
     [
-        ("y = t + int(sin(y(s)), s, 0, t)", [], "Non-polynomial"),
-        ("y' = 1/y", ["y(0) = 1"], "Non-polynomial.*multiply through"),
-        ("y' = |y|", ["y(0) = 1"], "Non-polynomial"),
         ("y = 1 + int(y(s)/sqrt(t - s), s, 0, t)", [], "singular"),
         ("y = 1 + int(log|t - s| y(s), s, 0, 1)", [], "singular"),
         ("int(y(s)/(t + s), s, 0, t) = t", [], "singular"),
@@ -75,10 +72,6 @@ def test_repr_states_the_problem_again():
         ("D^2 y + y = 0", ["y(0) = 1", "y'(0) = 0"], "If D is the derivative"),
         ("y = 1/(t - 1/2)", [], "singular"),
         ("y = sqrt(t - 2)", [], "[Cc]omplex"),
-        ("y = 1 + int(y(s), s, 0, t^2)", [], "Moving limits"),
-        ("y = 1 + int(int(y(v), v, 0, s), s, 0, t)", [], "Nested"),
-        ("y' = y(t - 1)", ["y(0) = 1"], "Delays"),
-        ("y = 1 + int(y(t - s), s, 0, t)", [], "Delays"),
         ("int(exp(t s) y(s), s, 0, 1) = t", [], "Fredholm equation of the first kind"),
         ("int(y(s), s, 1/2, t) = t - 1/2", [], "starts inside the interval"),
         ("y = int(exp(-s) y(s), s, 0, oo)", [], "finite"),

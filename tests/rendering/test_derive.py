@@ -88,7 +88,7 @@ def test_the_rearranged_equations_are_the_typed_ones(kind):
         return float(at_point.xreplace({i: quadrature(*i.args) for i in at_point.atoms(sp.Integral)}))
 
     point = a + (b - a) * sp.Rational(3, 7)
-    rearranged = MatrixForm(problem, model_of(problem, "descending")).rearranged
+    rearranged = MatrixForm(problem, model_of(problem, "descending"), 2).rearranged
     assert [abs(miss(e)) for e in rearranged] == pytest.approx([abs(miss(e)) for e in problem.equations])
 
 

@@ -84,7 +84,7 @@ def derive(
         edges=mesh,
     )
     report("writing the document")
-    form = MatrixForm(problem, rounded_root_of(solution).root.model)
+    form = MatrixForm(problem, rounded_root_of(solution).root.model, solution.r)
     method = Method(form, solution.basis)
     outcome = Outcome(form, solution, digits)
     rounding = f"Decimals are rounded to ${digits}$ significant digit{'s' * (digits > 1)}."

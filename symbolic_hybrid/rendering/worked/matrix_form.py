@@ -30,7 +30,8 @@ class MatrixForm:
     Volterra integral, and V an integral that is multiplied by something.
     """
 
-    def __init__(self, problem: Problem, model: Model) -> None:
+    def __init__(self, problem: Problem, model: Model, r: int) -> None:
+        self.r = r
         self.model, self.t, self.s = model, problem.variable, _inner_variable(problem)
         self.unknown_names: Sequence[str] = model.unknowns
         self.interval = model.a, model.b
@@ -70,7 +71,13 @@ class MatrixForm:
 
     def vector(self, operator: Operator) -> str:
         (number, product), *others = summands = operator.in_matrices(self)
-        is_plain = not others and number == 1 and len(product) == 1 and operator.is_pointwise
+        is_plain = (
+            not others
+            and number == 1
+            and len(product) == 1
+            and operator.is_pointwise
+            and not operator.arguments
+        )
         return product[0] if is_plain else self.name("V", tuple(summands))
 
     def value(self, derivative: Derivative, point: sp.Expr) -> str:
@@ -79,6 +86,15 @@ class MatrixForm:
 
     def in_user_terms(self, known: sp.Expr) -> sp.Expr:
         return oriented(known.xreplace({T: self.t, S: self.s}), self.t)
+
+    def inner_variable(self, outer: sp.Symbol) -> sp.Symbol:
+        taken = {self.t.name, self.s.name, *self.unknown_names}
+        names = [
+            self.t.name,
+            self.s.name,
+            *(name for name in ("v", "w", "xi", "eta", "zeta") if name not in taken),
+        ]
+        return self.s if outer == self.t else sp.Symbol(names[(names.index(outer.name) + 1) % len(names)])
 
     def latex(self, value: sp.Expr) -> str:
         return formula(value, True)

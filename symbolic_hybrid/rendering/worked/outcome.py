@@ -44,7 +44,7 @@ class Outcome:
         self._count = len(form.model.functions) * solution.r * solution.q + len(form.conditions)
 
     def system(self, factor_order: str) -> Iterator[str]:
-        form, sentences = self._form, list(self._form.explanations.values())
+        form, sentences = self._form, [f"{paragraph}\n" for paragraph in self._form.explanations.values()]
         if form.named["S"]:
             sentences.append(f"Put\n{breaking.equations(form.definitions('S'), '.')}")
         if form.terms:
@@ -66,7 +66,9 @@ class Outcome:
 
     def _written_out(self, factor_order: str) -> str:
         solution = self._solution
-        kind = "linear" if self._model.is_linear else "polynomial"
+        kind = (
+            "linear" if self._model.is_linear else "polynomial" if self._model.is_polynomial else "nonlinear"
+        )
         text = f"This is a {kind} system in ${self._count}$ unknown{'s' * (self._count > 1)}"
         if self._is_small():
             with suppress(SolveError):
@@ -81,7 +83,11 @@ class Outcome:
 
     def _is_small(self) -> bool:
         """Whether exact work on the system is quick, and its result short enough to read."""
-        if self._count > _MOST_UNKNOWNS_WRITTEN_OUT or not self._model.is_separable:
+        if (
+            self._count > _MOST_UNKNOWNS_WRITTEN_OUT
+            or not self._model.is_separable
+            or self._model.why_not_polynomial
+        ):
             return False
         functions = (f for part in self._model.known_parts() for pair in separate(part) or () for f in pair)
         return all(has_quick_closed_form(f, self._solution.basis) for f in functions)
@@ -90,7 +96,7 @@ class Outcome:
         form, solution, root = self._form, self._solution, self._root
         opening = "Solving it gives"
         if not self._model.is_linear:
-            opening = "A polynomial system can have several roots. Newton's method finds"
+            opening = "A nonlinear system can have several roots. Newton's method finds"
         columns = solution_latex.rounded_coefficients(solution, self._digits)
         sentences = [opening, self._vectors(dict(zip(form.model.functions, columns, strict=True)))]
         if root.free_starts:

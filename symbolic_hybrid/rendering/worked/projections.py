@@ -47,7 +47,12 @@ class Projections:
             f"write ${ONE}$ for the projection of the constant $1$, which has $1$ for each $b_{{k0}}$ and "
             "$0$ elsewhere."
         )
-        for letter, role in (("F", "right side"), ("C", "coefficient"), ("W", "weight")):
+        for letter, role in (
+            ("F", "right side"),
+            ("C", "coefficient"),
+            ("W", "weight"),
+            ("A^{0}", "history"),
+        ):
             for f, name in named[letter].items():
                 yield self._function(f, name, f"The {role}")
         if named["K"] or named["G"]:

@@ -76,7 +76,7 @@ class Chooser:
             grid = Grid(fixed_r or first_r(model, min(aim.r, MAX_R)), mesh)
             report(f"trying r = {grid.r}")
             try:
-                found, _, is_resolved = adapted(model, grid, aim, guide)
+                found, miss, is_resolved = adapted(model, grid, aim, guide)
             except BlowUp:
                 raise NewtonFailure from None
             self._offer(Choice(found))
@@ -86,7 +86,9 @@ class Chooser:
             choice = self._offer(Choice(found, error := finer.error_of(found.root)))
             stalls += earlier is not None and not error < earlier / 2
             if self._is_met(choice) or not (is_resolved and finer.is_resolved) or stalls > 1:
-                return choice, finer, aim
+                # The comparison's misses grow on the way as the root's did, which another mesh may not show.
+                grown = min(error * finer.own_error / miss, error) if miss > 0 else arb(0)
+                return choice, finer._replace(own_error=max(finer.own_error, grown.mid())), aim
             if stalls:  # the root lacks a mode that the comparison has
                 mesh = finer.root.grid.mesh
             shortfall = log2(error) - log2(self._allowed(choice)) if self._allowed(choice) > 0 else bits

@@ -38,9 +38,6 @@ def check_start(model: Model) -> None:
     if model.takes_any_start:
         return
     for equation in model.equations:
-        factors = [factor for term in equation for factor in term.factors]
-        if not all(factor.is_pointwise or factor.vanishes_at_start for factor in factors):
-            continue
         first_pieces = (smooth_pieces(term.coefficient, model.a, model.b)[0][2] for term in equation)
         _check_derivatives(model, tuple(map(Term, first_pieces, (term.factors for term in equation))))
 
@@ -74,6 +71,11 @@ def _next_needs_more(model: Model, equation: Sum) -> bool:
 def _at_start(model: Model, equation: Sum) -> list[arb] | None:
     """The terms' values at a, unless one depends on a value that is not given."""
     given, shares = dict(model.initial), []
+    factors = (factor for term in equation for factor in term.factors)
+    if not all(
+        factor.vanishes_at_start or (factor.is_pointwise and factor.degree == 1) for factor in factors
+    ):
+        return None
     for term in (term for term in equation if not term.integrals):
         known = [ball(given[d]) for d in term.local if d in given]
         # The parts of a sum are kept apart, so that their sizes tell what counts as 0.

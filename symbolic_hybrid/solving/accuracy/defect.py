@@ -37,7 +37,7 @@ def measure_defect(root: Root) -> Defect:
     """A miss far above the last coefficients may be the quadrature's own, so more nodes are tried."""
     report("measuring the defect")
     r = root.grid.r
-    degree = max(2, *(term.degree for term in root.model.terms()))
+    degree = max(2, *(term.degree for term in root.model.terms() if term.degree < math.inf))
     product_degree = min(degree * r, max(2 * r, 2 * _MOST_NODES))
     n = 2 * int(product_degree // 2) + 8
     with working_precision(root.bits):
@@ -89,6 +89,6 @@ def _miss(root: Root, nodes: Nodes, relation: Sum, samples: Samples) -> _Miss:
 
 def _natural_size(root: Root, term: Term) -> arb:
     """So that y'' = 0, whose one term vanishes, is not judged by its own rounding errors."""
-    if term.integrals or not term.factors or term.coefficient.has(T):
+    if term.integrals or not 0 < term.degree < math.inf or term.coefficient.has(T):
         return arb(0)
     return math.prod(map(root.scale_of, term.all_derivatives()), start=abs(ball(term.coefficient)))

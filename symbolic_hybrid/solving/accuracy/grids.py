@@ -26,6 +26,7 @@ def equal_meshes(model: Model, r: int) -> Iterator[Mesh]:
     """Ever finer ones, while they are of a moderate size."""
     size = max(r * len(model.unknowns), SURVEY_R)
     most = MODERATE_WORK // size**2 if model.is_separable else MODERATE_DENSE_SIZE // r
+    most //= 1 if model.is_polynomial else 8  # Gauss rules cost more, and Newton's method takes longer
     q = aligned_q(model, most)
     while q <= most:
         yield Mesh.equal(q, model.a, model.b)

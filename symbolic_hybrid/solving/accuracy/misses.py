@@ -1,5 +1,8 @@
 """How far one block is from following the solution and the data."""
 
+from collections.abc import Callable
+from functools import partial
+
 import sympy as sp
 from flint import arb, arb_mat
 
@@ -11,6 +14,7 @@ from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.basis.expansions import gap, polynomial, tail
 from symbolic_hybrid.basis.projection.cells import cells
 from symbolic_hybrid.operators.frame import Frame
+from symbolic_hybrid.operators.terms import Term
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.newton.linear_systems import Singular, on_boxes, on_midpoints
 from symbolic_hybrid.solving.newton.linearisation import split
@@ -40,15 +44,20 @@ def _solution_miss(model: Model, frame: Frame) -> arb:
 
 def _data_miss(model: Model, frame: Frame, jacobian: arb_mat, allowed: arb) -> arb:
     """Each known function's miss, times what multiplies it in its term, times the unknowns' response."""
-    if not model.data:
+    if not (count := len(model.data) + len(model.sampled)):
         return arb(0)
     gain, total = _gain(model, frame, jacobian), arb(0)
-    for term, f in model.data:
-        own_size = _upper(frame.blocks.projection(f, frame.k))
+
+    def weighted(term: Term, part: arb_mat, miss: Callable[[arb], arb]) -> arb:
+        own_size = _upper(part)
         weight = gain * _upper(frame.term(term).value) / own_size if own_size > 0 else gain
-        if weight > 0:
-            enough = (allowed / weight / len(model.data)).mid()
-            total += weight * _miss_of(f, frame, enough, by_size=not model.is_of_first_kind)
+        return weight * miss((allowed / weight / count).mid()) if weight > 0 else arb(0)
+
+    for term, f in model.data:
+        miss_of_f = partial(_miss_of, f, frame, by_size=not model.is_of_first_kind)
+        total += weighted(term, frame.blocks.projection(f, frame.k), miss_of_f)
+    for term, operator in model.sampled:
+        total += weighted(term, frame[operator].value, partial(operator.miss, frame))
     return total.mid() if total.is_finite() else arb.pos_inf()
 
 
@@ -58,7 +67,7 @@ def _gain(model: Model, frame: Frame, jacobian: arb_mat) -> arb:
     ripple = sum((selection(i * r + r - 1, 1, r * n).transpose() for i in range(n)), arb_mat(r * n, 1))
     try:
         responses = (
-            split((on_boxes if model.has_vanishing_lead else on_midpoints)(jacobian, ripple), n)
+            split((on_boxes if model.has_vanishing_lead else on_midpoints)(jacobian, ripple), n, r)
             if jacobian.nrows() == r * n
             else []
         )
@@ -79,11 +88,19 @@ def _miss_of(f: sp.Expr, frame: Frame, enough: arb, by_size: bool) -> arb:
     if T not in cell.formula.free_symbols:
         return arb(0)
     approximation = Approximation(cell.formula, grid.r, enough)
-    if (bound := approximation.bound(centre, radius, by_size)).is_finite():
+    if (bound := approximation.bound(centre, radius, by_size)) <= enough:
         return bound
+    # The bound is generous. Samples are sharp, once it shows that nothing hides between them.
+    hidden, depth = arb(0), SINGULAR_DEPTH
+    if bound.is_finite():
+        hidden, depth = Approximation(cell.formula, 2 * grid.r, enough).bound(centre, radius, by_size), 0
+        if not hidden <= enough:
+            return bound
     with working_precision(current_bits() + 2 * grid.r):
         p = polynomial(frame.blocks.projection(f, k))
-        return approximation.sampled(centre, radius, lambda t: arb(p((t - centre) / radius)), SINGULAR_DEPTH)
+        return hidden + approximation.sampled(
+            centre, radius, lambda t: arb(p((t - centre) / radius)), depth, by_size
+        )
 
 
 def _upper(Y: arb_mat) -> arb:

@@ -11,8 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 from flint import arb, arb_mat
 
-from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, ratio, selection, stacked
-from symbolic_hybrid.arithmetic.dual import Dual
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, ratio, stacked
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.basis.expansions import gap, interpolated, tail
 from symbolic_hybrid.basis.grid import Grid
@@ -24,7 +23,7 @@ from symbolic_hybrid.solving.accuracy.refinement import steepness
 from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.newton.iteration import point_of, with_enough_bits
 from symbolic_hybrid.solving.newton.linear_systems import Singular
-from symbolic_hybrid.solving.newton.linearisation import Correction, carried_columns, correction
+from symbolic_hybrid.solving.newton.linearisation import Correction, correction
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.thresholds import FOLLOWED_BITS, MODE_DEPTH, SURVEY_BITS
 
@@ -75,17 +74,17 @@ def _flat_ends(model: Model) -> int:
 
 
 def _response(scheme: Scheme, root: Root | None, with_pulse: bool) -> Response:
-    model, grid, blocks = scheme.model, scheme.grid, scheme.blocks
+    model, grid = scheme.model, scheme.grid
     point = point_of(scheme, root.start_on(grid) if root else None)
-    for i, start in enumerate(model.starts):
-        if start in scheme.initial and start in model.imposed_starts:
-            change = _arbitrary(i) * blocks.one * selection(0, 1, carried_columns(scheme))
-            scheme.initial[start] = Dual(scheme.initial[start].value, carried=change)
+    imposed = (start for start in model.imposed_starts if start in scheme.initial)
+    of_starts = {start: _arbitrary(model.starts.index(start)) for start in imposed}
     of_conditions = [-_arbitrary(len(model.starts) + i) for i in range(len(model.conditions))]
     closure = column([*of_conditions, *[arb(0)] * sum(scheme.links.values())])
 
     def response_to(right_sides: list[arb_mat]) -> Correction:
-        return correction(scheme, point, [-F for F in right_sides], closure, is_strict=False)
+        return correction(
+            scheme, point, [-F for F in right_sides], closure, is_strict=False, initial_changes=of_starts
+        )
 
     found = response_to([_right_side(model, grid, k) for k in range(grid.q)])
     changes = [[found.change_of(y, k) for y in model.functions] for k in range(grid.q)]

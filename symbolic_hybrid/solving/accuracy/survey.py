@@ -132,7 +132,7 @@ class Survey:
             response = respond(model, grid, root, bits)
         elif model.is_causal and self.is_followed and grid.mesh != first.mesh:
             grid, response = self._with_late_growth(grid, response, root, bits)
-        self.raises_r = self.raises_r and (is_unstable or bool(singular) or model.has_vanishing_lead)
+        self.raises_r = self.raises_r and (is_unstable or bool(singular) or model.has_lead_vanishing_later)
         self.r = grid.r if is_unstable else 0
         self.mesh, self.log_amplification = (
             _without_slivers(grid.mesh, first.mesh, self.mesh),

@@ -52,10 +52,8 @@ class _Unproven(Exception):
 def certify(root: Root, answer: Answer) -> None:
     """Return only if exactly one root has all its coefficients within the radius of the answer's."""
     model = root.model
-    if not model.is_separable:
-        raise NoCertificate(
-            "a kernel does not separate, so it was projected by quadrature with no error bound"
-        )
+    if model.why_unproven:
+        raise NoCertificate(model.why_unproven)
     if not model.has_proven_breaks:
         raise NoCertificate("the kinks of a kernel were located by a search, which proves nothing")
     # A ball passed from block to block can triple its radius each time, though its number does not grow.

@@ -4,21 +4,25 @@ Each block's correction is solved as an affine function of the border's, which l
 border: a Schur complement. On midpoints this is Newton's step; on boxes it encloses every Jacobian's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from flint import arb, arb_mat
 
-from symbolic_hybrid.arithmetic.balls import column, largest, log2, norm, selection, stacked
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, norm, power_of_two, selection, stacked
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.arithmetic.precision import current_bits
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.scheme.scheme import Scheme, Sweep
+from symbolic_hybrid.solving.newton.columns import Columns, Tape
+from symbolic_hybrid.solving.newton.krylov import gmres
 from symbolic_hybrid.solving.newton.linear_systems import Solver, on_boxes, on_midpoints, smoothest
+
+_LARGEST_DIRECT = 100  # border, beyond which its matrix costs more than GMRES
 
 
 class Cancellation(Exception):
@@ -55,7 +59,7 @@ class Residual(NamedTuple):
 class BlockResidual(NamedTuple):
     value: arb_mat
     jacobian: arb_mat  # by the block's own unknowns
-    carried: arb_mat
+    carried: list[tuple[arb_mat | None, int]]  # of each equation, with its number of rows
 
 
 class Correction(NamedTuple):
@@ -67,7 +71,7 @@ class Correction(NamedTuple):
     def change_of(self, derivative: Derivative, k: int) -> arb_mat:
         """What the step does to an expansion on block k."""
         Y = self.frames[k][derivative]
-        return _or_zero(Y.carried, Y.value.nrows(), self.weights.nrows()) * self.weights
+        return 0 * Y.value if Y.carried is None else Y.carried * self.weights
 
 
 def residual(scheme: Scheme, point: Point) -> Residual:
@@ -84,49 +88,57 @@ def correction(
     closure: arb_mat,
     solve: Solver = on_midpoints,
     is_strict: bool = True,
+    initial_changes: Mapping[Derivative, arb] | None = None,
 ) -> Correction:
     """The step that takes the residuals of the blocks and of the closure to 0 under the Jacobian at `point`.
 
     Column 0 of a carried derivative is the change made by the steps of earlier blocks; the others are
     derivatives by the border, and by the blocks that are solved together with it.
     """
-    size, columns = point.border.nrows(), carried_columns(scheme)
-    ends, on_balls = _deferred_blocks(scheme), solve is on_boxes
-    first_column, border = selection(0, 1, columns), border_of(scheme, point.border, columns)
-    solve_ends = on_boxes if on_balls else solver_at_ends(scheme, len(ends), is_strict)
+    size, ends, n = point.border.nrows(), _deferred_blocks(scheme), len(scheme.model.unknowns)
+    solve_ends = on_boxes if solve is on_boxes else solver_at_ends(scheme, len(ends), is_strict)
+    is_large = size > _LARGEST_DIRECT and solve_ends is on_midpoints
+    columns = (Tape if is_large else Columns)(1 + size + len(ends) * scheme.grid.r * n)
+    first_column, border = columns.picking(0, 1), border_of(scheme, point.border, columns)
+    for start, change in (initial_changes or {}).items():
+        scheme.initial[start] = Dual(
+            scheme.initial[start].value, carried=change * scheme.blocks.one * first_column
+        )
     state, affine, jacobians, frames = scheme.start(border), [], [], []
-    deferred: list[arb_mat] = []
+    deferred: list[tuple[arb_mat | None, int]] = []
     for k, block in enumerate(point.highest):
         report(f"Newton's method at r = {scheme.grid.r}, block {k + 1} of {scheme.grid.q}")
-        R = block_residual(scheme, k, block, state, border, columns)
-        rest = R.carried + residuals[k] * first_column
+        R, rows = block_residual(scheme, k, block, state, border), residuals[k].nrows()
+        rest = columns.stacked(R.carried) + residuals[k] * first_column
         if k in ends:
-            M = selection(1 + size + len(deferred) * rest.nrows(), rest.nrows(), columns)
-            deferred.append(R.jacobian * M + rest)
-            jacobians.append(selection(0, rest.nrows(), rest.nrows()))
+            M = columns.picking(1 + size + len(deferred) * rows, rows)
+            deferred.append((R.jacobian * M + rest, rows))
         else:
-            M = -solve(R.jacobian, rest)
-            jacobians.append(R.jacobian)
+            M = columns.solved(solve, -R.jacobian, rest)
+        jacobians.append(selection(0, rows, rows) if k in ends else R.jacobian)
         affine.append(M)
-        moving = [Dual(W, carried=part) for W, part in zip(block, split(M, len(block)), strict=True)]
+        moving = [Dual(W, carried=part) for W, part in zip(block, split(M, n, scheme.grid.r), strict=True)]
         frames.append(scheme.frame(k, moving, state, border))
         state = scheme.advance(frames[-1])
     step = arb_mat(size, 1)
-    if columns > 1:
-        if not on_balls:
-            _check_growth(affine[-1], affine[0])
-        rows = [_or_zero(R.carried, R.value.nrows(), columns) for R in scheme.closure(state, border)]
-        C = stacked([stacked(rows) + closure * first_column, *deferred] if size else deferred)
-        jacobians.append(schur := C * selection(1, columns - 1, columns).transpose())
-        step = -solve_ends(schur, C * first_column.transpose())
+    if columns.count > 1:
+        if solve is not on_boxes:
+            _check_growth([affine[0], affine[-1]], columns.count)
+        if size:
+            of_border = columns.stacked([(R.carried, R.value.nrows()) for R in scheme.closure(state, border)])
+            deferred.insert(0, (of_border + closure * first_column, size))
+        C = columns.stacked(deferred)
+        right_side = C * selection(0, 1, columns.count).transpose()
+        if is_large:
+            # Newton's next step mends what a nonlinear one leaves.
+            tolerance = power_of_two(-current_bits() * (1 if scheme.model.is_linear else 0.55) + 8)
+            step = -gmres(lambda v: C * column([arb(0), *v.entries()]), right_side, tolerance)
+        else:
+            jacobians.append(schur := C * selection(1, columns.count - 1, columns.count).transpose())
+            step = -solve_ends(schur, right_side)
     weights = column([arb(1), *step.entries()])
-    highest = [split(M * weights, len(scheme.model.unknowns)) for M in affine]
+    highest = [split(M * weights, n, scheme.grid.r) for M in affine]
     return Correction(Point(highest, column(step.entries()[:size])), jacobians, frames, weights)
-
-
-def carried_columns(scheme: Scheme) -> int:
-    of_blocks = len(_deferred_blocks(scheme)) * scheme.grid.r * len(scheme.model.unknowns)
-    return 1 + sum(scheme.border_sizes.values()) + of_blocks
 
 
 def _deferred_blocks(scheme: Scheme) -> set[int]:
@@ -146,7 +158,7 @@ def solver_at_ends(scheme: Scheme, blocks: int, is_strict: bool = True) -> Solve
 
 
 def block_residual(
-    scheme: Scheme, k: int, block: Sequence[arb_mat], state: Known, border: Known, columns: int = 0
+    scheme: Scheme, k: int, block: Sequence[arb_mat], state: Known, border: Known
 ) -> BlockResidual:
     """All equations of a block in one column, with their derivative by the block's unknowns."""
     r, size = scheme.grid.r, scheme.grid.r * len(block)
@@ -154,8 +166,8 @@ def block_residual(
     residuals = scheme.residuals(scheme.frame(k, highest, state, border))
     return BlockResidual(
         stacked([R.value for R in residuals]),
-        stacked([_or_zero(R.own, r, size) for R in residuals]),
-        stacked([_or_zero(R.carried, r, columns) for R in residuals]),
+        Columns(size).stacked([(R.own, r) for R in residuals]),
+        [(R.carried, r) for R in residuals],
     )
 
 
@@ -169,19 +181,19 @@ def whole_border(scheme: Scheme, highest: list[list[arb_mat]], free_starts: dict
     return stacked([border[key].value for key in scheme.border_sizes])
 
 
-def border_of(scheme: Scheme, values: arb_mat, columns: int = 0) -> Known:
+def border_of(scheme: Scheme, values: arb_mat, columns: Columns | None = None) -> Known:
     """With `columns`, each part carries its derivative by the border."""
     border: Known = {}
     entries, first = values.entries(), 0
     for key, size in scheme.border_sizes.items():
-        slope = selection(1 + first, size, columns) if columns else None
+        slope = columns.picking(1 + first, size) if columns else None
         border[key] = Dual(column(entries[first : first + size]), carried=slope)
         first += size
     return border
 
 
-def split(matrix: arb_mat, count: int) -> list[arb_mat]:
-    rows = matrix.nrows() // count
+def split(matrix: arb_mat, count: int, rows: int) -> list[arb_mat]:
+    """Into so many parts of so many rows."""
     return (
         [matrix] if count == 1 else [selection(u * rows, rows, rows * count) * matrix for u in range(count)]
     )
@@ -191,13 +203,9 @@ def log_determinant(jacobians: Sequence[arb_mat]) -> float:
     return sum(log2(A.mid().det()) for A in jacobians)
 
 
-def _or_zero(slope: arb_mat | None, rows: int, columns: int) -> arb_mat:
-    return arb_mat(rows, columns) if slope is None else slope
-
-
-def _check_growth(last: arb_mat, first: arb_mat) -> None:
+def _check_growth(corrections: list[arb_mat], columns: int) -> None:
     """A mode that grows by g bits hides a decaying one 2g bits down, as in shooting."""
-    without_step = selection(1, last.ncols() - 1, last.ncols()).transpose()
-    end, beginning = (log2(largest([norm(M * without_step), arb(1)])) for M in (last, first))
-    if current_bits() < 4 * (growth := max(end, beginning)) < float("inf"):
+    any_change = column([arb(0), *(arb(i).sin().mid() for i in range(1, columns))])
+    growth = log2(largest([arb(1), *(norm(M * any_change) for M in corrections)]))
+    if current_bits() < 4 * growth < float("inf"):
         raise Cancellation(int(5 * growth))

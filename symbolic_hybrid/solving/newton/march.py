@@ -1,5 +1,6 @@
 """A causal problem, solved one block after another."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, arb_mat
@@ -10,7 +11,7 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.progress import report
 from symbolic_hybrid.operators.frame import Frame
 from symbolic_hybrid.scheme.scheme import Scheme
-from symbolic_hybrid.solving.newton.damping import PATIENCE, Evaluated, damped_newton
+from symbolic_hybrid.solving.newton.damping import PATIENCE, Evaluated, NewtonFailure, damped_newton
 from symbolic_hybrid.solving.newton.linear_systems import on_midpoints
 from symbolic_hybrid.solving.newton.linearisation import block_residual, solver_at_ends, split
 
@@ -40,12 +41,19 @@ class March:
 
         def evaluate(block: list[arb_mat]) -> Evaluated:
             R = block_residual(scheme, k, block, state, {})
-            return [R.value], lambda: (split(-solve(R.jacobian, R.value), len(block)), [R.jacobian])
+            return [R.value], lambda: (
+                split(-solve(R.jacobian, R.value), len(block), scheme.grid.r),
+                [R.jacobian],
+            )
 
         size = norm(*self._last_block(), *(state[start].value for start in scheme.model.starts))
-        block, (jacobian,) = damped_newton(
-            evaluate, start or self._continued(), size, scheme.model.is_linear, patience
-        )
+        *likelier, last = [start] if start else self._starts()
+        for first in likelier:
+            with suppress(NewtonFailure):
+                block, (jacobian,) = damped_newton(evaluate, first, size, scheme.model.is_linear, patience)
+                break
+        else:
+            block, (jacobian,) = damped_newton(evaluate, last, size, scheme.model.is_linear, patience)
         return Step(scheme.frame(k, [Dual(W) for W in block], state, {}), jacobian)
 
     def accept(self, step: Step) -> None:
@@ -57,6 +65,21 @@ class March:
         if not self.steps:
             return [arb_mat(self.scheme.grid.r, 1)] * len(highest)
         return [self.steps[-1].frame[derivative].value for derivative in highest]
+
+    def _starts(self) -> list[list[arb_mat]]:
+        """On the first block, 0 may lie outside a function's domain, as for log(y)."""
+        scheme = self.scheme
+        if self.steps or scheme.model.is_polynomial or scheme.nonlinear_weight is not None:
+            return [self._continued()]
+        starts = [[c * scheme.blocks.one] * len(scheme.model.unknowns) for c in (0, 1, -1)]
+        scheme.nonlinear_weight = arb(0)
+        try:
+            with suppress(NewtonFailure):
+                linear_part = self.attempt().frame
+                starts.insert(0, [linear_part[derivative].value for derivative in scheme.model.highest])
+        finally:
+            scheme.nonlinear_weight = None
+        return starts
 
     def _continued(self) -> list[arb_mat]:
         """Where two branches cross, the slope tells which one continues the last block."""

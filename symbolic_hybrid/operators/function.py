@@ -1,0 +1,148 @@
+"""f(t, u_1(t), ..., u_p(t)), for a smooth f that is no polynomial.
+
+Its coefficients are W f(V U_1, ..., V U_p), where V evaluates at the nodes of a Gauss rule and W projects
+from them. Its Jacobian by U_i is W diag(df/du_i) V.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import sympy as sp
+from flint import arb
+
+from symbolic_hybrid.analysis.singularities import check_function
+from symbolic_hybrid.analysis.variables import T
+from symbolic_hybrid.arithmetic.balls import column, diagonal
+from symbolic_hybrid.arithmetic.dual import Dual, image, plus
+from symbolic_hybrid.arithmetic.quadrature import at_nodes, gauss_nodes, moment_weights
+from symbolic_hybrid.operators.composition import Composition, operands, placeholder, rule_size
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.operators.frame import Frame
+from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
+from symbolic_hybrid.operators.partners import Derivation, Reader, Summand
+from symbolic_hybrid.operators.terms import Operator, Sum, Term, alone
+
+_NO_S = arb(0)
+
+
+@dataclass(frozen=True)
+class Function(Operator):
+    f: Composition
+    operands: tuple[Operator, ...]
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        if (parts := operands(f)) == [f]:
+            return None
+        names: dict[Operator, sp.Symbol] = {}
+
+        def written(term: Term) -> sp.Expr:
+            return sp.Mul(
+                term.coefficient, *(names.setdefault(u, placeholder(len(names))) for u in term.factors)
+            )
+
+        by_part = {part: sp.Add(*map(written, reader.expand(part))) for part in parts}
+        formula = f.xreplace(by_part).xreplace({reader.variable: T})
+        return alone(cls(Composition(formula, len(names)), tuple(names)))
+
+    @property
+    def arguments(self) -> tuple[Operator, ...]:
+        return self.operands
+
+    def local(self) -> Iterator[Derivative]:
+        return (derivative for operand in self.operands for derivative in operand.local())
+
+    def known_parts(self) -> list[sp.Expr]:
+        return self.f.known_parts
+
+    def data(self) -> list[sp.Expr]:
+        return self.f.known_parts
+
+    def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
+        for part in self.f.known_parts:
+            check_function(part, a, b, names)
+
+    def before(self, reader: Reader) -> sp.Expr:
+        return self.f.of(*(operand.before(reader) for operand in self.operands))
+
+    @property
+    def degree(self) -> float:
+        return math.inf if any(operand.degree for operand in self.operands) else 0
+
+    @property
+    def rank(self) -> tuple[int, int, int, str]:
+        return 2, 1, 0, str(self)
+
+    @property
+    def is_pointwise(self) -> bool:
+        return not self.is_number and all(u.is_pointwise or u.is_number for u in self.operands)
+
+    @property
+    def is_number(self) -> bool:
+        return self.is_constant
+
+    @property
+    def is_constant(self) -> bool:
+        return not self.f.formula.has(T) and all(operand.is_constant for operand in self.operands)
+
+    def why_not_polynomial(self) -> str:
+        return "the equation is not polynomial in the unknown"
+
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> Term | None:
+        parts = [part for operand in self.operands if (part := operand.reflected(a, b))]
+        if len(parts) < len(self.operands):
+            return None
+        signed = (part.coefficient * u for part, u in zip(parts, self.f.placeholders, strict=True))
+        f = replace(self.f, formula=self.f.of(*signed).subs(T, a + b - T))
+        return Term(sp.S.One, (Function(f, tuple(part.factors[0] for part in parts)),))
+
+    def on_block(self, frame: Frame) -> Dual:
+        r, n = frame.blocks.grid.r, rule_size(frame.blocks.grid.r)
+        V, W = at_nodes(n, r), moment_weights(n, r, arb(-1), arb(1))
+        centre, radius = frame.blocks.grid.mesh.centre_and_radius(frame.k)
+        Us = [frame[operand] for operand in self.operands]
+        by_variable = [gauss_nodes(n, centre - radius, centre + radius), [_NO_S] * n]
+        points = list(zip(*by_variable, *((V * U.value).entries() for U in Us), strict=True))
+        F = Dual(W * column(self.f.value(*point) for point in points))
+        for U, slope in zip(Us, self.f.slopes, strict=True):
+            if U.own is not None or U.carried is not None:
+                jacobian = W * diagonal([slope(*point) for point in points]) * V
+                F.own, F.carried = (
+                    plus(F.own, image(jacobian, U.own)),
+                    plus(F.carried, image(jacobian, U.carried)),
+                )
+        return F
+
+    def miss(self, frame: Frame, enough: arb) -> arb:
+        grid = frame.blocks.grid
+        expansions = [frame[operand].value.entries() for operand in self.operands]
+        return self.f.miss([grid.mesh.centre_and_radius(frame.k), [_NO_S], *expansions], grid.r, enough)
+
+    def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
+        us = (operand.by_quadrature(nodes, samples) for operand in self.operands)
+        return [self.f.value(nodes.points[i], _NO_S, *u) for i, *u in zip(samples, *us, strict=True)]
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        return self.f.of(*(operand.as_expression(form, t) for operand in self.operands)).xreplace({T: t})
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        name = form.name("N", self)
+        vectors = ", ".join(dict.fromkeys(form.vector(operand) for operand in self.operands))
+        n, shown = rule_size(form.r), form.latex(self.as_expression(form, form.t))
+        form.explain(
+            name,
+            f"The function ${shown}$ is projected by Gauss's rule with the ${n}$ nodes $x_j$ and weights "
+            "$w_j$ "
+            rf"of each block. The entry of ${name}({vectors})$ for $b_{{km}}$ is "
+            r"$\frac{2m+1}{2} \sum_j w_j p_m(x_j) f_j$, where $f_j$ is the function's value at node $j$ of "
+            "block $k$.",
+        )
+        return [(sp.S.One, (f"{name}({vectors})",))]
+
+    def as_scalar(self, form: Derivation) -> str:
+        names = [sp.Symbol(f"@{i}@") for i in range(len(self.operands))]
+        latex = form.latex(self.f.of(*names))
+        for name, operand in zip(names, self.operands, strict=True):
+            latex = latex.replace(form.latex(name), operand.as_scalar(form))
+        return rf"\bigl({latex}\bigr)"

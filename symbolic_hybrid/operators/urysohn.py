@@ -1,0 +1,312 @@
+"""int_lower(t)^upper(t) f(t, s, u(s), v(t)) ds, where no matrix will do: f does not split into a kernel times
+a function of the unknowns, or the limits move and the kernel does not separate.
+
+It is evaluated at the Gauss nodes of a block, by a Gauss rule on each block that it covers, and projected.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, is_ever_positive
+from symbolic_hybrid.analysis.singularities import check_kernel
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.arithmetic.balls import column, diagonal, largest
+from symbolic_hybrid.arithmetic.budget import checkpoint
+from symbolic_hybrid.arithmetic.dual import Dual, image, plus, total
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.precision import current_bits
+from symbolic_hybrid.arithmetic.quadrature import (
+    at_nodes,
+    gauss_nodes,
+    gauss_rule,
+    legendre_table,
+    moment_weights,
+)
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.operators.composition import Composition, operands, placeholder
+from symbolic_hybrid.operators.derivative import Derivative, brief
+from symbolic_hybrid.operators.frame import Frame, Known
+from symbolic_hybrid.operators.integral import outermost
+from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
+from symbolic_hybrid.operators.partners import Derivation, Reader, Summand
+from symbolic_hybrid.operators.shift import break_preimages, checked_argument, where_before
+from symbolic_hybrid.operators.terms import Operator, Sum, Term
+
+
+class _Rule(NamedTuple):
+    """For the part of one block that the integral covers at one node."""
+
+    points: list[arb]
+    weights: list[arb]
+    table: arb_mat  # the Legendre polynomials at the points
+
+
+Rules = dict[int, _Rule]  # by the number of the node
+
+
+@dataclass(frozen=True)
+class Urysohn(Operator):
+    f: Composition  # of the operators `inside`, and then of those `outside`
+    inside: tuple[Operator, ...]
+    outside: tuple[Operator, ...]
+    lower: sp.Expr
+    upper: sp.Expr
+    looks_ahead: bool
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        if not isinstance(f, sp.Integral):
+            return None
+        body, dummy, *limits = outermost(f)
+        by_part = {part: reader.integrands(part, dummy) for part in operands(body)}
+        terms = list(chain(*by_part.values()))
+        inside = tuple(dict.fromkeys(u for term in terms for u in term.inside))
+        outside = tuple(dict.fromkeys(v for term in terms for v in term.outside))
+        names = {
+            part: sp.Add(
+                *(
+                    sp.Mul(
+                        kernel,
+                        *(placeholder(inside.index(u)) for u in us),
+                        *(placeholder(len(inside) + outside.index(v)) for v in vs),
+                    )
+                    for kernel, vs, us in its_terms
+                )
+            )
+            for part, its_terms in by_part.items()
+        }
+        formula = body.xreplace(names).xreplace({reader.variable: T, dummy: S})
+        if formula.has(*NOT_SMOOTH):
+            raise InputError(f"{brief(f)} has a kink or jump under the integral. Split the integral there.")
+        (a, b), (lower, upper) = reader.interval, (checked_argument(limit, f, reader) for limit in limits)
+        looks_ahead = any(is_ever_positive(limit - T, a, b) for limit in (lower, upper))
+        integral = cls(
+            Composition(formula, len(inside) + len(outside)), inside, outside, lower, upper, looks_ahead
+        )
+        history = integral._history(upper, f, reader) - integral._history(lower, f, reader)
+        return (Term(sp.S.One, (integral,)), Term(history, ()))
+
+    def _history(self, limit: sp.Expr, context: sp.Expr, reader: Reader) -> sp.Expr:
+        """The integral from a to the limit, where that lies before a. It is a known function."""
+        (a, b), s = reader.interval, sp.Dummy("s", real=True)
+        if not is_ever_positive(a - limit, a, b):
+            return sp.S.Zero
+        if self.outside:
+            raise InputError(
+                f"{brief(context)} reaches before the interval, and ties the unknown there to its value at "
+                f"{reader.variable}. That is not supported."
+            )
+        integrand = self.f.of(*(u.before(reader).subs(T, S) for u in self.inside)).subs(S, s)
+        return where_before(limit, sp.Integral(integrand, (s, a, limit)), a, b)
+
+    @property
+    def arguments(self) -> tuple[Operator, ...]:
+        return (*self.inside, *self.outside)
+
+    def local(self) -> Iterator[Derivative]:
+        return (derivative for v in self.outside for derivative in v.local())
+
+    def known_parts(self) -> list[sp.Expr]:
+        return [*self.f.known_parts, self.lower, self.upper]
+
+    def data(self) -> list[sp.Expr]:
+        return [part.xreplace({S: T}) for part in self.f.known_parts if not (part.has(T) and part.has(S))]
+
+    def breaks(self, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        return self.carried(a, a, b)
+
+    def carried(self, point: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        return [x for limit in (self.lower, self.upper) for x in break_preimages(limit, point, a, b)]
+
+    def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
+        for part in () if self._moves else self.f.known_parts:
+            check_kernel(part, a, b, "square" if self.looks_ahead else "below", names)
+
+    @property
+    def degree(self) -> float:
+        if not self.f.formula.is_polynomial(*self.f.placeholders):
+            return math.inf
+        if not self.arguments:
+            return 0
+        return float(
+            sp.total_degree(self.f.formula, *self.f.placeholders) * max(u.degree for u in self.arguments)
+        )
+
+    @property
+    def is_causal(self) -> bool:
+        return not self.looks_ahead
+
+    @property
+    def is_separable(self) -> bool:
+        return False
+
+    @property
+    def _moves(self) -> bool:
+        return any(limit != T and limit.has(T) for limit in (self.lower, self.upper))
+
+    def fault_when_alone(self) -> str | None:
+        if T in (self.lower, self.upper):
+            return None
+        return (
+            "The unknown stands only under an integral that does not end at the variable. Such an equation "
+            "of the first kind is ill-posed, so no digits could be trusted. Regularise it first."
+        )
+
+    def why_not_polynomial(self) -> str:
+        return "an integral is taken by Gauss's rule, and has no matrix"
+
+    def why_unproven(self) -> str | None:
+        return "the blocks that a moving limit reaches were found by a search" if self._moves else None
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        later = range(1, grid.q) if self.looks_ahead else ()
+        return {((self, u), l): grid.r for l in later for u in self.inside}
+
+    def shares(self, frame: Frame) -> Known:
+        return {((self, u), frame.k): frame[u] for u in self.inside}
+
+    def on_block(self, frame: Frame) -> Dual:
+        grid, k = frame.blocks.grid, frame.k
+        rules = frame.blocks.kept(k, self, lambda: self._rules(grid, k))
+
+        def part(blocks: Sequence[int]) -> Dual:
+            return total([Dual(0 * frame.blocks.one), *(self._over(frame, l, rules[l]) for l in blocks)])
+
+        if self.outside:
+            return part(list(rules))
+        return frame.from_others(self, lambda: part([l for l in rules if l != k])) + part([k] * (k in rules))
+
+    def _rules(self, grid: Grid, k: int) -> dict[int, Rules]:
+        """By the block that is read."""
+        mesh, r, n = grid.mesh, grid.r, _rule_size(grid.r)
+        edges, found = [ball(edge).mid() for edge in mesh.edges], dict[int, Rules]()
+        whole: dict[int, _Rule] = {}
+        lower, upper = (ball_function(limit, T) for limit in (self.lower, self.upper))
+        for i, t in enumerate(_nodes(grid, k)):
+            ends = lower(t), upper(t)
+            way = 1 if ends[0].mid() <= ends[1].mid() else -1
+            first, last = ends[::way]
+            for l in range(
+                max(bisect_right(edges, first.mid()) - 1, 0), grid.q if self.looks_ahead else k + 1
+            ):
+                if not last.mid() > edges[l]:
+                    break
+                centre, radius = mesh.centre_and_radius(l)
+                x0 = (first - centre) / radius if first.mid() > edges[l] else arb(-1)
+                x1 = (last - centre) / radius if last.mid() < edges[l + 1] else arb(1)
+                is_whole = x0 == -1 and x1 == 1
+                if not (is_whole and way * (l + 1) in whole):
+                    xs, half = gauss_nodes(n, x0, x1), way * radius * (x1 - x0) / 2
+                    weights = [half * w for _, w in gauss_rule(n, current_bits())]
+                    rule = _Rule(
+                        [centre + radius * x for x in xs],
+                        weights,
+                        at_nodes(n, r) if is_whole else legendre_table(xs, r),
+                    )
+                    if is_whole:
+                        whole[way * (l + 1)] = rule
+                found.setdefault(l, {})[i] = whole[way * (l + 1)] if is_whole else rule
+        return found
+
+    def _over(self, frame: Frame, l: int, rules: Rules) -> Dual:
+        """The share of block l, with its derivatives."""
+        checkpoint()
+        grid = frame.blocks.grid
+        r, n, ts = grid.r, _rule_size(grid.r), _nodes(grid, frame.k)
+        Us, Vs = [frame.from_block(l, (self, u), u) for u in self.inside], [frame[v] for v in self.outside]
+        at_t = [(at_nodes(n, r) * V.value).entries() for V in Vs]
+        points: dict[int, list[tuple[arb, ...]]] = {}
+        for i, rule in rules.items():
+            at_s = zip(rule.points, *((rule.table * U.value).entries() for U in Us), strict=True)
+            points[i] = [(ts[i], *s_and_u, *(v[i] for v in at_t)) for s_and_u in at_s]
+
+        def weighted(f: object, i: int) -> list[arb]:
+            assert callable(f)
+            return (
+                [w * f(*point) for w, point in zip(rules[i].weights, points[i], strict=True)]
+                if i in rules
+                else []
+            )
+
+        W = moment_weights(n, r, arb(-1), arb(1))
+        F = Dual(W * column(sum(weighted(self.f.value, i), arb(0)) for i in range(n)))
+        for j, (X, slope) in enumerate(zip([*Us, *Vs], self.f.slopes, strict=True)):
+            if X.own is None and X.carried is None:
+                continue
+            if j < len(Us):
+                rows = (
+                    (arb_mat([weighted(slope, i)]) * rules[i].table).entries() if i in rules else [arb(0)] * r
+                    for i in range(n)
+                )
+                jacobian = W * arb_mat(list(rows))
+            else:
+                jacobian = W * diagonal([sum(weighted(slope, i), arb(0)) for i in range(n)]) * at_nodes(n, r)
+            F.own, F.carried = (
+                plus(F.own, image(jacobian, X.own)),
+                plus(F.carried, image(jacobian, X.carried)),
+            )
+        return F
+
+    def miss(self, frame: Frame, enough: arb) -> arb:
+        """In s, on this block, as seen from its right edge and from the end of the interval."""
+        grid = frame.blocks.grid
+        centre, radius = grid.mesh.centre_and_radius(frame.k)
+        us = [frame[u].value.entries() for u in self.inside]
+        vs = [frame[v].value.entries()[:1] for v in self.outside]
+        ts = (centre + radius, ball(grid.b)) if not self._moves else ()
+        misses = (self.f.miss([[t], [centre, radius], *us, *vs], grid.r, enough / radius, True) for t in ts)
+        return radius * largest(miss for miss in misses if miss.is_finite())
+
+    def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
+        us = [nodes.as_function(u.by_quadrature(nodes, nodes.all)) for u in self.inside]
+        vs = [v.by_quadrature(nodes, samples) for v in self.outside]
+        limits = (nodes.known(limit, samples) for limit in (self.lower, self.upper))
+        return [
+            sum(
+                (
+                    w * self.f.value(nodes.points[i], s, *(u(s) for u in us), *v)
+                    for s, w in nodes.rule(lower, upper)
+                ),
+                arb(0),
+            )
+            for i, lower, upper, *v in zip(samples, *limits, *vs, strict=True)
+        ]
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        s = form.inner_variable(t)
+        values = (
+            *(u.as_expression(form, s) for u in self.inside),
+            *(v.as_expression(form, t) for v in self.outside),
+        )
+        body, lower, upper = (x.xreplace({T: t, S: s}) for x in (self.f.of(*values), self.lower, self.upper))
+        return sp.Integral(body, (s, lower, upper))
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        name = form.name("N", self)
+        vectors = ", ".join(dict.fromkeys(form.vector(operand) for operand in self.arguments))
+        form.explain(
+            name,
+            f"The integral\n\\[ {form.latex(self.as_expression(form, form.t))} \\]\nhas no matrix. It is "
+            f"taken at the ${_rule_size(form.r)}$ Gauss nodes of each block, by a rule of that size on each "
+            "block that it covers. Those values are projected by the same rule, which gives "
+            f"${name}({vectors})$.",
+        )
+        return [(sp.S.One, (f"{name}({vectors})",))]
+
+
+def _nodes(grid: Grid, k: int) -> list[arb]:
+    centre, radius = grid.mesh.centre_and_radius(k)
+    return gauss_nodes(_rule_size(grid.r), centre - radius, centre + radius)
+
+
+def _rule_size(r: int) -> int:
+    """r, rounded up to an even number. The cost goes with its square."""
+    return r + r % 2
