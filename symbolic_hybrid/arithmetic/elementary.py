@@ -20,6 +20,8 @@ _MEROMORPHIC: dict[Any, Callable[[Any], Any]] = {
     )
 }
 _MEROMORPHIC[sp.factorial] = lambda z: (z + 1).gamma()
+_MEROMORPHIC[sp.fresnels] = operator.methodcaller("fresnel_s")
+_MEROMORPHIC[sp.fresnelc] = operator.methodcaller("fresnel_c")
 _SLOPES: dict[Any, Callable[[acb], acb]] = {sp.sin: acb.cos, sp.cos: lambda z: -z.sin(), sp.cosh: acb.sinh}
 _NARROW = 2.0**-10
 

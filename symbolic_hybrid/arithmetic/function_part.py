@@ -14,6 +14,7 @@ FUNCTIONS = tuple(
         *("asin", "acos", "atan", "acot", "asec", "acsc"),
         *("asinh", "acosh", "atanh", "acoth", "asech", "acsch"),
         *("besselj", "bessely", "besseli", "besselk"),
+        *("fresnels", "fresnelc"),
     )
 )
 

@@ -1,5 +1,6 @@
 """Calls whose arguments are more than values: int, diff, subs and piecewise, in each system's spelling."""
 
+from symbolic_hybrid.notation.fractional import AT_A_POINT, OPERATORS, FractionalIntegral, fault_of_order
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
@@ -28,6 +29,8 @@ def read_form(reader: Reading, name: str, head: Node, arguments: Sequence[Node])
         return _integral_call(reader, head, arguments)
     if name == "diff":
         return _derivative(reader, head, arguments)
+    if name in OPERATORS:
+        return _fractional_call(reader, name, head, arguments)
     if name == "subs":
         return _substitution(reader, head, arguments)
     if name == "piecewise":
@@ -98,6 +101,40 @@ def _derivative(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy
     for variable, order in steps or [(_default_variable(reader, value), 1)]:
         value = calculus.differentiate(value, variable, 1 if order is None else order, head)
     return value
+
+
+def names_variable_first(head: Node, arguments: Sequence[Node]) -> bool:
+    return head.text == "fracdiff" or _is_list(arguments[1])
+
+
+def _fractional_call(reader: Reading, name: str, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
+    """caputo(f, a), caputo(f, a, t), Maple's fracdiff(f, t, a) and Mathematica's CaputoD[f, {t, a}]."""
+    rest = flattened(arguments[1:])
+    if len(rest) not in (1, 2):
+        raise head.error(f"Write {head.text}(y, 1/2). It starts at the left end of the interval.")
+    value = reader.read(arguments[0])
+    if len(rest) == 2:
+        named, order = rest if names_variable_first(head, arguments) else reversed(rest)
+        if named.kind != "NAME" or named.text in reader.parameters:
+            raise named.error(f"The name of the variable is needed here. {AT_A_POINT}")
+        variable = _variable(named)
+    else:
+        order, variable = rest[0], _default_variable(reader, value)
+        if reader.integrals and not value.has(variable):
+            variable = reader.integrals[-1][0]
+    return _fractional(reader, name, value, reader.read(order), variable, head)
+
+
+def _fractional(
+    reader: Reading, name: str, value: sympy.Expr, order: sympy.Expr, variable: sympy.Symbol, place: Node
+) -> sympy.Expr:
+    if fault := fault_of_order(order, [variable, reader.variable, *(dummy for dummy, _ in reader.integrals)]):
+        raise place.error(fault)
+    if value.has(AppliedUndef) and variable not in value.free_symbols:
+        raise place.error(f"This does not depend on {variable}. {AT_A_POINT}")
+    if order.is_Integer and OPERATORS[name] is not FractionalIntegral:
+        return calculus.differentiate(value, variable, int(order), place)
+    return OPERATORS[name](value, order, variable)
 
 
 def _default_variable(reader: Reading, value: sympy.Expr) -> sympy.Symbol:

@@ -1,5 +1,6 @@
 """What each word is: a value, a known function, an unknown, or several of them run together as in `xt`."""
 
+from symbolic_hybrid.notation.fractional import OPERATORS
 import re
 from collections.abc import Collection, Iterator, Sequence, Set
 from typing import NamedTuple
@@ -140,7 +141,9 @@ def _is_differentiated(tokens: Sequence[Token], index: int) -> bool:
         return tokens[index].text not in _VALUES_BY_HABIT
     is_first_argument = before[0].kind == "OPEN" and following[0].kind in ("COMMA", "CLOSE")
     is_operand = before[0].kind == "OPERATOR" and tokens[index].text not in _VALUES_BY_HABIT
-    return is_operand or (is_first_argument and SPELLINGS.get(before[1].text) == "diff")
+    form = SPELLINGS.get(before[1].text) if is_first_argument else None
+    is_fractional = form in OPERATORS and tokens[index].text not in USUAL_VARIABLES
+    return is_operand or is_fractional or form == "diff"
 
 
 def used_as_functions(tokens: Sequence[Token], values: Collection[str]) -> Iterator[tuple[Token, bool]]:

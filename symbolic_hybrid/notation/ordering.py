@@ -1,5 +1,6 @@
 """The order in which a mathematician writes the terms of a sum and the factors of a product."""
 
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 import re
 from typing import Any
 
@@ -45,7 +46,7 @@ class Ordering:
         letters = sorted((self._place(base), -n) for base, n in powers if base.is_Symbol)
         first = min(map(self._place, term.free_symbols), default=None)
         return (
-            term.has(sympy.Integral),
+            term.has(sympy.Integral, FractionalIntegral),
             not term.has(AppliedUndef),
             -_order(term),
             sorted((call.name, sympy.default_sort_key(call.args)) for call in term.atoms(AppliedUndef)),
@@ -78,6 +79,12 @@ class Ordering:
         return place, [part.zfill(9) if part.isdigit() else part for part in re.split(r"(\d+)", symbol.name)]
 
 
-def _order(value: sympy.Expr) -> int:
+def _order(value: sympy.Expr) -> float:
     counts = (derivative.derivative_count for derivative in value.atoms(sympy.Derivative))
-    return max((int(count) for count in counts if count.is_Integer), default=0)
+    return max([0, *(int(count) for count in counts if count.is_Integer), *fractional_orders(value)])
+
+
+def fractional_orders(value: sympy.Expr) -> list[float]:
+    """For ranking terms alone. An order that is a symbol counts as 1/2."""
+    calls = (call.args for call in value.atoms(Caputo))
+    return [_order(f) + (float(order) if order.is_comparable else 0.5) for f, order, _ in calls]

@@ -1,5 +1,6 @@
 """SymPy expressions to the plain notation, in a form that parses back."""
 
+from symbolic_hybrid.notation.fractional import OPERATORS, FractionalOperator
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE, precedence
@@ -132,6 +133,14 @@ class _PlainPrinter(StrPrinter):  # type: ignore[misc]
         return self._call(_RENAMED.get(name, name), *sorted(value.args, key=sympy.default_sort_key))
 
     _print_Min = _print_Max = _print_LatticeOp
+
+    def _fractional(self, value: FractionalOperator) -> str:
+        f, order, t = value.args
+        name = next(name for name, kind in OPERATORS.items() if isinstance(value, kind))
+        is_evident = f.free_symbols == {t} or {call.args for call in f.atoms(AppliedUndef)} == {(t,)}
+        return self._call(name, f, order) if is_evident else self._call(name, f, order, t)
+
+    _print_Caputo = _print_RiemannLiouville = _print_FractionalIntegral = _fractional
 
     def _print_RealRoot(self, value: RealRoot) -> str:
         return self._call("cbrt", value.args[0]) if value.args[1] == 3 else self._call("nthroot", *value.args)

@@ -1,10 +1,11 @@
 """Which names are the unknowns of a statement, and which is its independent variable."""
 
+from symbolic_hybrid.notation.fractional import OPERATORS
 import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation.forms import flattened
+from symbolic_hybrid.notation.forms import flattened, names_variable_first
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.tokens import Node, Token
 from symbolic_hybrid.notation.vocabulary import (
@@ -107,6 +108,9 @@ def _free_names(node: Node, bound: frozenset[str], role: str = "value") -> Itera
     elif group and form == "diff":
         parts = [(group.items[0], bound, "value")]
         parts += [(item, bound, "derivative") for item in flattened(group.items[1:])]
+    elif group and form in OPERATORS and len(rest := flattened(group.items[1:])) == 2:
+        named, order = rest if names_variable_first(node, group.items) else reversed(rest)
+        parts = [(group.items[0], bound, "value"), (order, bound, "value"), (named, bound, "derivative")]
     for part in parts:
         yield from _free_names(*part)
 

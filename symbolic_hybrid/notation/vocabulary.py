@@ -1,5 +1,6 @@
 """The names that the notation knows: functions, constants and Greek letters."""
 
+from symbolic_hybrid.notation.fractional import OPERATORS
 import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
@@ -38,6 +39,7 @@ FUNCTIONS: dict[str, Known] = {
     **{name: Known(getattr(sympy, name)) for name in (*INVERSES, *INVERSES.values())},
     **{name: Known(getattr(sympy, name)) for name in ("exp", "sign", "floor", "ceiling", "sinc", "gamma")},
     **{name: Known(getattr(sympy, name)) for name in ("erf", "erfc", "erfi", "factorial", "Si", "Ci", "Ei")},
+    **{name: Known(getattr(sympy, name)) for name in ("fresnels", "fresnelc")},
     **{"bessel" + kind: Known(getattr(sympy, "bessel" + kind), _TWO) for kind in "jyik"},
     "log": Known(sympy.log, _ONE_OR_TWO),
     "Log": Known(lambda *arguments: sympy.log(*reversed(arguments)), _ONE_OR_TWO),
@@ -64,7 +66,7 @@ FUNCTIONS: dict[str, Known] = {
 }
 
 # These take variables, ranges or conditions, not only values; `forms` reads them.
-FORMS = frozenset({"int", "diff", "subs", "piecewise", "If", "Boole", "Eq", "Ne"})
+FORMS = frozenset({"int", "diff", "subs", "piecewise", "If", "Boole", "Eq", "Ne", *OPERATORS})
 
 _ALIASES = {
     **{prefix + name: inverse for name, inverse in INVERSES.items() for prefix in ("arc", "Arc")},
@@ -73,6 +75,11 @@ _ALIASES = {
     **{"Bessel" + kind.upper(): "bessel" + kind for kind in "jyik"},
     **dict.fromkeys(("integrate", "Integrate", "integral", "Integral", "NIntegrate", "vpaintegral"), "int"),
     **dict.fromkeys(("D", "Derivative"), "diff"),
+    "CaputoD": "caputo",
+    "fracdiff": "caputo",
+    "FractionalIntegral": "fracint",
+    "FresnelS": "fresnels",
+    "FresnelC": "fresnelc",
     "CubeRoot": "cbrt",
     "Surd": "nthroot",
     "surd": "nthroot",

@@ -1,5 +1,6 @@
 """A complex expression as two real ones. Symbols are real, and the unknown y is y_re + i y_im."""
 
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from collections.abc import Callable
 from functools import reduce
 from itertools import islice
@@ -15,7 +16,7 @@ from symbolic_hybrid.limits import MAX_DEGREE, whole_number
 from symbolic_hybrid.operators.derivative import brief
 
 # Each is a real linear operator on its first argument, and so acts on the two parts alike.
-LINEAR_OPERATORS = (sp.Derivative, sp.Subs, sp.Integral)
+LINEAR_OPERATORS = (sp.Derivative, sp.Subs, sp.Integral, Caputo, FractionalIntegral)
 
 _MOST_NODES = 50_000  # each product or function of complex values doubles the size
 

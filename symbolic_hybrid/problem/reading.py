@@ -174,7 +174,7 @@ def _check_data(model: Model, dummy: str, is_interval_assumed: bool) -> None:
 def operator_hint(model: Model) -> str:
     if all(parameter.name != "D" for parameter in model.parameters):
         return ""
-    return " If D is the derivative, write y' or y'' instead; fractional derivatives are not supported."
+    return " If D is the derivative, write y' or y'' instead, or caputo(y, 1/2) for a fractional one."
 
 
 def _check_conditions(model: Model) -> None:

@@ -1,5 +1,7 @@
 """One expression as one line of LaTeX, written as the paper would: e - 1, e^{1/4}, y'(s)."""
 
+from symbolic_hybrid.notation.ordering import fractional_orders
+from symbolic_hybrid.notation.fractional import FractionalOperator
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -16,6 +18,7 @@ _OPERATORS |= {
     name: "\\" + name for name in ("sin", "cos", "tan", "cot", "sec", "csc", "sinh", "cosh", "tanh")
 }
 _OPERATORS |= {"re": r"\operatorname{Re}", "im": r"\operatorname{Im}"}
+_FRACTIONAL = {"Caputo": "{}^{C}D", "RiemannLiouville": "{}^{RL}D", "FractionalIntegral": "I"}
 _VARIABLES = ("t", "x")
 _PARITIES = {sp.sin: -1, sp.sinh: -1, sp.tan: -1, sp.cos: 1, sp.cosh: 1, sp.Abs: 1}
 _TALL = (r"\frac", r"\int", r"\begin")
@@ -97,8 +100,9 @@ def _term_rank(term: sp.Expr) -> tuple[Any, ...]:
     )
 
 
-def _order(expression: sp.Expr) -> int:
-    return max((int(d.derivative_count) for d in expression.atoms(sp.Derivative)), default=0)
+def _order(expression: sp.Expr) -> float:
+    whole = (int(d.derivative_count) for d in expression.atoms(sp.Derivative))
+    return max([0, *whole, *fractional_orders(expression)])
 
 
 def ordered_factors(product: sp.Expr) -> list[sp.Expr]:
@@ -206,6 +210,13 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
             return str(super()._print_Derivative(derivative))
         name = primed(operator_name(derivative.expr), int(derivative.derivative_count))
         return name + self._arguments(at or derivative.expr.args)
+
+    def _fractional(self, call: FractionalOperator) -> str:
+        f, order, t = call.args
+        operand = self._print(f) if _is_unknown(f) else rf"\left[{self._print(f)}\right]"
+        return f"{_FRACTIONAL[call.func.__name__]}_{{{formula(t)}}}^{{{formula(order, True)}}} {operand}"
+
+    _print_Caputo = _print_RiemannLiouville = _print_FractionalIntegral = _fractional
 
     def _print_Subs(self, value: sp.Subs) -> str:
         if _is_unknown(value):
