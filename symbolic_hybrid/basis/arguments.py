@@ -12,7 +12,7 @@ from symbolic_hybrid.analysis.variables import S, T, shown
 from symbolic_hybrid.arithmetic.numbers import exact, sign
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_Q, whole_number
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_Q, whole_number
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
 _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")
@@ -52,6 +52,24 @@ def interval_ends(interval: Any, read: Callable[[Any], sp.Expr] = expression) ->
     if sign(b - a) <= 0 if (b - a).is_number else (b - a).is_nonpositive:
         raise InputError(f"The interval [{a}, {b}] is empty. Give its left end first.")
     return a, b
+
+
+def positive_order(value: Any) -> sp.Expr:
+    """The order of a matrix: a positive number, or a formula in symbols that is taken to be positive."""
+    wanted = "The order must be a positive real number, such as 1/2, or a symbol."
+    try:
+        a = expression(value)
+        check_constants(a)
+        is_positive = sign(a) > 0 if a.is_number else a.is_positive is not False and not a.has(sp.I)
+    except InputError as error:
+        raise InputError(f"{wanted} {error}") from None
+    if not is_positive:
+        raise InputError(f"{wanted} {shown(a)} is not positive.")
+    if any(symbol.name == "t" for symbol in a.free_symbols):
+        raise InputError("t is the variable, so it cannot be in the order. Use alpha.")
+    if a.is_number and sign(a - MAX_DERIVATIVE_ORDER) > 0:
+        raise InputError(f"The order is above the limit of {MAX_DERIVATIVE_ORDER}. Choose a smaller value.")
+    return a
 
 
 def read_mesh(edges: Any, read: Callable[[Any], sp.Expr] = expression) -> Mesh:

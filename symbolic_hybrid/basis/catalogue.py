@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import to_mpf
+from symbolic_hybrid.basis.arguments import positive_order
 from symbolic_hybrid.basis.hybrid_basis import HybridBasis
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
@@ -24,6 +25,8 @@ _OTHER_NAMES = {
     "C-tilde": ("C~", "tilde", "product", "coefficient"),
     "S-hat": ("S^", "hat", "quadratic", "quadratic-form"),
 }
+# The matrices that have an order, each with its method. Order 1 is the plain matrix.
+_WITH_ORDER = {"P": HybridBasis.integration_matrix}
 
 
 def _key(name: str) -> str:
@@ -41,12 +44,24 @@ def canonical_name(name: str) -> str:
     raise InputError(f"There is no matrix named {name!r}. {cure}")
 
 
-def named_matrix(name: str, basis: HybridBasis, of: Any = None, digits: int | None = None) -> sp.Matrix:
+def order_of(name: str, order: Any) -> sp.Expr | None:
+    """The order that was asked of the matrix with this name, or None for the plain matrix."""
+    if order is None:
+        return None
+    if (name := canonical_name(name)) not in _WITH_ORDER:
+        raise InputError(f"{name} has no order. Leave out --order, or ask for {' or '.join(_WITH_ORDER)}.")
+    order = positive_order(order)
+    return None if order == 1 else order
+
+
+def named_matrix(
+    name: str, basis: HybridBasis, of: Any = None, digits: int | None = None, order: Any = None
+) -> sp.Matrix:
     """The matrix, with vectors as columns. With `digits`, numbers are Floats that have at least so many.
 
     `of` is the function or kernel to project. For C-tilde and S-hat it may also be C or S itself.
     """
-    name = canonical_name(name)
+    name, order = canonical_name(name), order_of(name, order)
     if digits is not None:
         whole_number("digits", digits, MAX_DIGITS)
     if name in ("F", "K"):
@@ -58,6 +73,8 @@ def named_matrix(name: str, basis: HybridBasis, of: Any = None, digits: int | No
         matrix = _of_coefficients(name, basis, of, digits)
     elif of is not None:
         raise InputError(f"{name} does not depend on a function. Leave out --of.")
+    elif order is not None:
+        return _WITH_ORDER[name](basis, order=order, digits=digits)
     else:
         matrix = {
             "B": basis.functions,

@@ -10,6 +10,7 @@ from symbolic_hybrid.analysis.singularities import check_function, check_kernel
 from symbolic_hybrid.analysis.variables import t
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
+from symbolic_hybrid.basis.fractional_matrix import FractionalMatrix
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.mesh import Mesh
@@ -140,9 +141,22 @@ class HybridBasis(Typeset):
         )
 
     @isolated
-    def integration_matrix(self) -> sp.Matrix:
-        """P, for which int_a^t B = P B(t) once degree r is dropped."""
-        return operational.P(self.r, self._square_grid().mesh)
+    def integration_matrix(self, *, order: Any = 1, digits: int | None = None) -> sp.Matrix:
+        """P, for which int_a^t B = P B(t) once degree r is dropped.
+
+        With an `order`, a positive number or a symbol, it is the matrix of the Riemann-Liouville integral.
+        Order 2 projects the repeated integral once, so it is not the square of P.
+
+        >>> HybridBasis(r=1, q=1).integration_matrix(order="1/2")
+        Matrix([[4/(3*sqrt(pi))]])
+        """
+        grid, order = self._square_grid(), arguments.positive_order(order)
+        if digits is None:
+            return operational.P(self.r, grid.mesh) if order == 1 else FractionalMatrix(grid, order).whole()
+        if symbols := sp.Tuple(order, *self.interval).free_symbols:
+            name = min(symbol.name for symbol in symbols)
+            raise InputError(f"{name} has no value, so there are no digits to give. Give it a value.")
+        return FractionalMatrix(grid, order).whole(whole_number("digits", digits, MAX_DIGITS))
 
     @isolated
     def integration_blocks(self) -> tuple[sp.Matrix, sp.Matrix]:

@@ -31,6 +31,9 @@ def matrix(
     q: options.Q = None,
     edges: options.Edges = None,
     of: Annotated[str | None, typer.Option(metavar="EXPR", help="The function or kernel to project.")] = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="A", help="The order of P: a positive number or a symbol.")
+    ] = None,
     interval: Annotated[
         tuple[str, str] | None, typer.Option(metavar="A B", help="Its ends may hold symbols.  [default: 0 1]")
     ] = None,
@@ -54,6 +57,7 @@ def matrix(
     \b
       B        the hybrid functions B(t)
       P, E, H  the matrix of integration, and its blocks
+      P        with --order, that of the fractional integral
       L, D     the integral of B(t) B(t)^T, and its block
       J        the inverse of the transpose of P
       F        the projection of a function (needs --of)
@@ -68,13 +72,14 @@ def matrix(
       symbolic-hybrid matrix F -r 3 -q 4 --of "exp(k*t)" --set k=2 --digits 20
       symbolic-hybrid matrix J -r 2 -q 2 --interval 0 T
       symbolic-hybrid matrix P -r 2 --edges 0,1/8,1/2,1
+      symbolic-hybrid matrix P -r 2 -q 2 --order 1/2
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
     """
     import symbolic_hybrid as library
     from symbolic_hybrid.rendering import exports
     from symbolic_hybrid.rendering.files import write_whole
 
-    chosen = _chosen(name, r, q, edges, of, interval, settings or [])
+    chosen = _chosen(name, r, q, edges, of, order, interval, settings or [])
     if plot is not None and chosen.kind != "B":
         raise InputError(f"--plot draws the basis, not {chosen.name}. Ask for the matrix B.")
     if output is None or (output.suffix.lower() == ".txt" and format is None):
@@ -100,6 +105,7 @@ def _chosen(
     q: int | None,
     edges: str | None,
     of: str | None,
+    order: str | None,
     interval: tuple[str, str] | None,
     settings: list[str],
 ) -> "NamedMatrix":
@@ -110,7 +116,8 @@ def _chosen(
     variables = variables_of(name)
     if q is None and edges is None:
         raise InputError("Missing option '-q'. Give the number of blocks, or their edges with --edges.")
-    texts = [*(interval or ()), *([] if of is None else [of]), *([] if edges is None else edge_items(edges))]
+    formulas = [text for text in (of, order) if text is not None]
+    texts = [*(interval or ()), *formulas, *([] if edges is None else edge_items(edges))]
     values = options.parameters(settings, variables, texts)
     # The default ends need no parser, whose import would add a fifth to the time of a plain request.
     ends = [
@@ -125,7 +132,9 @@ def _chosen(
     for symbol in (symbol for end in basis.interval for symbol in end.free_symbols):
         if symbol.name in variables:
             raise InputError(f"{symbol} is the variable, so it cannot be in an end of the interval. Use T.")
-    return NamedMatrix.chosen(basis, name, formula)
+    return NamedMatrix.chosen(
+        basis, name, formula, None if order is None else expression(order, variables, values)
+    )
 
 
 def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:

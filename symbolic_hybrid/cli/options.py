@@ -166,7 +166,7 @@ def parameters(settings: list[str], variables: tuple[str, ...], texts: list[str]
     for name in values:
         mark = sympy.Dummy()
         if not any(expression(text, variables, {**values, name: mark}).has(mark) for text in texts):
-            raise InputError(f"--set {name}: neither --of nor --interval holds {name}. Check the spelling.")
+            raise InputError(f"--set {name}: no other option holds {name}. Check the spelling.")
     return values
 
 

@@ -1,6 +1,5 @@
 """Calls whose arguments are more than values: int, diff, subs and piecewise, in each system's spelling."""
 
-from symbolic_hybrid.notation.fractional import AT_A_POINT, OPERATORS, FractionalIntegral, fault_of_order
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
@@ -8,6 +7,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.notation import calculus, sizes
+from symbolic_hybrid.notation.fractional import AT_A_POINT, OPERATORS, FractionalIntegral, fault_of_order
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS
 

@@ -60,7 +60,9 @@ def fault_of_order(order: sp.Expr, variables: Iterable[sp.Symbol]) -> str | None
     if order.is_number and order.is_extended_real is False:
         return "The order of a fractional operator must be real."
     if order.is_negative:
-        return "The order of a fractional operator cannot be negative. For an integral, write fracint(y, 1/2)."
+        return (
+            "The order of a fractional operator cannot be negative. For an integral, write fracint(y, 1/2)."
+        )
     if (order - MAX_DERIVATIVE_ORDER).is_positive:
         return f"The order of this fractional operator is above the limit of {MAX_DERIVATIVE_ORDER}."
     return None

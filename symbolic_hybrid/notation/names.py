@@ -1,10 +1,10 @@
 """What each word is: a value, a known function, an unknown, or several of them run together as in `xt`."""
 
-from symbolic_hybrid.notation.fractional import OPERATORS
 import re
 from collections.abc import Collection, Iterator, Sequence, Set
 from typing import NamedTuple
 
+from symbolic_hybrid.notation.fractional import OPERATORS
 from symbolic_hybrid.notation.tokens import Token, after_group, at
 from symbolic_hybrid.notation.vocabulary import (
     ALSO_SYMBOLS,

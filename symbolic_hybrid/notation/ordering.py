@@ -1,11 +1,12 @@
 """The order in which a mathematician writes the terms of a sum and the factors of a product."""
 
-from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 import re
 from typing import Any
 
 import sympy
 from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 
 
 def is_negative(term: sympy.Expr) -> bool:

@@ -1,12 +1,12 @@
 """SymPy expressions to the plain notation, in a form that parses back."""
 
-from symbolic_hybrid.notation.fractional import OPERATORS, FractionalOperator
 import sympy
 from sympy.core.function import AppliedUndef
 from sympy.printing.precedence import PRECEDENCE, precedence
 from sympy.printing.str import StrPrinter
 
 from symbolic_hybrid.arithmetic.real_root import RealRoot
+from symbolic_hybrid.notation.fractional import OPERATORS, FractionalOperator
 from symbolic_hybrid.notation.ordering import Ordering, is_negative
 
 # SymPy turns sin(t - s) into -sin(s - t), and |t - s| into |s - t|.

@@ -1,11 +1,11 @@
 """Which names are the unknowns of a statement, and which is its independent variable."""
 
-from symbolic_hybrid.notation.fractional import OPERATORS
 import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation.forms import flattened, names_variable_first
+from symbolic_hybrid.notation.fractional import OPERATORS
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.tokens import Node, Token
 from symbolic_hybrid.notation.vocabulary import (

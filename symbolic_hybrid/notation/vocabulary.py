@@ -1,11 +1,12 @@
 """The names that the notation knows: functions, constants and Greek letters."""
 
-from symbolic_hybrid.notation.fractional import OPERATORS
 import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import sympy
+
+from symbolic_hybrid.notation.fractional import OPERATORS
 
 
 class Known(NamedTuple):

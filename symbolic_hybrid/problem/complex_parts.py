@@ -1,6 +1,5 @@
 """A complex expression as two real ones. Symbols are real, and the unknown y is y_re + i y_im."""
 
-from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from collections.abc import Callable
 from functools import reduce
 from itertools import islice
@@ -13,6 +12,7 @@ from symbolic_hybrid.arithmetic.function_part import FUNCTIONS, FunctionPart
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DEGREE, whole_number
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from symbolic_hybrid.operators.derivative import brief
 
 # Each is a real linear operator on its first argument, and so acts on the two parts alike.

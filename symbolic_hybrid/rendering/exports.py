@@ -34,17 +34,25 @@ _DIGITS_BEFORE_ROUNDING = 30
 
 @isolated
 def export(
-    source: Any, path: Path | str, *, name: str | None = None, of: Any = None, digits: int | None = None
+    source: Any,
+    path: Path | str,
+    *,
+    name: str | None = None,
+    of: Any = None,
+    order: Any = None,
+    digits: int | None = None,
 ) -> None:
     """Write a SymPy matrix, or the matrix `name` of a basis, in the format of the file's ending.
 
     The endings are .csv, .json, .tex, .m (MATLAB), .wl (Mathematica), .py (NumPy), .npy and .mat.
-    `of` is the function or kernel to project. The file is written whole or not at all.
+    `of` is the function or kernel to project, and `order` that of P. The file is written whole or not at all.
     """
     if not isinstance(path, str | Path):
         raise InputError('The file\'s name comes second, as in export(matrix, "P.csv").')
     path = Path(path)
-    write_whole(path, file_content(NamedMatrix.chosen(source, name, of), path, file_format(path), digits))
+    write_whole(
+        path, file_content(NamedMatrix.chosen(source, name, of, order), path, file_format(path), digits)
+    )
 
 
 def file_format(path: Path, wanted: str | None = None) -> str:
@@ -110,6 +118,8 @@ def _json(matrix: NamedMatrix, digits: int | None) -> str:
             head["edges"] = list(map(str, basis.edges))
     if matrix.formula is not None:
         head["of"] = str(matrix.of)
+    if matrix.order is not None:
+        head["order"] = str(matrix.order)
     keys = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in head.items())
     rows = ",\n".join(f"    {json.dumps(row)}" for row in written(matrix.entries(digits), write))
     return f'{{\n{keys}  "entries": [\n{rows}\n  ]\n}}\n'

@@ -12,12 +12,12 @@ from mpmath import libmp
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis import HybridBasis, arguments
-from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix
+from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix, order_of
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.rendering.edges import edges_text
-from symbolic_hybrid.rendering.sizes import check_digits, check_size
+from symbolic_hybrid.rendering.sizes import check_digits, check_fractional_size, check_size
 
 _MEANINGS = {
     "B": "the vector of hybrid functions",
@@ -42,18 +42,22 @@ class NamedMatrix:
     name: str
     source: HybridBasis | sp.Matrix
     of: Any = None
+    order: sp.Expr | None = None
 
     @classmethod
-    def chosen(cls, source: Any, name: str | None, of: Any = None) -> "NamedMatrix":
+    def chosen(cls, source: Any, name: str | None, of: Any = None, order: Any = None) -> "NamedMatrix":
         if isinstance(source, HybridBasis):
             canonical = canonical_name(name or "B")
             if isinstance(of, str):
                 of = arguments.expression(of, variables_of(canonical))
-            return cls("G" if str(name).strip() in ("G", "g") else canonical, source, of)
+            return cls(
+                "G" if str(name).strip() in ("G", "g") else canonical, source, of, order_of(canonical, order)
+            )
         if not isinstance(source, sp.MatrixBase) or 0 in source.shape:
             raise InputError(f"Expected a basis or a SymPy matrix with entries, not {type(source).__name__}.")
-        if of is not None:
-            raise InputError("`of` goes with a basis and a name, not with a matrix.")
+        for keyword, value in (("of", of), ("order", order)):
+            if value is not None:
+                raise InputError(f"`{keyword}` goes with a basis and a name, not with a matrix.")
         return cls(str(name or ""), sp.Matrix(source))
 
     @property
@@ -78,10 +82,13 @@ class NamedMatrix:
         if not self.basis:
             return self.source
         kind, formula = canonical_name(self.name), self.formula
-        worked_to = digits if formula is not None and not self._parameters() else None
+        is_quicker = formula is not None or self.order is not None
+        worked_to = digits if is_quicker and not self._parameters() else None
+        if self.order is not None:
+            check_fractional_size(self.basis, self.order, exact=worked_to is None)
         check_size(kind, self.basis, formula, exact=worked_to is None)
         check_digits(kind, self.basis, digits)
-        return named_matrix(kind, self.basis, self.of, worked_to)
+        return named_matrix(kind, self.basis, self.of, worked_to, self.order)
 
     def check(self, digits: int | None) -> None:
         """Refuse digits that cannot be given."""
@@ -89,7 +96,7 @@ class NamedMatrix:
             raise InputError(f"{min(names)} has no value, so there are no digits to give. Give it a value.")
 
     def _parameters(self) -> set[str]:
-        given = [*(self.basis.interval if self.basis else ()), self.formula]
+        given = [*(self.basis.interval if self.basis else ()), self.formula, self.order]
         return {symbol.name for part in given if part is not None for symbol in part.free_symbols - {T, S}}
 
     def description(self, briefly: bool = False) -> str:
@@ -101,6 +108,8 @@ class NamedMatrix:
         if subject and self.kind in _OF_KERNELS:
             outer, inner = arguments.kernel_variables(self.of, None, self.basis.interval)
             subject += f" as a kernel k({outer}, {inner})"
+        if self.order is not None:
+            subject += f" of order {plain(self.order)}"
         meaning = _MEANINGS[canonical_name(self.name)]
         mesh = grid_of(self.basis).mesh
         edges = "" if mesh.is_equal else f", {edges_text(mesh, briefly)}"

@@ -18,6 +18,12 @@ _LARGEST_EXACT_VECTOR, _LARGEST_VECTOR_OF_INTEGRALS = 8192, 1024  # r q, as are 
 _LARGEST_EXACT_KERNEL, _LARGEST_KERNEL_BY_QUADRATURE = 128, 192
 _LARGEST_DECIMAL_KERNEL = {"K": 512, "S-hat": 256}
 _MOST_DIGITS_IN_ALL = 32_000_000
+# For P of another order than 1. A pair is r and the number of distinct entries.
+_FRACTIONAL_IN_DECIMALS = 64, 2**16
+_FRACTIONAL_IN_RATIONALS = 32, 4096
+_FRACTIONAL_IN_FORMULAS = 12, 1024
+_LARGEST_EXACT_FRACTIONAL = 256  # r q
+_MOST_FRACTIONAL_BLOCKS = 128 * 129 // 2  # that are distinct
 
 _METHODS = {
     "B": "functions",
@@ -58,6 +64,26 @@ def _limits(
     elif exact and grid.size > _LARGEST_VECTOR_OF_INTEGRALS:
         is_quick = has_closed_form(grid, formula)
         yield 1, _LARGEST_EXACT_VECTOR if is_quick else _LARGEST_VECTOR_OF_INTEGRALS, decimals
+
+
+def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool) -> None:
+    """The work for P^a goes with its distinct blocks: q of them on equal blocks, else q (q + 1)/2."""
+    r, q, is_equal = basis.r, basis.q, grid_of(basis).mesh.is_equal
+    blocks = q if is_equal else q * (q + 1) // 2
+    is_rational = order.is_Rational and (is_equal or all(edge.is_Rational for edge in basis.edges))
+    if_exact = _FRACTIONAL_IN_RATIONALS if is_rational else _FRACTIONAL_IN_FORMULAS
+    most_r, most_entries = if_exact if exact else _FRACTIONAL_IN_DECIMALS
+    for size, value, most in (
+        ("r", r, most_r),
+        ("r q", r * q, _LARGEST_EXACT_FRACTIONAL if exact else MAX_MATRIX_SIZE),
+        ("the number of distinct blocks", blocks, _MOST_FRACTIONAL_BLOCKS),
+        ("the number of distinct entries", r * r * blocks, most_entries),
+    ):
+        if value > most:
+            raise InputError(
+                f"P of this order would take too long to write out: {size} is {value}, above the limit of "
+                f"{most}. Lower r or q{', or ask for digits' * exact}."
+            )
 
 
 def check_digits(kind: str, basis: HybridBasis, digits: int | None) -> None:

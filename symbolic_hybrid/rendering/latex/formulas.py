@@ -1,7 +1,5 @@
 """One expression as one line of LaTeX, written as the paper would: e - 1, e^{1/4}, y'(s)."""
 
-from symbolic_hybrid.notation.ordering import fractional_orders
-from symbolic_hybrid.notation.fractional import FractionalOperator
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
@@ -10,6 +8,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 
+from symbolic_hybrid.notation.fractional import FractionalOperator
+from symbolic_hybrid.notation.ordering import fractional_orders
 from symbolic_hybrid.rendering.latex.letters import decimal_latex, name_latex, natural_key
 from symbolic_hybrid.rendering.named import decimal, is_decimal
 

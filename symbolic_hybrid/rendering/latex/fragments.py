@@ -23,13 +23,15 @@ def latex(
     *,
     name: str | None = None,
     of: Any = None,
+    order: Any = None,
     end: str = "",
 ) -> str:
     r"""Displayed LaTeX for any of our objects, or for a SymPy matrix, expression or equation.
 
     `digits` asks for decimals; a solution shows 6 by default. Its table is taken at `points`, and has errors
-    if a solution is `known`. For a basis, `name` chooses the matrix and `of` what is projected; for
-    a matrix or an expression, `name` is its left side. `end` is punctuation to close the last formula.
+    if a solution is `known`. For a basis, `name` chooses the matrix, `of` what is projected and
+    `order` that of P; for a matrix or an expression, `name` is its left side. `end` is punctuation to close
+    the last formula.
 
     >>> print(latex(sp.E - 1, name="a"))
     \[
@@ -40,7 +42,9 @@ def latex(
     if end not in ("", ".", ",", ";"):
         raise InputError("A formula ends with a full stop, a comma, a semicolon or nothing.")
     if isinstance(subject, HybridBasis | sp.MatrixBase):
-        return named_latex(NamedMatrix.chosen(subject, name, of), digits, end)
+        return named_latex(NamedMatrix.chosen(subject, name, of, order), digits, end)
+    if order is not None:
+        raise InputError('`order` goes with a basis and name="P".')
     if isinstance(subject, sp.Eq):
         return breaking.statement(breaking.equation_pieces(subject, breaking.STATEMENT_ROOM), end)
     if not isinstance(subject, sp.Expr):

@@ -8,6 +8,7 @@ import sympy as sp
 from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.basis import HybridBasis, arguments, t
+from symbolic_hybrid.basis.fractional_matrix import FractionalMatrix
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
@@ -26,7 +27,7 @@ from symbolic_hybrid.rendering.latex.letters import name_latex
 from symbolic_hybrid.rendering.latex.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
 from symbolic_hybrid.rendering.latex.measure import PAGE, width
 from symbolic_hybrid.rendering.named import NamedMatrix
-from symbolic_hybrid.rendering.sizes import check_digits, check_size
+from symbolic_hybrid.rendering.sizes import check_digits, check_fractional_size, check_size
 
 _MOST_BLOCKS_DRAWN = 6
 _MOST_OUTER_PRODUCTS = 6
@@ -38,6 +39,8 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
     basis, kind = matrix.basis, matrix.kind
     if basis is None:
         return matrix_latex(matrix.name and name_latex(matrix.name), matrix.entries(), digits, end=end)
+    if matrix.order is not None and matrix.of is None:
+        return _fractional(basis, matrix.order, digits, end)
     if kind in ("B", "P", "L", "J") and matrix.of is None:
         if kind == "B":
             check_size(kind, basis)
@@ -114,10 +117,10 @@ def _times(p: sp.Expr, chi: str, room: float) -> list[Piece]:
     )
 
 
-def _pattern(left: str, q: int, block: Callable[[int, int], str], end: str) -> str:
-    """The q x q blocks by name, with dots for the middle of many."""
+def _pattern(left: str, q: int, block: Callable[[int, int], str], end: str, front: str = "") -> str:
+    """The q x q blocks by name, with dots for the middle of many, after the common factor `front`."""
     if q <= _MOST_BLOCKS_DRAWN:
-        return f"\\[\n{left} = {grid([[block(k, l) for l in range(q)] for k in range(q)])}{end}\n\\]"
+        return f"\\[\n{left} = {front}{grid([[block(k, l) for l in range(q)] for k in range(q)])}{end}\n\\]"
     shown = [0, 1, 2, None, q - 1]
 
     def cell(k: int | None, l: int | None) -> str:
@@ -126,13 +129,42 @@ def _pattern(left: str, q: int, block: Callable[[int, int], str], end: str) -> s
         return r"\cdots" if l is None else block(k, l)
 
     cells = grid([[cell(k, l) for l in shown] for k in shown])
-    return f"\\[\n{left} = {cells} \\quad \\text{{(${q} \\times {q}$ blocks)}}{end}\n\\]"
+    return f"\\[\n{left} = {front}{cells} \\quad \\text{{(${q} \\times {q}$ blocks)}}{end}\n\\]"
 
 
 def _integration(basis: HybridBasis, digits: int | None, end: str) -> str:
     (E, H), h = basis.integration_blocks(), block_width(basis)
     pattern = _pattern("P", basis.q, lambda k, l: "E" if k == l else "H" if k < l else "0", ",")
     return f"{pattern}\nwhere\n{matrices_latex([('E', E, h / 2), ('H', H, h)], digits, end)}"
+
+
+def _fractional(basis: HybridBasis, order: sp.Expr, digits: int | None, end: str) -> str:
+    """P^a by its distinct blocks.
+
+    If they are exact, h^a / Gamma(a + 2) stands in front.
+    """
+    check_fractional_size(basis, order, exact=digits is None)
+    check_digits("P", basis, digits)
+    P, exponent = FractionalMatrix(grid_of(basis), order), formula(order, True)
+    # P^2 would be read as the square of P, which it is not.
+    left = f"P^{{({exponent})}}" if order.is_Integer else f"P^{{{exponent}}}"
+
+    def name(k: int, l: int) -> str:
+        return "0" if k > l else f"P_{{{l - k}}}" if is_equal(basis) else f"P_{{{k + 1},{l + 1}}}"
+
+    if digits is None:
+        scale = "1" if P.unit() == 1 else f"{bracketed(formula(P.unit(), True))}^{{{exponent}}}"
+        front, blocks = rf"\frac{{{scale}}}{{\Gamma({formula(order + 2, True)})}} ", P.exact_blocks()
+    else:
+        front, blocks = "", P.decimal_blocks(digits)
+    named = [(name(*place), block, sp.S.One) for place, block in blocks.items()]
+    if basis.q > 1:
+        pattern = _pattern(left, basis.q, name, ",", front)
+    elif digits is None:
+        pattern = f"\\[\n{left} = {front}{name(0, 0)},\n\\]"
+    else:
+        return matrix_latex(left, blocks[0, 0], digits, end=end)
+    return f"{pattern}\nwhere\n{matrices_latex(named, digits, end)}"
 
 
 def _gram(basis: HybridBasis, digits: int | None, end: str) -> str:
