@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Callable
 from typing import Any
 
 import sympy as sp
@@ -26,7 +27,7 @@ _OTHER_NAMES = {
     "S-hat": ("S^", "hat", "quadratic", "quadratic-form"),
 }
 # The matrices that have an order, each with its method. Order 1 is the plain matrix.
-_WITH_ORDER = {"P": HybridBasis.integration_matrix}
+_WITH_ORDER: dict[str, Callable[..., sp.Matrix]] = {"P": HybridBasis.integration_matrix}
 
 
 def _key(name: str) -> str:

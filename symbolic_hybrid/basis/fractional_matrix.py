@@ -1,7 +1,6 @@
 """P^a on a grid, by its distinct blocks: exactly, or in decimals that its cancellation has not spoilt."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import sympy as sp
 from flint import arb_mat
@@ -60,7 +59,9 @@ class FractionalMatrix:
 
     def _decimal_block(self, k: int, l: int, digits: int) -> sp.Matrix:
         r, bits = self.grid.r, bits_for(digits)
-        wanted = [x for x in product(range(r), repeat=2) if not fractional.vanishes(self.order, *x, k == l)]
+        wanted = [
+            (n, m) for n in range(r) for m in range(r) if not fractional.vanishes(self.order, n, m, k == l)
+        ]
 
         def if_accurate() -> arb_mat | None:
             block = self._enclosure(k, l)

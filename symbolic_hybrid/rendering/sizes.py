@@ -22,7 +22,7 @@ _MOST_DIGITS_IN_ALL = 32_000_000
 _FRACTIONAL_IN_DECIMALS = 64, 2**16
 _FRACTIONAL_IN_RATIONALS = 32, 4096
 _FRACTIONAL_IN_FORMULAS = 12, 1024
-_LARGEST_EXACT_FRACTIONAL = 256  # r q
+_LARGEST_EXACT_FRACTIONAL, _LARGEST_DECIMAL_FRACTIONAL = 256, 512  # r q
 _MOST_FRACTIONAL_BLOCKS = 128 * 129 // 2  # that are distinct
 
 _METHODS = {
@@ -75,7 +75,7 @@ def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool) -> No
     most_r, most_entries = if_exact if exact else _FRACTIONAL_IN_DECIMALS
     for size, value, most in (
         ("r", r, most_r),
-        ("r q", r * q, _LARGEST_EXACT_FRACTIONAL if exact else MAX_MATRIX_SIZE),
+        ("r q", r * q, _LARGEST_EXACT_FRACTIONAL if exact else _LARGEST_DECIMAL_FRACTIONAL),
         ("the number of distinct blocks", blocks, _MOST_FRACTIONAL_BLOCKS),
         ("the number of distinct entries", r * r * blocks, most_entries),
     ):
