@@ -77,7 +77,7 @@ def named_matrix(
     elif order is not None:
         return _WITH_ORDER[name](basis, order=order, digits=digits)
     else:
-        matrix = {
+        methods: dict[str, Callable[[], sp.Matrix]] = {
             "B": basis.functions,
             "P": basis.integration_matrix,
             "E": lambda: basis.integration_blocks()[0],
@@ -85,7 +85,8 @@ def named_matrix(
             "L": basis.gram_matrix,
             "D": basis.gram_block,
             "J": basis.differentiation_matrix,
-        }[name]()
+        }
+        matrix = methods[name]()
     return matrix if digits is None else _decimals(matrix, digits)
 
 

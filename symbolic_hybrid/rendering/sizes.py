@@ -21,7 +21,8 @@ _MOST_DIGITS_IN_ALL = 32_000_000
 # For P of another order than 1. A pair is r and the number of distinct entries.
 _FRACTIONAL_IN_DECIMALS = 64, 2**16
 _FRACTIONAL_IN_RATIONALS = 32, 4096
-_FRACTIONAL_IN_FORMULAS = 12, 1024
+_FRACTIONAL_IN_FORMULAS = 8, 400
+_FRACTIONAL_ON_IRRATIONAL_EDGES = 4, 160
 _LARGEST_EXACT_FRACTIONAL, _LARGEST_DECIMAL_FRACTIONAL = 256, 512  # r q
 _MOST_FRACTIONAL_BLOCKS = 128 * 129 // 2  # that are distinct
 
@@ -70,9 +71,12 @@ def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool) -> No
     """The work for P^a goes with its distinct blocks: q of them on equal blocks, else q (q + 1)/2."""
     r, q, is_equal = basis.r, basis.q, grid_of(basis).mesh.is_equal
     blocks = q if is_equal else q * (q + 1) // 2
-    is_rational = order.is_Rational and (is_equal or all(edge.is_Rational for edge in basis.edges))
-    if_exact = _FRACTIONAL_IN_RATIONALS if is_rational else _FRACTIONAL_IN_FORMULAS
-    most_r, most_entries = if_exact if exact else _FRACTIONAL_IN_DECIMALS
+    if not exact:
+        most_r, most_entries = _FRACTIONAL_IN_DECIMALS
+    elif is_equal or all(edge.is_Rational for edge in basis.edges):
+        most_r, most_entries = _FRACTIONAL_IN_RATIONALS if order.is_Rational else _FRACTIONAL_IN_FORMULAS
+    else:
+        most_r, most_entries = _FRACTIONAL_ON_IRRATIONAL_EDGES
     for size, value, most in (
         ("r", r, most_r),
         ("r q", r * q, _LARGEST_EXACT_FRACTIONAL if exact else _LARGEST_DECIMAL_FRACTIONAL),
