@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from flint import acb, arb
 
+from symbolic_hybrid.arithmetic import mittag_leffler
 from symbolic_hybrid.arithmetic.function_part import FunctionPart
 from symbolic_hybrid.arithmetic.real_root import RealRoot
 
@@ -61,7 +62,7 @@ def on_real_balls(call: sp.Expr) -> Callable[..., arb] | None:
     head = call.func
     if head is sp.Pow:
         return _whole_power(int(call.exp)) if call.exp.is_Integer else _real_power
-    if isinstance(call, FunctionPart):
+    if isinstance(call, FunctionPart | mittag_leffler.MittagLeffler):
         part = on_complex_balls(call)
         return part and (lambda *arguments: part(*arguments).real)
     if head in _BESSEL:
@@ -86,6 +87,8 @@ def on_complex_balls(call: sp.Expr) -> Callable[..., acb] | None:
     if head in _BESSEL and call.args[0].is_number:
         entire = call.args[0].is_Integer and head in (sp.besselj, sp.besseli)
         return lambda order, z: getattr(z, _BESSEL[head])(order) if entire or _avoids_cut(z) else _undefined()
+    if head is mittag_leffler.MittagLeffler:
+        return mittag_leffler.on_balls(call)
     if head is sp.Ei:  # its values on the negative axis continue those of -E_1(-z)
         return lambda z: -(-z).expint(1) if z.real < 0 else _off_cut(sp.Ei, z)
     if head in OF_RECIPROCAL:

@@ -6,8 +6,10 @@ from typing import Any
 import sympy as sp
 from flint import acb
 
-# Each has f(conj z) = conj f(z) off its cuts. The argument z is the last; a Bessel function's order is real.
-FUNCTIONS = tuple(
+from symbolic_hybrid.arithmetic.mittag_leffler import MittagLeffler
+
+# Each has f(conj z) = conj f(z) off its cuts. The argument z is the last; any orders before it are real.
+_OF_SYMPY = tuple(
     getattr(sp, name)
     for name in (
         *("erf", "erfc", "erfi", "gamma", "factorial", "sinc", "Si", "Shi", "Ci", "Ei", "LambertW"),
@@ -17,6 +19,7 @@ FUNCTIONS = tuple(
         *("fresnels", "fresnelc"),
     )
 )
+FUNCTIONS = (*_OF_SYMPY, MittagLeffler)
 
 
 class FunctionPart(sp.Function):  # type: ignore[misc]

@@ -13,7 +13,9 @@ _JUMPS = (sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceili
 
 def order_of(value: sympy.Expr, node: Node) -> int:
     if not value.is_Integer or value < 0:
-        raise node.error("The order of a derivative must be a whole number.")
+        raise node.error(
+            "The order of a derivative must be a whole number. For a fractional one, write caputo(y, 1/2)."
+        )
     if value > MAX_DERIVATIVE_ORDER:
         raise node.error(f"The order of this derivative is above the limit of {MAX_DERIVATIVE_ORDER}.")
     return int(value)

@@ -7,7 +7,13 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.notation import calculus, sizes
-from symbolic_hybrid.notation.fractional import AT_A_POINT, OPERATORS, FractionalIntegral, fault_of_order
+from symbolic_hybrid.notation.fractional import (
+    AT_A_POINT,
+    OPERATORS,
+    TERMINAL,
+    FractionalIntegral,
+    fault_of_order,
+)
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, TRUTHS
 
@@ -19,6 +25,7 @@ class Reading(Protocol):
 
     variable: sympy.Symbol
     parameters: Mapping[str, sympy.Expr]
+    terminals: list[sympy.Expr]
     integrals: list[tuple[sympy.Symbol, Node]]  # those around the node being read
 
     def read(self, node: Node) -> sympy.Expr: ...
@@ -97,10 +104,19 @@ def _derivative(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy
         if (steps and steps[-1][1] is not None) or (not steps and len(nodes) > 1):
             raise node.error("Write a derivative as diff(y, t, 2).")
         variable = steps.pop()[0] if steps else _default_variable(reader, value)
-        steps.append((variable, calculus.order_of(reader.read(node), node)))
+        count = reader.read(node)
+        if len(nodes) == 1 and count.is_number and not count.is_Integer:  # as Chebfun reads diff(u, 0.5)
+            return fractional(reader, "FractionalD", value, count, variable, head)
+        steps.append((variable, calculus.order_of(count, node)))
     for variable, order in steps or [(_default_variable(reader, value), 1)]:
         value = calculus.differentiate(value, variable, 1 if order is None else order, head)
     return value
+
+
+def without_terminal(head: Node, arguments: Sequence[Node]) -> tuple[Sequence[Node], Sequence[Node]]:
+    """The arguments of a fractional operator, and apart from them its lower terminal, if that is stated."""
+    is_stated = any(mark.token.is_("COMMA", TERMINAL) for mark in head.children[-1].children)
+    return (arguments[:-1], arguments[-1:]) if is_stated else (arguments, ())
 
 
 def names_variable_first(head: Node, arguments: Sequence[Node]) -> bool:
@@ -109,6 +125,8 @@ def names_variable_first(head: Node, arguments: Sequence[Node]) -> bool:
 
 def _fractional_call(reader: Reading, name: str, head: Node, arguments: Sequence[Node]) -> sympy.Expr:
     """caputo(f, a), caputo(f, a, t), Maple's fracdiff(f, t, a) and Mathematica's CaputoD[f, {t, a}]."""
+    arguments, terminal = without_terminal(head, arguments)
+    reader.terminals += map(reader.read, terminal)
     rest = flattened(arguments[1:])
     if len(rest) not in (1, 2):
         raise head.error(f"Write {head.text}(y, 1/2). It starts at the left end of the interval.")
@@ -122,10 +140,10 @@ def _fractional_call(reader: Reading, name: str, head: Node, arguments: Sequence
         order, variable = rest[0], _default_variable(reader, value)
         if reader.integrals and not value.has(variable):
             variable = reader.integrals[-1][0]
-    return _fractional(reader, name, value, reader.read(order), variable, head)
+    return fractional(reader, name, value, reader.read(order), variable, head)
 
 
-def _fractional(
+def fractional(
     reader: Reading, name: str, value: sympy.Expr, order: sympy.Expr, variable: sympy.Symbol, place: Node
 ) -> sympy.Expr:
     if fault := fault_of_order(order, [variable, reader.variable, *(dummy for dummy, _ in reader.integrals)]):

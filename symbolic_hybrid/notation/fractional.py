@@ -7,6 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER
 
+TERMINAL = "from"  # the text of the comma before a lower terminal, which only scripts can state
 AT_A_POINT = (
     "A fractional derivative or integral cannot be taken at a point, as in a condition. "
     "Give values of the unknown and its whole derivatives, such as y(0) and y'(0)."

@@ -15,11 +15,11 @@ def expand_commands(tokens: list[Token]) -> list[Token]:
     while index < len(tokens):
         token = tokens[index]
         if token.kind == "FRACTION":
-            _brace(tokens, _brace(tokens, index + 1))
+            brace(tokens, brace(tokens, index + 1))
         elif token.kind == "ROOT":
             _root(tokens, index)
         elif token.kind == "DOT":
-            end = _brace(tokens, index + 1)
+            end = brace(tokens, index + 1)
             inner = tokens[index + 2 : end - 1]
             if at(inner, 0).kind != "NAME" or at(inner, 1).kind not in ("END", "UNDERSCORE"):
                 raise token.error("A dot can only stand over the name of an unknown.")
@@ -30,17 +30,17 @@ def expand_commands(tokens: list[Token]) -> list[Token]:
     return _join_names(_plain_primes(_without_idle_braces(tokens)))
 
 
-def _brace(tokens: list[Token], index: int) -> int:
+def brace(tokens: list[Token], index: int) -> int:
     """Put the argument at `index` in braces, and return the index after it. A bare one is one character."""
     token = at(tokens, index)
     if token.kind == "OPEN":
         return after_group(tokens, index)
     if token.kind == "SIGN" and at(tokens, index + 1).kind in ("NAME", "NUMBER"):
-        end = _brace(tokens, index + 1)
+        end = brace(tokens, index + 1)
         tokens[index:end] = bracketed(token, tokens[index:end], "{}")
         return end + 2
     if token.kind == "FRACTION":
-        end = _brace(tokens, _brace(tokens, index + 1)) if at(tokens, index + 1).kind != "FRACTION" else index
+        end = brace(tokens, brace(tokens, index + 1)) if at(tokens, index + 1).kind != "FRACTION" else index
         tokens[index:end] = bracketed(token, tokens[index:end], "{}")
         return end + 2
     if token.kind not in ("NAME", "NUMBER") or (token.kind == "NUMBER" and not token.text.isdigit()):
@@ -58,11 +58,11 @@ def _brace(tokens: list[Token], index: int) -> int:
 
 
 def _script(tokens: list[Token], index: int) -> int:
-    """As `_brace`, where a long number could mean itself or, as LaTeX has it, its first digit."""
+    """As `brace`, where a long number could mean itself or, as LaTeX has it, its first digit."""
     token = at(tokens, index + (at(tokens, index).kind == "SIGN"))
     if token.kind == "NUMBER" and len(token.text) > 1:
         raise token.error(f"LaTeX takes only the first digit here. Write {{{token.text}}} if you mean all.")
-    return _brace(tokens, index)
+    return brace(tokens, index)
 
 
 def _root(tokens: list[Token], index: int) -> None:

@@ -142,7 +142,7 @@ def _is_differentiated(tokens: Sequence[Token], index: int) -> bool:
     is_first_argument = before[0].kind == "OPEN" and following[0].kind in ("COMMA", "CLOSE")
     is_operand = before[0].kind == "OPERATOR" and tokens[index].text not in _VALUES_BY_HABIT
     form = SPELLINGS.get(before[1].text) if is_first_argument else None
-    is_fractional = form in OPERATORS and tokens[index].text not in USUAL_VARIABLES
+    is_fractional = form in OPERATORS and tokens[index].text not in ("t", "s")  # x is often an unknown
     return is_operand or is_fractional or form == "diff"
 
 

@@ -142,6 +142,10 @@ class _PlainPrinter(StrPrinter):  # type: ignore[misc]
 
     _print_Caputo = _print_RiemannLiouville = _print_FractionalIntegral = _fractional
 
+    def _print_MittagLeffler(self, value: sympy.Function) -> str:
+        a, b, z = value.args
+        return self._call("mittag_leffler", *((a, z) if b == 1 else value.args))
+
     def _print_RealRoot(self, value: RealRoot) -> str:
         return self._call("cbrt", value.args[0]) if value.args[1] == 3 else self._call("nthroot", *value.args)
 

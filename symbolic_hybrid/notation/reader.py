@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.notation import calculus, forms, products, sizes
 from symbolic_hybrid.notation.delicacy import Delicate, is_delicate
+from symbolic_hybrid.notation.fractional import AT_A_POINT
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import (
     CONSTANTS,
@@ -40,6 +41,7 @@ class Reader:
         self.parameters = parameters
         self.is_wary = is_wary  # of delicate values
         self.used: set[str] = set()
+        self.terminals: list[sympy.Expr] = []
         self.integrals: list[tuple[sympy.Symbol, Node]] = []  # those around the node being read
 
     def read(self, node: Node) -> sympy.Expr:
@@ -174,6 +176,12 @@ class Reader:
                 f"The second argument of {node.text} is its value at 0, a number from 0 to 1. "
                 "Write heaviside(t - a) for a step at a, and * between two steps."
             )
+        if name == "mittag_leffler":
+            *orders, _ = arguments
+            is_constant = not any(x.name in self._varying() for order in orders for x in order.free_symbols)
+            is_real = not any(order.has(sympy.I, AppliedUndef) for order in orders)
+            if not (is_constant and is_real) or orders[0].is_nonpositive:
+                raise node.error("The Mittag-Leffler function E_{a,b}(z) needs real constants a > 0 and b.")
         if name == "power":
             return sizes.power(arguments[0], arguments[1], node)
         sizes.check_arguments(name, arguments, node)
@@ -236,6 +244,10 @@ class Reader:
             point = self._argument(node, group)
         else:
             point = sympy.Symbol(named[0]) if named else self.implied_variable(node)
+        if script and _is_derivative_script(script) and not order.is_Integer and not prime:
+            if not point.is_Symbol:
+                raise node.error(AT_A_POINT)
+            return forms.fractional(self, "caputo", sympy.Function(node.text)(point), order, point, node)
         value = calculus.unknown_at(node.text, calculus.order_of(order, node), point, self.variable)
         return sizes.power(value, exponent, node) if exponent != 1 else value
 

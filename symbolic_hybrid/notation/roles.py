@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation.forms import flattened, names_variable_first
+from symbolic_hybrid.notation.forms import flattened, names_variable_first, without_terminal
 from symbolic_hybrid.notation.fractional import OPERATORS
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.tokens import Node, Token
@@ -108,7 +108,11 @@ def _free_names(node: Node, bound: frozenset[str], role: str = "value") -> Itera
     elif group and form == "diff":
         parts = [(group.items[0], bound, "value")]
         parts += [(item, bound, "derivative") for item in flattened(group.items[1:])]
-    elif group and form in OPERATORS and len(rest := flattened(group.items[1:])) == 2:
+    elif (
+        group
+        and form in OPERATORS
+        and len(rest := flattened(without_terminal(node, group.items)[0][1:])) == 2
+    ):
         named, order = rest if names_variable_first(node, group.items) else reversed(rest)
         parts = [(group.items[0], bound, "value"), (order, bound, "value"), (named, bound, "derivative")]
     for part in parts:

@@ -18,9 +18,11 @@ from symbolic_hybrid.notation.grammar import parse_tokens
 from symbolic_hybrid.notation.latex import close_integrals, expand_commands
 from symbolic_hybrid.notation.layout import arrange
 from symbolic_hybrid.notation.leibniz import rewrite_derivatives
+from symbolic_hybrid.notation.mittag_leffler import rewrite_mittag_leffler
 from symbolic_hybrid.notation.names import Names, evident_variables, find_unknowns
 from symbolic_hybrid.notation.reader import Reader
 from symbolic_hybrid.notation.scanner import scan
+from symbolic_hybrid.notation.scripted_operators import rewrite_operators
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Node, Token, at, is_latex
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, USUAL_VARIABLES, suggestion
 
@@ -37,6 +39,7 @@ class Statement:
     conditions: tuple[sympy.Eq, ...]
     variable: sympy.Symbol
     unknowns: tuple[str, ...]
+    terminals: tuple[sympy.Expr, ...] = ()  # where fractional operators are said to start
 
 
 def read_expression(
@@ -75,7 +78,7 @@ def parse_statement(
 def _expression(
     text: str, variables: Sequence[str], values: Mapping[str, sympy.Expr], is_wary: bool
 ) -> sympy.Expr:
-    tokens = _tokens(text)
+    tokens = _formula_tokens(text, values)
     known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
     names = Names(frozenset({*known, *values}))
     for name, uses in find_unknowns([tokens], names).items():
@@ -99,7 +102,10 @@ def _statement(
 ) -> Statement:
     if any(isinstance(text, str) and history.speaks_of_history(text) for text in (*equations, *conditions)):
         raise InputError(f"A relation cannot be limited to a range here. {history.ADVICE}")
-    texts = [_tokens(text) for text in (*equations, *conditions)]
+    settled = {*values, *unknowns}
+    texts = [_scanned(text) for text in (*equations, *conditions)]
+    texts = rewrite_operators(rewrite_mittag_leffler(texts, settled, has_unknowns=True), settled)
+    texts = [_tokens(tokens) for tokens in texts]
     for tokens in texts[: len(equations)]:
         _check_no_label(tokens)
 
@@ -132,14 +138,24 @@ def _statement(
                 f"The variable {symbol} does not occur, so this is a condition, not an equation."
             )
         roles.check_unknown_count(uses, found, len(proper))
-        elsewhere = {token.text for text in beside for token in names.split_words(_tokens(text))}
+        elsewhere = {
+            token.text for text in beside for token in names.split_words(_formula_tokens(text, values))
+        }
         _check_used(values, reader.used | elsewhere, texts)
     others = [equation for equation in read if symbol not in equation.free_symbols]
-    return Statement(proper, (*others, *given), symbol, found)
+    return Statement(proper, (*others, *given), symbol, found, tuple(reader.terminals))
 
 
-def _tokens(text: str) -> list[Token]:
-    tokens = close_integrals(rewrite_derivatives(expand_commands(rewrite_dialects(arrange(scan(text))))))
+def _scanned(text: str) -> list[Token]:
+    return rewrite_dialects(arrange(scan(text)))
+
+
+def _formula_tokens(text: str, values: Mapping[str, sympy.Expr]) -> list[Token]:
+    return _tokens(*rewrite_mittag_leffler([_scanned(text)], values, has_unknowns=False))
+
+
+def _tokens(scanned: list[Token]) -> list[Token]:
+    tokens = close_integrals(rewrite_derivatives(expand_commands(scanned)))
     if not tokens:
         raise InputError("The text is empty.")
     return tokens

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from symbolic_hybrid.arithmetic.mittag_leffler import MittagLeffler
 from symbolic_hybrid.notation.fractional import OPERATORS
 
 
@@ -62,6 +63,7 @@ FUNCTIONS: dict[str, Known] = {
     "UnitStep": Known(lambda *values: sympy.Mul(*(sympy.Heaviside(value, 1) for value in values)), _ANY),
     "min": Known(sympy.Min, _SEVERAL),
     "max": Known(sympy.Max, _SEVERAL),
+    "mittag_leffler": Known(lambda a, *rest: MittagLeffler(a, *(1, *rest)[-2:]), range(2, 4)),
     "LambertW": Known(sympy.LambertW),
     "Rational": Known(lambda numerator, denominator: numerator / denominator, _TWO),
 }
@@ -79,6 +81,8 @@ _ALIASES = {
     "CaputoD": "caputo",
     "fracdiff": "caputo",
     "FractionalIntegral": "fracint",
+    "MittagLefflerE": "mittag_leffler",
+    "MittagLeffler": "mittag_leffler",
     "FresnelS": "fresnels",
     "FresnelC": "fresnelc",
     "CubeRoot": "cbrt",

@@ -153,7 +153,7 @@ def _function(f: sp.Expr, arguments: list[Parts]) -> Parts:
         return _times(_OF_PARTS[above](*z) if above else Parts(sp.S.One), _reciprocal(_OF_PARTS[below](*z)))
     is_known = f.func in FUNCTIONS and not f.has(AppliedUndef)
     if is_known and all(
-        nu.real.is_number and nu.imaginary == 0 and "bessel" in f.func.__name__ for nu in order
+        nu.real.is_number and nu.imaginary == 0 and f.func is not sp.LambertW for nu in order
     ):
         n = FUNCTIONS.index(f.func)
         return Parts(*(AnalyticPart(n, k, *z, *(nu.real for nu in order)) for k in (0, 1)))

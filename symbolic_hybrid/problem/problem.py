@@ -20,6 +20,7 @@ from symbolic_hybrid.notation.history import history_clause
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.vocabulary import INFINITIES
 from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.problem.fractional_statement import check_starts, with_caputo
 from symbolic_hybrid.problem.history import check_ends, history_texts, read_history
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
@@ -61,12 +62,14 @@ class Problem(Typeset):
         stated = listed(equation), listed(conditions)
         clauses = [clause for texts in stated for text in texts if (clause := history_clause(text))]
         equations, conditions = ([text for text in texts if not history_clause(text)] for texts in stated)
-        self._statement = self._stated(equations, conditions, ends or (), history_texts(history, clauses))
+        typed = self._stated(equations, conditions, ends or (), history_texts(history, clauses))
+        self._statement = with_caputo(typed)
         self._history = read_history(history, clauses, self._statement, self._parameters)
         self._model = read_model(self._statement, ends, self._history)
         check_ends(clauses, self._model.a, self._parameters)
         if self._history and not self.conditions:
             self._statement = replace(self._statement, conditions=self._initial_conditions())
+        check_starts(typed, self.conditions, self._model.a)
 
     @classmethod
     def fredholm(
@@ -212,6 +215,7 @@ class Problem(Typeset):
             tuple(_renamed(condition, by_name) for condition in (*statement.conditions, *others)),
             statement.variable,
             statement.unknowns,
+            tuple(arguments.renamed(terminal, by_name) for terminal in statement.terminals),
         )
 
     def _relation(self, value: Any) -> sp.Eq:

@@ -218,6 +218,12 @@ class _Printer(LatexPrinter):  # type: ignore[misc]
 
     _print_Caputo = _print_RiemannLiouville = _print_FractionalIntegral = _fractional
 
+    def _print_MittagLeffler(self, call: sp.Function) -> str:
+        a, b, z = call.args
+        return (
+            f"E_{{{', '.join(formula(x, True) for x in ((a,) if b == 1 else (a, b)))}}}{self._arguments([z])}"
+        )
+
     def _print_Subs(self, value: sp.Subs) -> str:
         if _is_unknown(value):
             return self._print_Derivative(value.expr, value.point)

@@ -1,0 +1,67 @@
+"""The spellings of the Mittag-Leffler function that can also be names: ml, mlf and E with a subscript."""
+
+from collections.abc import Collection, Sequence
+
+from symbolic_hybrid.notation.tokens import Token, after_group, at, bracketed
+from symbolic_hybrid.notation.vocabulary import GREEK
+
+
+def rewrite_mittag_leffler(
+    texts: Sequence[list[Token]], names: Collection[str], has_unknowns: bool
+) -> list[list[Token]]:
+    """E_a is a name if it has a value or stands alone, and if it is taken as an unknown is: E_a(t)."""
+    taken = set(names)
+    for tokens in texts:
+        for index in range(len(tokens)):
+            if found := _subscript(tokens, index):
+                name, _, end = found
+                is_applied = at(tokens, end).is_("OPEN", "(")
+                if not is_applied or (has_unknowns and at(tokens, end + 2).kind == "CLOSE"):
+                    taken.add(name)
+    result = [list(tokens) for tokens in texts]
+    for tokens in result:
+        for index in range(len(tokens) - 1, -1, -1):
+            if tokens[index].text in ("ml", "mlf") and at(tokens, index + 1).is_("OPEN", "("):
+                _matlab_call(tokens, index)
+            elif found := _subscript(tokens, index):
+                name, orders, end = found
+                is_name = name[2:].isalnum() and all(token.kind != "FRACTION" for token in orders)
+                is_order = (name[2:] in GREEK or name[2:] in names) and name not in taken
+                if at(tokens, end).kind == "OPEN" and (is_order or not is_name):
+                    last = after_group(tokens, end)
+                    tokens[index:last] = _call(tokens[index], [orders, tokens[end + 1 : last - 1]])
+    return result
+
+
+def _subscript(tokens: Sequence[Token], index: int) -> tuple[str, list[Token], int] | None:
+    """For an E with a subscript: the name that they make, the subscript, and the index after it."""
+    if not tokens[index].is_("NAME", "E") or at(tokens, index + 1).kind != "UNDERSCORE":
+        return None
+    is_group = at(tokens, index + 2).kind == "OPEN"
+    end = after_group(tokens, index + 2) if is_group else index + 3
+    inside = list(tokens[index + 2 + is_group : end - is_group])
+    return "E_" + "".join(token.text for token in inside), inside, end
+
+
+def _matlab_call(tokens: list[Token], index: int) -> None:
+    """Garrappa's ml(z, a, b) and Podlubny's mlf(a, b, z). With one argument, ml(...) is a product."""
+    end = after_group(tokens, index + 1)
+    arguments: list[list[Token]] = [[]]
+    depth = 0
+    for token in tokens[index + 2 : end - 1]:
+        depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+        if depth == 0 and token.kind == "COMMA":
+            arguments.append([])
+        else:
+            arguments[-1].append(token)
+    if len(arguments) == 1:
+        return
+    is_ml = tokens[index].text == "ml"
+    if len(arguments) not in ((2, 3) if is_ml else (3,)):
+        raise tokens[index].error("Write ml(z, a), ml(z, a, b) or mlf(a, b, z).")
+    tokens[index:end] = _call(tokens[index], [*arguments[1:], arguments[0]] if is_ml else arguments)
+
+
+def _call(place: Token, arguments: list[list[Token]]) -> list[Token]:
+    joined = [token for argument in arguments for token in (place.as_("COMMA", ","), *argument)]
+    return [place.as_("NAME", "MittagLefflerE"), *bracketed(place._replace(spaced=False), joined[1:])]

@@ -1,0 +1,71 @@
+"""What a statement must meet for its fractional operators to be Caputo's, from the left end."""
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation import Statement, format_expression
+from symbolic_hybrid.notation.fractional import (
+    AT_A_POINT,
+    Caputo,
+    FractionalOperator,
+    RiemannLiouville,
+    fault_of_order,
+)
+
+
+def with_caputo(statement: Statement) -> Statement:
+    """With Caputo's derivative for Riemann-Liouville's. `check_starts` must then show that they are equal."""
+    for relation in (*statement.equations, *statement.conditions):
+        for call in sp.ordered(relation.atoms(FractionalOperator)):
+            _, order, t = call.args
+            is_condition = relation not in statement.equations and t in relation.free_symbols
+            is_substituted = any(value.expr.has(call) for value in relation.atoms(sp.Subs))
+            if not t.is_Symbol or is_condition or is_substituted:
+                raise InputError(AT_A_POINT)
+            if fault := fault_of_order(order, [t, statement.variable]):
+                raise InputError(fault)
+    equations, conditions = (
+        tuple(
+            sp.Eq(*(x.replace(RiemannLiouville, Caputo) for x in r.args), evaluate=False) for r in relations
+        )
+        for relations in (statement.equations, statement.conditions)
+    )
+    return replace(statement, equations=equations, conditions=conditions)
+
+
+def check_starts(stated: Statement, conditions: tuple[sp.Eq, ...], a: sp.Expr) -> None:
+    """Each operator starts at a, and what stands under a Riemann-Liouville derivative starts from zero."""
+    for terminal in stated.terminals:
+        if sp.expand(terminal - a) != 0:
+            raise InputError(
+                f"A fractional operator starts at {format_expression(terminal)}, but the interval starts at "
+                f"{format_expression(a)}. The lower terminal must be the left end of the interval."
+            )
+    for call in sp.ordered(sp.Tuple(*stated.equations, *stated.conditions).atoms(RiemannLiouville)):
+        f, order, t = call.args
+        if not order.is_number:
+            raise InputError(f"The order of {format_expression(call)} needs a value.")
+        for k in range(0 if order.is_Integer else int(sp.ceiling(order))):
+            start = f.diff(t, k).subs(t, a)
+            if sp.expand(start.subs(_given_values(conditions))) != 0:
+                raise InputError(
+                    f"{format_expression(call)} is a Riemann-Liouville derivative. It is supported only "
+                    "where it equals Caputo's, with zero starting values, and the conditions do not give "
+                    f"{format_expression(start)} = 0. If you mean Caputo's, write "
+                    f"{format_expression(Caputo(*call.args))}."
+                )
+
+
+def _given_values(conditions: tuple[sp.Eq, ...]) -> dict[sp.Expr, sp.Expr]:
+    """From the conditions that hold one value, such as 2 y'(0) = 0."""
+    values, x = {}, sp.Dummy()
+    for condition in conditions:
+        difference = condition.lhs - condition.rhs
+        for value in difference.atoms(sp.Subs) or difference.atoms(AppliedUndef):
+            line = difference.xreplace({value: x})
+            if not line.has(AppliedUndef) and (slope := line.diff(x)).is_number and slope != 0:
+                values[value] = -line.subs(x, 0) / slope
+    return values
