@@ -1,6 +1,7 @@
 """Finding where a known function or kernel is infinite or not real, before any work is spent on it."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import lru_cache
 from math import ceil
@@ -61,9 +62,17 @@ def check_function(
 
 @lru_cache(maxsize=256)
 def check_kernel(
-    kernel: sp.Expr, a: sp.Expr, b: sp.Expr, region: Region, names: tuple[str, str] = ("t", "s")
+    kernel: sp.Expr,
+    a: sp.Expr,
+    b: sp.Expr,
+    region: Region,
+    names: tuple[str, str] = ("t", "s"),
+    corners: bool = False,
 ) -> None:
-    """Refuse a kernel that is not real, or is singular, in the part of the square where it is used."""
+    """Refuse a kernel that is not real, or is singular, in the part of the square where it is used.
+
+    With `corners`, anything is let through at the two ends of the diagonal.
+    """
     if not (suspects := _suspects(kernel, a, b)):
         return
     with working_precision(_BITS):
@@ -83,6 +92,7 @@ def check_kernel(
 
         for g in suspects:
             zeros = list(_all_zeros(on_unit_domain(g, a, b, T, S), lines, into_region))
+            zeros = [point for point in zeros if not (corners and _is_corner(point))]
             singular = [
                 point
                 for point in zeros
@@ -95,8 +105,8 @@ def check_kernel(
                 diagonal = any(u.overlaps(v) and 0.2 < u < 0.8 for u, v in singular) and g.has(T) and g.has(S)
                 place = f"{names[1]} = {names[0]}" if diagonal else _place(singular[0], a, b, names, g)
                 raise InputError(
-                    f"The kernel {_named(kernel, names)} is singular at {place}. Singular and weakly "
-                    "singular kernels are not supported."
+                    f"The kernel {_named(kernel, names)} is singular at {place}. A singular kernel must be "
+                    "a smooth weight times a power or the logarithm of |t - s|."
                 )
             _check_real(kernel, function, [_step(p, centre, _NEAR) for p in zeros], a, b, names)
             # Quadrature in one variable finds a break by itself; in two it can miss one near a corner.
@@ -118,6 +128,18 @@ def orders_at_ends(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[int, int]:
         growths = [_growth(function, (arb(end),), (arb(1 - end),)) for end in (0, 1)]
     m, n = (ceil(p - _BOUNDED) if 0 < p <= MAX_DEGREE else 0 for p in growths)
     return m, n
+
+
+def is_regular_kernel(kernel: sp.Expr, a: sp.Expr, b: sp.Expr, region: Region, corners: bool = False) -> bool:
+    """Whether it passes that check, or separates into functions that can be integrated."""
+    with suppress(InputError):
+        check_kernel(kernel, a, b, region, corners=corners)
+        return True
+    with suppress(InputError):
+        for f in (f for pair in separate(kernel) or () for f in pair):
+            check_function(f, a, b, square=False)
+        return separate(kernel) is not None
+    return False
 
 
 def _suspects(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
@@ -218,9 +240,13 @@ def _growth(function: Callable[[Point], arb], point: Point, toward: Point) -> fl
     return (nearer - near) / (_NEARER - _NEAR)
 
 
+def _is_corner(point: Point) -> bool:
+    return any(all(abs(x - end) < power_of_two(-_NEARER) for x in point) for end in (0, 1))
+
+
 def _has_no_limit(function: Callable[[Point], arb], point: Point, toward: Point) -> bool:
     """Whether the value at an end of the diagonal depends on the way to it, as that of s/t does."""
-    if not any(all(abs(x - end) < power_of_two(-_NEARER) for x in point) for end in (0, 1)):
+    if not _is_corner(point):
         return False
     other = _step(toward, (arb(0.5), arb(0.5)), 1)
     near, nearer = (

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +15,11 @@ from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.method.hybrid import Partition
+
+_FIRST_LEAP, _LONGEST_LEAP = (
+    8,
+    16,
+)  # halvings, after which the cuts towards a focus leap, and by which at most
 
 
 class Mesh(Partition):
@@ -81,10 +86,20 @@ class Mesh(Partition):
             edges.insert(k + 1, (edges[k] + edges[k + 1]) / 2)
         return Mesh(tuple(edges))
 
-    def graded(self, k: int, side: int, levels: int) -> list[sp.Expr]:
-        """The edges that halve block k again and again, towards its left edge (`side` 0) or its right (1)."""
-        end, across = self.edges[k + side], (-1) ** side * self.width(k)
-        return [end + across / 2**level for level in range(1, levels + 1)]
+    def cut(self, k: int, foci: Sequence[sp.Expr]) -> sp.Expr:
+        """Where to divide block k. Near a focus, where the solution may be singular, that goes by ratios."""
+        (left, right), width = self.span(k), self.width(k)
+        i = bisect_right(foci, in_order(left), key=in_order)
+        for near, focus, way in ((left, foci[i - 1], 1), (right, foci[min(i, len(foci) - 1)], -1)):
+            if near == focus:
+                if (levels := min(round(self.depth(k)) - _FIRST_LEAP, _LONGEST_LEAP)) > 1:
+                    return near + way * width / 2**levels
+            elif (
+                sign(distance := way * (near - focus)) > 0
+                and (octaves := log2(1 + ball(width / distance))) > 1.9
+            ):
+                return focus + way * distance * 2 ** math.floor(octaves / 2 + 0.01)
+        return (left + right) / 2
 
     def with_edges(self, points: Iterable[sp.Expr]) -> "Mesh":
         """The coarsest mesh that has these edges too. They lie in the interval."""

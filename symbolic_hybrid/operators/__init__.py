@@ -3,6 +3,7 @@
 `terms.Operator` says what a kind must know. To add one, write its file and list it here.
 """
 
+from symbolic_hybrid.operators.abel import Abel
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.function import Function
 from symbolic_hybrid.operators.integral import Integral
@@ -12,4 +13,4 @@ from symbolic_hybrid.operators.urysohn import Urysohn
 from symbolic_hybrid.operators.value import Value
 
 # The first that reads an expression has it.
-KINDS: list[type[Operator]] = [Derivative, Value, Shift, Integral, Urysohn, Function]
+KINDS: list[type[Operator]] = [Derivative, Value, Shift, Abel, Integral, Urysohn, Function]

@@ -18,10 +18,11 @@ from symbolic_hybrid.arithmetic.functions import ball_function, continuation
 from symbolic_hybrid.arithmetic.quadrature import at_nodes, moment_weights
 from symbolic_hybrid.basis.expansions import tail
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from symbolic_hybrid.operators.derivative import brief
 
 _SEEN_BITS = 10  # a function that the nodes follow this nearly shows its miss in its last coefficients
-_OF_UNKNOWNS = (AppliedUndef, sp.Derivative, sp.Subs, sp.Integral, sp.Piecewise)
+_OF_UNKNOWNS = (AppliedUndef, sp.Derivative, sp.Subs, sp.Integral, sp.Piecewise, Caputo, FractionalIntegral)
 
 
 def rule_size(r: int) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -12,6 +12,7 @@ from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import format_expression
+from symbolic_hybrid.notation.fractional import Caputo
 from symbolic_hybrid.operators.frame import Frame
 from symbolic_hybrid.operators.partners import Derivation, Reader, Summand
 from symbolic_hybrid.operators.terms import Operator, Sum, Term, alone
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, order=True)
 class Derivative(Operator):
     unknown: int  # its number among the problem's unknowns
-    order: int
+    order: Any  # an int, or a SymPy number for Caputo's derivative
 
     is_pointwise = True
 
@@ -41,6 +42,10 @@ class Derivative(Operator):
     @property
     def next(self) -> "Derivative":
         return Derivative(self.unknown, self.order + 1)
+
+    @property
+    def is_whole(self) -> bool:
+        return isinstance(self.order, int)
 
     @property
     def degree(self) -> float:
@@ -66,8 +71,8 @@ class Derivative(Operator):
     def slope(self) -> Sum:
         return alone(self.next)
 
-    def reflected(self, a: sp.Expr, b: sp.Expr) -> Term:
-        return Term(sp.S.NegativeOne**self.order, (self,))
+    def reflected(self, a: sp.Expr, b: sp.Expr) -> Term | None:
+        return Term(sp.S.NegativeOne**self.order, (self,)) if self.is_whole else None
 
     def on_block(self, frame: Frame) -> Dual:
         """The scheme integrates its unknown, the highest derivative, down to each of the others."""
@@ -78,7 +83,8 @@ class Derivative(Operator):
         return [values[i] for i in samples]
 
     def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
-        return sp.Function(form.unknown_names[self.unknown])(t).diff(t, self.order)
+        y = sp.Function(form.unknown_names[self.unknown])(t)
+        return y.diff(t, self.order) if self.is_whole else Caputo(y, self.order, t)
 
     def in_matrices(self, form: Derivation) -> list[Summand]:
         return [(sp.S.One, (form.coefficients(self.unknown, self.order),))]

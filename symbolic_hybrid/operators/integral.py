@@ -12,14 +12,16 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, breaks, on_triangle
 from symbolic_hybrid.analysis.separation import separate
-from symbolic_hybrid.analysis.singularities import check_kernel
+from symbolic_hybrid.analysis.singularities import Region, check_kernel, is_regular_kernel
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.analysis.waves import antiderivative, as_waves
+from symbolic_hybrid.analysis.weak_singularities import SingularPart, singular_parts
 from symbolic_hybrid.arithmetic.dual import Dual, total
 from symbolic_hybrid.arithmetic.functions import ball_function
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.operators.abel import Abel
 from symbolic_hybrid.operators.derivative import brief
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.operators.kernels import Dense, Separable
@@ -68,6 +70,9 @@ class Integral(Operator):
         for kernel, outside, inside in integrands:
             below = on_triangle(kernel, *reader.interval, True) if running + window != 0 else kernel
             above = on_triangle(kernel, *reader.interval, False) if window != 0 else kernel
+            if singular := _singular((running + window, below), (window, above), inside, reader):
+                terms += [Term(term.coefficient, (*outside, *term.factors)) for term in singular]
+                continue
             volterra = (
                 running * above if running + window == 0 else running * below + window * (below - above)
             )
@@ -107,8 +112,10 @@ class Integral(Operator):
         return [*super().breaks(a, b), *breaks(self.volterra, S, a, b)]
 
     def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
-        check_kernel(self.below, a, b, "below", names)
-        check_kernel(self.fredholm, a, b, "above", names)
+        sides: tuple[tuple[sp.Expr, Region], ...] = ((self.below, "below"), (self.fredholm, "above"))
+        for kernel, region in sides:
+            if not is_regular_kernel(kernel, a, b, region):
+                check_kernel(kernel, a, b, region, names)  # which says why
 
     def before(self, reader: Reader) -> sp.Expr:
         if self.fredholm != 0 or self.volterra.has(T):
@@ -228,7 +235,9 @@ class Integral(Operator):
 
     def _written(self, form: Derivation, kernel: sp.Expr, up_to_t: bool, t: sp.Symbol) -> sp.Integral:
         (a, b), s = form.interval, form.inner_variable(t)
-        kernel = form.in_user_terms(kernel).xreplace({form.t: t, form.s: s})
+        kernel = form.in_user_terms(kernel)
+        if t != form.t:  # only then, as SymPy turns a rebuilt sin(t - s) into -sin(s - t)
+            kernel = kernel.xreplace({form.t: t, form.s: s})
         factors = (factor.as_expression(form, s) for factor in self.factors)
         return sp.Integral(sp.Mul(kernel, *factors), (s, a, t if up_to_t else b))
 
@@ -255,6 +264,24 @@ class Integral(Operator):
     def _moments(self, form: Derivation) -> Product:
         *leading, last = [form.vector(factor) for factor in self.factors] or [ONE]
         return (*map(tilde, leading), "L", last)
+
+
+def _singular(
+    below: tuple[sp.Expr, sp.Expr],
+    above: tuple[sp.Expr, sp.Expr],
+    inside: tuple[Operator, ...],
+    reader: Reader,
+) -> Sum:
+    """The terms if the kernel is singular. For each side of the diagonal, there is a window and a formula."""
+    sides = [(*side, side is above) for side in (below, above) if side[0] != 0]
+    found = [singular_parts(kernel, *reader.interval, not looks_ahead) for _, kernel, looks_ahead in sides]
+    return tuple(
+        term
+        for (window, kernel, looks_ahead), parts in zip(sides, found, strict=True)
+        if any(found)
+        for part in parts or [SingularPart(kernel, sp.S.Zero, False)]
+        for term in Abel.terms(part._replace(weight=window * part.weight), inside, looks_ahead)
+    )
 
 
 def outermost(f: sp.Integral) -> tuple[sp.Expr, sp.Symbol, sp.Expr, sp.Expr]:

@@ -39,6 +39,10 @@ class Reader(Protocol):
     def history(self) -> Mapping[str, sp.Expr]:
         """The unknowns before the interval, by name, as functions of T."""
 
+    @property
+    def orders(self) -> Mapping[str, sp.Expr]:
+        """The highest order of derivative of each unknown in the equations, by name."""
+
     def expand(self, f: sp.Expr) -> Sum:
         """The terms of an expression in the variable."""
 
@@ -65,7 +69,7 @@ class Derivation(Protocol):
     def explain(self, name: str, paragraph: str) -> None:
         """Say what a matrix is that the paper does not have."""
 
-    def coefficients(self, unknown: int, order: int) -> str:
+    def coefficients(self, unknown: int, order: sp.Expr) -> str:
         """Y^(order)."""
 
     def vector(self, operator: Operator) -> str:

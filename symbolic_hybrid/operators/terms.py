@@ -13,6 +13,7 @@ from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_Q
 
 if TYPE_CHECKING:
     from symbolic_hybrid.operators.derivative import Derivative
@@ -124,6 +125,15 @@ class Operator(ABC):
     def is_separable(self) -> bool:
         """Whether a few running sums hold all that it needs of other blocks."""
         return True
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether it makes a solution that is not smooth out of smooth data."""
+        return False
+
+    def most_blocks(self, r: int) -> int:
+        """That refinement may ask of it."""
+        return MAX_Q if self.is_separable else 2 * MAX_MATRIX_SIZE // r
 
     @property
     def vanishes_at_start(self) -> bool:

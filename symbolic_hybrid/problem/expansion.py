@@ -9,11 +9,14 @@ from typing import NamedTuple
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.pieces import in_order
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DEGREE, MAX_TERMS, whole_number
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from symbolic_hybrid.operators import KINDS
+from symbolic_hybrid.operators.abel import checked_order
 from symbolic_hybrid.operators.derivative import brief
 from symbolic_hybrid.operators.partners import DoesNotSplit, Integrand
 from symbolic_hybrid.operators.terms import Operator, Sum, Term, merged
@@ -36,6 +39,7 @@ class Expansion:
     variable: sp.Symbol
     interval: tuple[sp.Expr, sp.Expr]
     history: Mapping[str, sp.Expr] = field(default_factory=dict)  # unknowns before the interval, of T
+    orders: Mapping[str, sp.Expr] = field(default_factory=dict)
     dummy: sp.Symbol | None = None  # of the integral that is being read
 
     def terms(self, equation: sp.Eq) -> Sum:
@@ -121,10 +125,12 @@ class Expansion:
         return expanded
 
     def _has_running_integral(self, f: sp.Expr) -> bool:
-        return any(map(self._is_running_integral, f.atoms(sp.Integral)))
+        return any(map(self._is_running_integral, f.atoms(sp.Integral, Caputo, FractionalIntegral)))
 
     def _is_running_integral(self, f: sp.Expr) -> bool:
         """Of a known function. The scheme takes it like the others, where its limits allow."""
+        if isinstance(f, Caputo | FractionalIntegral):
+            return True
         if self.dummy is not None or not isinstance(f, sp.Integral) or len(f.limits) > 1:
             return False
         is_moving = any(limit != self.variable and limit.has(self.variable) for limit in f.limits[0][1:])
@@ -145,6 +151,22 @@ class Expansion:
 
         products = dict.fromkeys(product for case in by_case for product in case)
         return _collected((product, coefficient(product)) for product in products)
+
+
+def highest_orders(equations: Sequence[sp.Eq]) -> dict[str, sp.Expr]:
+    """Of each unknown, which the lower fractional derivatives must know before they are read."""
+    orders: dict[str, list[sp.Expr]] = {}
+    for part in (part for equation in equations for part in equation.atoms(sp.Derivative, Caputo)):
+        order, operand = (
+            (part.derivative_count, part.expr) if part.is_Derivative else (checked_order(part), part.args[0])
+        )
+        if operand.is_Derivative:
+            order, operand = order + operand.derivative_count, operand.expr
+        is_plain = part.is_Derivative or (isinstance(operand, AppliedUndef) and operand.args == part.args[2:])
+        for call in operand.atoms(AppliedUndef):
+            orders.setdefault(call.name, []).append(sp.S(order) if is_plain else sp.ceiling(order))
+    highest = {name: max(found, key=in_order) for name, found in orders.items()}
+    return {name: int(order) if order.is_Integer else order for name, order in highest.items()}
 
 
 def _as_terms(polynomial: Polynomial) -> Sum:

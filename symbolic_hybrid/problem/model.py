@@ -7,11 +7,13 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symbolic_hybrid.analysis.approximation import has_singular_end
-from symbolic_hybrid.analysis.pieces import breaks, points_inside
-from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.analysis.pieces import breaks, points_inside, smooth_pieces
+from symbolic_hybrid.analysis.variables import S, T, shown
 from symbolic_hybrid.arithmetic.caching import lazy
+from symbolic_hybrid.arithmetic.functions import value_or_limit
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_BREAKS, MAX_CARRIES
+from symbolic_hybrid.operators.abel import Abel
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Operator, Sum, Term
 from symbolic_hybrid.problem.leading import is_regular
@@ -41,16 +43,33 @@ class Model:
         return tuple(Derivative(u, 0) for u in range(len(self.unknowns)))
 
     @lazy
-    def orders(self) -> tuple[int, ...]:
-        """The highest derivative of each unknown in the equations; -1 if it is absent."""
+    def highest(self) -> tuple[Derivative, ...]:
+        """The highest derivative of each unknown in the equations; of order -1 if it is absent."""
         found = [d for equation in self.equations for term in equation for d in term.derivatives()]
         return tuple(
-            max((d.order for d in found if d.unknown == u), default=-1) for u in range(len(self.unknowns))
+            max((d for d in found if d.unknown == u), default=Derivative(u, -1))
+            for u in range(len(self.unknowns))
         )
 
     @lazy
-    def highest(self) -> tuple[Derivative, ...]:
-        return tuple(Derivative(u, order) for u, order in enumerate(self.orders))
+    def orders(self) -> tuple[int, ...]:
+        """Theirs, rounded up: the number of conditions that each unknown takes."""
+        return tuple(d.order if d.is_whole else int(sp.ceiling(d.order)) for d in self.highest)
+
+    @lazy
+    def fractional_steps(self) -> dict[Derivative, Abel]:
+        """y^(n-1) = y^(n-1)(a) + I^(a-n+1) D^a y, where the highest order a lies between n - 1 and n."""
+        steps = {}
+        for top, n in zip(self.highest, self.orders, strict=True):
+            if not top.is_whole:
+                order = top.order - n + 1
+                steps[Derivative(top.unknown, n - 1)] = Abel(Term(1 / sp.gamma(order), (top,)), order - 1)
+        return steps
+
+    @lazy
+    def whole_starts(self) -> tuple[Derivative, ...]:
+        """The starts that are plain integrals of the next derivative."""
+        return tuple(start for start in self.starts if start not in self.fractional_steps)
 
     @lazy
     def starts(self) -> tuple[Derivative, ...]:
@@ -82,7 +101,10 @@ class Model:
 
     @lazy
     def _all_operators(self) -> tuple[Operator, ...]:
-        factors = (factor for term in self.terms() for factor in term.factors)
+        factors = (
+            *(factor for term in self.terms() for factor in term.factors),
+            *self.fractional_steps.values(),
+        )
         return tuple(dict.fromkeys(operator for factor in factors for operator in factor.walk()))
 
     @lazy
@@ -160,6 +182,11 @@ class Model:
         count = sum(d in self.highest for d in factor.derivatives())
         return math.inf if count and factor.degree == math.inf else count
 
+    @property
+    def needs_start(self) -> bool:
+        """Whether its solver iterates: Newton's method, or GMRES where all blocks read each other."""
+        return not (self.is_linear and (self.is_causal or self.is_separable))
+
     @lazy
     def is_polynomial(self) -> bool:
         return all(term.degree < math.inf for term in self.terms())
@@ -196,12 +223,27 @@ class Model:
     def sampled(self) -> list[tuple[Term, Operator]]:
         """The operators that a Gauss rule projects, each with the term that it stands in."""
         pairs = ((term, u) for term in self.terms() for factor in term.factors for u in factor.walk())
-        return [(term, u) for term, u in pairs if u.why_not_polynomial() and not u.is_constant]
+        return [
+            (term, u) for term, u in pairs if u.why_not_polynomial() and not (u.is_constant or u.is_singular)
+        ]
 
     @lazy
     def has_singular_data(self) -> bool:
-        """Whether a known function is like sqrt(t) at an end of one of its pieces."""
-        return any(has_singular_end(f, self.a, self.b) for _, f in self.data)
+        """Whether a known function is like sqrt(t) at an end of one of its pieces, or a kernel is
+        singular."""
+        return any(u.is_singular for u in self.operators) or any(
+            has_singular_end(f, self.a, self.b) for _, f in self.data
+        )
+
+    @lazy
+    def has_unbounded_data(self) -> bool:
+        pieces = (piece for _, f in self.data for piece in smooth_pieces(f, self.a, self.b))
+        ends = (
+            value_or_limit(f, T, end, side)
+            for lower, upper, f in pieces
+            for end, side in ((lower, 1), (upper, -1))
+        )
+        return not all(value.is_finite() for value in ends)
 
     @lazy
     def parameters(self) -> tuple[sp.Symbol, ...]:
@@ -225,6 +267,11 @@ class Model:
         return found
 
     @lazy
+    def foci(self) -> tuple[sp.Expr, ...]:
+        """Where the solution may be singular."""
+        return (self.a, *self.breaks, self.b)
+
+    @lazy
     def all_breaks(self) -> list[sp.Expr]:
         """Those, and the breaks of kernels in their variable of integration."""
         found = [point for part in self.known_parts() for point in breaks(part, S, self.a, self.b)]
@@ -232,6 +279,8 @@ class Model:
 
     def name(self, derivative: Derivative) -> str:
         order = derivative.order
+        if not derivative.is_whole:
+            return f"caputo({self.unknowns[derivative.unknown]}, {shown(order)})"
         return self.labels[derivative.unknown] + ("'" * order if order <= 3 else f"^({order})")
 
     @lazy

@@ -13,9 +13,8 @@ from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL
-from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.terms import Sum
-from symbolic_hybrid.problem.expansion import Expansion
+from symbolic_hybrid.problem.expansion import Expansion, highest_orders
 from symbolic_hybrid.problem.history import initial_values
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.singular_ends import multiplied_through
@@ -45,7 +44,9 @@ def _real_model(
             raise InputError(f"{format_expression(relation)} is not finite.")
     a, b = interval or _implied_interval(statement, bool(history))
     history = {name: f.xreplace({statement.variable: T}) for name, f in history.items()}
-    expansion = Expansion(statement.unknowns, statement.variable, (a, b), history=history)
+    expansion = Expansion(
+        statement.unknowns, statement.variable, (a, b), history, highest_orders(statement.equations)
+    )
     equations, multipliers = zip(
         *(multiplied_through(e, expansion) for e in statement.equations), strict=True
     )
@@ -162,7 +163,7 @@ def _check_data(model: Model, dummy: str, is_interval_assumed: bool) -> None:
         operator.check(a, b, names)
     for part in (*(term.coefficient for term in model.terms()), *(c for _, c in model.initial)):
         try:
-            check_function(part, a, b, names)
+            check_function(part, a, b, names, square=False)
         except InputError as error:
             hint = " The interval was taken to be [0, 1]; if it is another, give it." * is_interval_assumed
             raise InputError(f"{error}{hint}") from None
@@ -180,9 +181,7 @@ def operator_hint(model: Model) -> str:
 def _check_conditions(model: Model) -> None:
     needed, given = len(model.starts), len(model.conditions) + len(model.initial)
     if given != needed:
-        highest = " and ".join(
-            model.name(Derivative(u, order)) for u, order in enumerate(model.orders) if order
-        )
+        highest = " and ".join(model.name(derivative) for derivative in model.highest if derivative.order)
         usual = ", ".join(f"{model.name(start)}({format_expression(model.a)})" for start in model.starts)
         reason = (
             f"with {highest} in it, the problem needs {needed} (such as {usual})"
@@ -196,8 +195,8 @@ def _check_conditions(model: Model) -> None:
             * model.is_complex
         )
     for derivative in (d for term in model.terms() for d in term.all_derivatives()):
-        if derivative.order > (order := model.orders[derivative.unknown]):
-            highest = model.name(Derivative(derivative.unknown, order))
+        if derivative > model.highest[derivative.unknown]:
+            highest = model.name(model.highest[derivative.unknown])
             raise InputError(
                 f"{model.name(derivative)} is used at a point or in a condition, but the highest derivative "
                 f"in the equation is {highest}. State it with derivatives up to that one."

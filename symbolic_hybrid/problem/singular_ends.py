@@ -30,7 +30,7 @@ def multiplied_through(equation: sp.Eq, expansion: Expansion) -> tuple[Sum, sp.E
 
 def _has_projection(term: Term, a: sp.Expr, b: sp.Expr) -> bool:
     try:
-        check_function(term.coefficient, a, b)
+        check_function(term.coefficient, a, b, square=False)
         if term.integrals:
             term.factors[-1].check(a, b, ("t", "s"))
     except InputError:

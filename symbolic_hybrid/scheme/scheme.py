@@ -30,6 +30,7 @@ class Scheme:
     def __init__(self, model: Model, blocks: Blocks) -> None:
         self.model, self.blocks = model, blocks
         self.nonlinear_weight: Number | None = None  # continuation raises it from 0 to 1
+        self.spare_bits = 0  # of the working precision, which an iterative solve need not reach
         self.initial = {start: Dual(blocks.number(value) * blocks.one) for start, value in model.initial}
         self.links: dict[Hashable, int] = {}
         for operator in model.operators:
@@ -43,15 +44,18 @@ class Scheme:
 
     def start(self, border: Known) -> Known:
         """The state at a: Y_0, Y_0', ..."""
-        return {start: self._starting_value(start, border) for start in self.model.starts}
+        state: Known = {start: self._starting_value(start, border) for start in self.model.starts}
+        return state | {("before", start): state[start] for start in self.model.fractional_steps}
 
     def frame(self, k: int, highest: Sequence[Dual], state: Known, border: Known) -> Frame:
         """Y^(i) = P^T Y^(i+1) + Y_0^(i). The state has Y_0^(i) plus what the H blocks of P add to it."""
         found, E_transposed = self._starting_values(border), self.blocks[k].E_transposed
         found.update(zip(self.model.highest, highest, strict=True))
+        frame, fractional = Frame(self.blocks, k, state, border, found), self.model.fractional_steps
         for start in reversed(self.model.starts):
-            found[start] = found[start.next].mapped(E_transposed) + state[start]
-        return Frame(self.blocks, k, state, border, found)
+            step = frame[fractional[start]] if start in fractional else found[start.next].mapped(E_transposed)
+            found[start] = step + state[start]
+        return frame
 
     def differentiate(self, Ys: Sequence[Sequence[Matrix]], border: Known) -> list[list[Matrix]]:
         """The lemma, Y^(i+1) = J (Y^(i) - Y_0^(i)): the highest derivatives by block, from each Y."""
@@ -68,15 +72,18 @@ class Scheme:
         return [_sum(equation, frame, self.nonlinear_weight) for equation in self.model.equations]
 
     def advance(self, frame: Frame) -> Known:
-        """The state after a block."""
+        """The state after a block. It keeps the block itself where a jump from it is to be measured."""
         H_transposed = self.blocks[frame.k].H_transposed
-        shares: Known = {start: frame[start.next].mapped(H_transposed) for start in self.model.starts}
+        shares: Known = {start: frame[start.next].mapped(H_transposed) for start in self.model.whole_starts}
         for operator in self.model.operators:
             shares |= operator.shares(frame)
         state = frame.state
-        return state | {
-            name: state[name] + share if name in state else share for name, share in shares.items()
-        }
+        before: Known = {("before", start): frame[start] for start in self.model.fractional_steps}
+        return (
+            state
+            | before
+            | {name: state[name] + share if name in state else share for name, share in shares.items()}
+        )
 
     def sweep(self, highest: Iterable[Sequence[Matrix]], border: Known, with_residuals: bool = True) -> Sweep:
         """All blocks in turn."""

@@ -62,10 +62,12 @@ class Root:
     def scale_of(self, derivative: Derivative) -> arb:
         """A size for a derivative that does not vanish with it, as that of y'' would for y = t."""
         length = ball(self.grid.b - self.grid.a)
-        return largest([*self.entries(derivative), self.size / length**derivative.order])
+        return largest([*self.entries(derivative), self.size / length ** float(derivative.order)])
 
     def gap_on(self, start: Derivative, k: int) -> arb:
         """On the first block, it is the miss of y^(i)(a)."""
+        if start in self.model.fractional_steps:
+            return arb(0)
         return gap(self.expansions[start.next][k], ball(self.grid.mesh.width(k)))
 
     def gap(self, start: Derivative) -> arb:

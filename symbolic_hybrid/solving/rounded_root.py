@@ -74,7 +74,12 @@ class RoundedRoot:
     def values(self, point: sp.Expr, order: int = 0) -> list[sp.Rational]:
         """The value of each unknown, or of a derivative, whose digits count from its own size."""
         root = self.root
-        order = whole_number("For this equation, the derivative", order, min(root.model.orders), smallest=0)
+        order = whole_number(
+            "For this equation, the derivative",
+            order,
+            int(min(d.order for d in root.model.highest)),
+            smallest=0,
+        )
         derivatives = [Derivative(u, order) for u in self._unknowns]
         with working_precision(root.bits):
             last_place = self.last_place

@@ -14,8 +14,8 @@ from symbolic_hybrid.problem.problem import stated_model
         ("y' + (1 - 9/t^2) y = 0", "t^2 y' + (t^2 - 9) y = 0", (0, 3)),
         ("y' + y/(1 - t^2) = 0", "(1 - t)(1 + t) y' + y = 0", (-1, 1)),
         ("y' + cot(t) y = 1", "t y' + t cot(t) y = t", (0, 1)),
-        ("y' + y/sqrt(t) = 0", "t y' + sqrt(t) y = 0", (0, 1)),
-        ("y' + y/sqrt(2 - t) = 0", "(2 - t) y' + sqrt(2 - t) y = 0", (1, 2)),
+        ("y' + y/t^(3/2) = 0", "t^2 y' + sqrt(t) y = 0", (0, 1)),
+        ("y' + y/(2 - t)^(3/2) = 0", "(2 - t)^2 y' + sqrt(2 - t) y = 0", (1, 2)),
         ("y' + log(t) y/t = 0", "t^2 y' + t log(t) y = 0", (0, 1)),
         ("y' + k y/t + int(s y, s, 0, t) = 1/t", "t y' + k y + int(t s y, s, 0, t) = 1", (0, 1)),
         ("y' = int(y, s, 0, t)/t", "t y' = int(y, s, 0, t)", (0, 1)),
@@ -28,7 +28,14 @@ def test_the_least_powers_are_taken_and_cancelled(typed, by_hand, interval):
 
 
 @pytest.mark.parametrize(
-    "equation", ["y' = y sin(t)/t", "y' = log(t) y", "y' = y/(1 + t)", "y' = int(sin(t s) y, s, 0, 1)/t"]
+    "equation",
+    [
+        "y' = y sin(t)/t",
+        "y' = log(t) y",
+        "y' = y/sqrt(t)",
+        "y' = y/(1 + t)",
+        "y' = int(sin(t s) y, s, 0, 1)/t",
+    ],
 )
 def test_what_has_a_projection_is_left_as_it_is(equation):
     assert stated_model(Problem(equation, ["y(0) = 1"])).multipliers == (1,)

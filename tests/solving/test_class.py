@@ -106,9 +106,43 @@ def constructed(draw):
     return Problem(sp.Eq(left, right), conditions, (a, b)), known
 
 
+def fractional_integral(powers, order):
+    """I^order of the sum of c t^p, by Euler's beta integral. A negative order gives the derivative."""
+    return sum(c * sp.gamma(p + 1) / sp.gamma(p + 1 + order) * t ** (p + order) for p, c in powers.items())
+
+
+@st.composite
+def with_fractional_powers(draw):
+    """A Caputo derivative and small lower terms, with the right side of a constant plus powers t^(k/n)."""
+    n = draw(st.sampled_from([2, 3, 4]))
+    below_one = st.integers(1, n - 1).map(lambda k: sp.Rational(k, n))
+    order, start = draw(below_one), draw(small)
+    exponents = st.integers(0, 2 * n).map(lambda k: order + sp.Rational(k, n))
+    powers = draw(st.dictionaries(exponents, small.filter(bool), min_size=1, max_size=3))
+    left, right = f"caputo(y, {order})", fractional_integral(powers, -order)
+    whole, lower = {0: start, **powers}, draw(below_one)
+    terms = {
+        f"caputo(y, {order * lower})": fractional_integral(powers, -order * lower),
+        f"fracint(y, {lower})": fractional_integral(whole, lower),
+        f"int(y(s) (t-s)^({lower - 1}), s, 0, t)": sp.gamma(lower) * fractional_integral(whole, lower),
+        "y^2": fractional_integral(whole, 0) ** 2,
+    }
+    for term in draw(st.lists(st.sampled_from(sorted(terms)), min_size=1, max_size=2, unique=True)):
+        left, right = f"{left} + {term}/4", right + terms[term] / 4
+    return Problem(f"{left} = {right}", [f"y(0) = {start}"]), fractional_integral(whole, 0)
+
+
 @pytest.mark.filterwarnings("ignore:.*solutions? w.* seen")
-@settings(max_examples=20)
-@given(constructed())
-def test_a_random_solution_is_recovered(case):
-    problem, known = case
-    assert solve(problem, tol=1e-12).error(known) < 1e-12
+@pytest.mark.parametrize(
+    ("cases", "count", "tol"),
+    [(constructed(), 20, 1e-12), (with_fractional_powers(), 4, 1e-6)],
+    ids=["smooth", "fractional powers"],
+)
+def test_a_random_solution_is_recovered(cases, count, tol):
+    @settings(max_examples=count)
+    @given(cases)
+    def check(case):
+        problem, known = case
+        assert solve(problem, tol=tol).error(known) < tol
+
+    check()

@@ -60,14 +60,14 @@ class MatrixForm:
         """The two sides of the equation for each S, or for each V."""
         return [(name, _sum(summands)) for summands, name in self.named[letter].items()]
 
-    def coefficients(self, unknown: int, order: int, start: bool = False) -> str:
+    def coefficients(self, unknown: int, order: sp.Expr, start: bool = False) -> str:
         """Y^(i), or with `start` Y_0^(i)."""
         name = self.model.unknowns[unknown]
         if all(map(_FREE_LETTER.fullmatch, self.model.unknowns)):
             letter = name_latex(name.upper() + "_0" * start)
         else:
             letter = rf"\boldsymbol{{{name_latex(name)}}}" + "_{0}" * start
-        return letter + (f"^{{({order})}}" if order else "")
+        return letter + (f"^{{({formula(sp.S(order), True)})}}" if order else "")
 
     def vector(self, operator: Operator) -> str:
         (number, product), *others = summands = operator.in_matrices(self)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import sympy as sp
 
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.operators.abel import explained_P
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.partners import ONE
 from symbolic_hybrid.rendering.latex import breaking
@@ -65,7 +66,7 @@ class Method:
 
     def operational(self) -> Iterator[str]:
         (a, b), t, s = (formula(end, True) for end in self._basis.interval), self._t, self._s
-        if self._model.starts or self._form.named["G"]:
+        if self._model.whole_starts or self._form.named["G"]:
             yield (
                 "Integration raises the degree. Dropping the term of degree $r$ gives\n"
                 rf"\[ \int_{{{a}}}^{{{t}}} B({s}) \, d{s} \simeq P B({t}), \]"
@@ -83,13 +84,21 @@ class Method:
 
     def lemma(self) -> Iterator[str]:
         form, model = self._form, self._model
-        if not model.starts:
+        for start, step in model.fractional_steps.items():
+            top, P = model.highest[start.unknown], explained_P(form, step.power + 1)
+            yield (
+                f"Caputo's derivative of order ${formula(top.order, True)}$ has the coefficients "
+                f"${form.vector(top)}$. Its fractional integral, whose matrix is defined below, gives\n"
+                rf"\[ {form.vector(start)} = \bigl({P}\bigr)^T {form.vector(top)} + "
+                rf"{form.value(start, model.a)} \cdot {ONE}. \]"
+            )
+        if not model.whole_starts:
             return
-        derivatives = [start.next for start in model.starts]
+        derivatives = [start.next for start in model.whole_starts]
         lines = [(form.vector(derivative), self._by_lemma(derivative)) for derivative in derivatives]
         starts = [
             (form.coefficients(start.unknown, start.order, True), self._start(start))
-            for start in model.starts
+            for start in model.whole_starts
         ]
         free = ", ".join(f"${form.value(start, model.a)}$" for start in model.free_starts)
         yield (

@@ -104,7 +104,7 @@ class Outcome:
                 (form.value(d, self._model.a), self._rounded(d, x)) for d, x in root.free_starts.items()
             ]
             sentences += ["The missing starting values are", breaking.definitions(values, self._digits, ".")]
-        if derivatives := [start.next for start in self._model.starts]:
+        if derivatives := [d for d in self._model.derivatives if d.order]:
             entries = {d: sp.Matrix([self._rounded(d, x) for x in root.entries(d)]) for d in derivatives}
             sentences += ["The lemma then gives", self._vectors(entries)]
         if (radius := solution.certified_radius) is not None:

@@ -21,6 +21,7 @@ from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.thresholds import (
     ANOTHER_BRANCH,
     MODE_DEPTH,
+    SPARE_BITS,
 )
 
 
@@ -28,7 +29,7 @@ def adapted(model: Model, grid: Grid, aim: Aim, guide: Root | None) -> Adapted:
     """Halve the blocks of the grid where they miss the aim. `guide` is the solution, roughly."""
     if aim.raises_r and (found := by_raising_r(model, grid, aim, guide)):
         return found
-    guide = None if model.is_linear else guide
+    guide = guide if model.needs_start else None
     return (by_marching if model.is_causal else _in_rounds)(model, grid, aim, guide)
 
 
@@ -63,7 +64,9 @@ def _in_rounds(model: Model, grid: Grid, aim: Aim, guide: Root | None) -> Adapte
             continue
         with working_precision(found.root.bits):
             misses, excess = _misses(found, aim.with_scale(found.root.size))
-            if guide is not None and found.root.roughness() < guide.roughness():
+            if model.needs_start and (
+                model.is_linear or guide is None or found.root.roughness() < guide.roughness()
+            ):
                 guide = found.root
         slopes = [
             steepness([frame[y].value for y in model.functions], grid.mesh, frame.k) for frame in found.frames
@@ -80,9 +83,14 @@ def _in_rounds(model: Model, grid: Grid, aim: Aim, guide: Root | None) -> Adapte
 def _near(guide: Root | None, model: Model, grid: Grid, bits: int) -> Converged:
     """A root that is far from a guide which resolves its solution better is an artefact."""
     with working_precision(bits):
-        found = find_root(model, grid, guide.start_on(grid) if guide else None, bits)
+        found = find_root(model, grid, guide.start_on(grid) if guide else None, bits, 3 * SPARE_BITS // 2)
         root = found.root
-        if guide and guide.roughness() < root.roughness() and root.relative_distance(guide) > ANOTHER_BRANCH:
+        if (
+            guide
+            and not model.is_linear
+            and guide.roughness() < root.roughness()
+            and root.relative_distance(guide) > ANOTHER_BRANCH
+        ):
             raise NewtonFailure
         return found
 

@@ -8,7 +8,7 @@ from flint import arb
 
 from symbolic_hybrid.arithmetic.balls import power_of_two
 from symbolic_hybrid.basis.mesh import Mesh
-from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_Q, MAX_UNKNOWNS
+from symbolic_hybrid.limits import MAX_UNKNOWNS
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.newton.iteration import Converged
 from symbolic_hybrid.solving.thresholds import (
@@ -60,10 +60,9 @@ class Adapted(NamedTuple):
 
 
 def most_blocks(model: Model, r: int) -> int:
-    size = MAX_UNKNOWNS // len(model.unknowns) if model.is_separable else 2 * MAX_MATRIX_SIZE
-    return min(MAX_Q, size // r)
+    return min(MAX_UNKNOWNS // (r * len(model.unknowns)), *(u.most_blocks(r) for u in model.operators))
 
 
 def coarsest_mesh(model: Model) -> Mesh:
     """A break of the data costs no accuracy where it lies on an edge."""
-    return Mesh((model.a, *model.breaks, model.b))
+    return Mesh(model.foci)

@@ -15,7 +15,7 @@ from symbolic_hybrid.arithmetic.balls import largest, ratio
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.operators.nodes import Nodes, Samples
+from symbolic_hybrid.operators.nodes import Nodes, Samples, times
 from symbolic_hybrid.operators.terms import Sum, Term
 from symbolic_hybrid.solving.root import Root
 
@@ -65,8 +65,10 @@ def _misses(root: Root, nodes: Nodes) -> Iterator[_Miss]:
     for start in model.starts:
         at_a = root.value_at(start, model.a)
         first = ball(given[start]) if start in given else at_a
-        running, _ = nodes.integrated(nodes.Y[start.next])
-        gaps = (y - first - integral for y, integral in zip(nodes.Y[start], running, strict=True))
+        step = model.fractional_steps.get(start)
+        running = step.by_quadrature(nodes, samples) if step else nodes.integrated(nodes.Y[start.next])[0]
+        places = zip(samples if step else nodes.all, running, strict=True)
+        gaps = (nodes.Y[start][i] - first - integral for i, integral in places)
         yield _Miss(largest([at_a - first, *gaps]), root.scale_of(start))
 
 
@@ -82,6 +84,9 @@ def _some_of(nodes: Nodes) -> Samples:
 
 def _miss(root: Root, nodes: Nodes, relation: Sum, samples: Samples) -> _Miss:
     values = {term: nodes.term(term, samples) for term in relation}
+    if root.model.has_unbounded_data:  # a miss counts by the share of the interval on which it is made
+        shares = [2 * nodes.radii[i // nodes.n] / ball(root.grid.b - root.grid.a) for i in samples]
+        values = {term: times(shares, its_values) for term, its_values in values.items()}
     sizes = {term: largest([*values[term], _natural_size(root, term)]) for term in relation}
     sums = (sum(terms, arb(0)) for terms in zip(*values.values(), strict=True))
     return _Miss(largest(sums), largest(sizes.values()))

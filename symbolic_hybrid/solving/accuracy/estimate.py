@@ -49,7 +49,7 @@ def comparison(root: Root, survey: Survey, bits: float) -> Comparison:
     r = max(comparison_r(root.grid.r), min(aim.r, MAX_R), survey.r)
     grid = Grid(r, root.grid.mesh.with_edges(survey.mesh.edges))
     try:
-        found, miss, is_resolved = adapted(root.model, grid, aim, survey.root)
+        found, miss, is_resolved = adapted(root.model, grid, aim, survey.root or root)
     except (NewtonFailure, RoughKernel, BlowUp):
         raise UnknownError("a finer basis has no root near this one") from None
     # Data that are differentiated can hide any error in a ripple that no block resolves.

@@ -1,6 +1,5 @@
 """A causal problem, on blocks that are halved as the march comes to them."""
 
-import math
 from functools import partial
 from itertools import pairwise
 
@@ -26,7 +25,6 @@ from symbolic_hybrid.solving.newton.linearisation import Cancellation
 from symbolic_hybrid.solving.newton.march import March, Step
 from symbolic_hybrid.solving.root import Root
 from symbolic_hybrid.solving.thresholds import (
-    MODE_DEPTH,
     POLE_DEPTH,
     SPARE_BITS,
     UNBOUNDED,
@@ -65,8 +63,8 @@ def by_marching(model: Model, grid: Grid, aim: Aim, guide: Root | None) -> Adapt
 def _marching(scheme: Scheme, aim: Aim, guide: Root | None, patience: int) -> Adapted:
     """Each block is halved until it passes, and only then does the march go on."""
     model, march, worst, is_resolved = scheme.model, March(scheme), arb(0), True
-    may_blow_up = not (model.is_linear and model.takes_any_start)
-    growth = _Growth()
+    may_blow_up = model.has_unbounded_data or not (model.is_linear and model.takes_any_start)
+    growth, uncut = _Growth(), scheme.grid.mesh
     shortfalls: list[float] = []  # in bits, of the current block as it was halved
     while (k := march.k) < scheme.grid.q:
         mesh = scheme.grid.mesh
@@ -81,7 +79,7 @@ def _marching(scheme: Scheme, aim: Aim, guide: Root | None, patience: int) -> Ad
                 growth.check(model.derivatives, depth, mesh.edges[k])
             if not may_halve or depth >= POLE_DEPTH:
                 raise
-            scheme.blocks.refine(mesh.halved([k]))
+            scheme.blocks.refine(mesh.with_edges([mesh.cut(k, model.foci)]))
             continue
         size = block_size(model, step.frame)
         aim = aim.with_scale(size)
@@ -93,10 +91,10 @@ def _marching(scheme: Scheme, aim: Aim, guide: Root | None, patience: int) -> Ad
             growth.check((*model.functions, *model.starts), depth, mesh.edges[k])
         if miss > allowed and may_halve:
             shortfalls.append(log2(miss) - log2(allowed))
+            uncut = mesh if len(shortfalls) == 1 else uncut
             if k and not model.takes_any_start and _have_risen(shortfalls, patience):
-                raise _Inherited(Mesh((*mesh.edges[: k + 1], *mesh.edges[k + patience + 1 :])))
-            levels = _halvings(shortfalls, aim.deepest - depth)
-            scheme.blocks.refine(mesh.with_edges(mesh.graded(k, 0, levels)))
+                raise _Inherited(uncut)
+            scheme.blocks.refine(mesh.with_edges([mesh.cut(k, model.foci)]))
             continue
         worst, is_resolved = max(worst, miss), is_resolved and not miss > allowed
         march.accept(step)
@@ -107,20 +105,6 @@ def _marching(scheme: Scheme, aim: Aim, guide: Root | None, patience: int) -> Ad
 def _have_risen(shortfalls: list[float], times: int) -> bool:
     last = shortfalls[-times - 1 :]
     return len(last) > times and all(before < after for before, after in pairwise(last))
-
-
-def _halvings(shortfalls: list[float], most: float) -> int:
-    """The miss at a singular point falls by the same few bits each time, so many halvings can be made at
-    once.
-    """
-    if len(shortfalls) < 3:
-        return 1
-    first, second, third = shortfalls[-3:]
-    rate = min(first - second, second - third)
-    if not 0 < rate < math.inf or max(first - second, second - third) > 2 * rate:
-        return 1
-    shortfalls.clear()
-    return max(1, math.floor(min(third / rate, most, MODE_DEPTH)))
 
 
 def _attempt(march: March, guide: Root | None) -> Step:

@@ -9,10 +9,12 @@ from flint import arb, arb_mat
 from symbolic_hybrid.analysis.approximation import Approximation
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.balls import largest, selection
+from symbolic_hybrid.arithmetic.dual import Dual
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.basis.expansions import gap, polynomial, tail
 from symbolic_hybrid.basis.projection.cells import cells
+from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.operators.frame import Frame
 from symbolic_hybrid.operators.terms import Term
 from symbolic_hybrid.problem.model import Model
@@ -36,10 +38,21 @@ def block_miss(model: Model, frame: Frame, jacobian: arb_mat, allowed: arb, is_f
 
 def _solution_miss(model: Model, frame: Frame) -> arb:
     """A mode that is too fast for the block shows not in the last coefficients, but in the gap."""
-    width = ball(frame.blocks.grid.mesh.width(frame.k))
     tails = (tail(frame[y].value) for y in model.functions)
-    gaps = (gap(frame[y.next].value, width) for y in model.functions if y in model.imposed_starts)
+    gaps = (
+        start_gap(model, frame, y, lambda Y: Y.value) for y in model.functions if y in model.imposed_starts
+    )
     return largest([*tails, *gaps])
+
+
+def start_gap(model: Model, frame: Frame, start: Derivative, read: Callable[[Dual], arb_mat]) -> arb:
+    """How far a function begins its block from where it should. `read` gives it, or a change in it."""
+    if start not in model.fractional_steps:
+        return gap(read(frame[start.next]), ball(frame.blocks.grid.mesh.width(frame.k)))
+    before, own = read(frame.state["before", start]).entries(), read(frame[start]).entries()
+    return abs(
+        sum((x - (-1) ** m * y for m, (x, y) in enumerate(zip(before, own, strict=True))), arb(0))
+    ).mid()
 
 
 def _data_miss(model: Model, frame: Frame, jacobian: arb_mat, allowed: arb) -> arb:
@@ -73,9 +86,11 @@ def _gain(model: Model, frame: Frame, jacobian: arb_mat) -> arb:
         )
     except Singular:
         responses = []
-    for u, order in enumerate(model.orders if responses else ()):
-        for _ in range(order):
-            responses[u] = frame.blocks[frame.k].E_transposed * responses[u]
+    for start in model.starts if responses else ():
+        if step := model.fractional_steps.get(start):
+            responses[start.unknown] *= ball(frame.blocks.grid.mesh.width(frame.k)) ** ball(step.power + 1)
+        else:
+            responses[start.unknown] = frame.blocks[frame.k].E_transposed * responses[start.unknown]
     return largest(x for Y in responses for x in Y.entries()) if responses else arb(1)
 
 

@@ -26,24 +26,25 @@ def refined(model: Model, mesh: Mesh, excess: Sequence[float], slopes: Sequence[
         return sum(anchor <= k for anchor in anchors) if excess[k] > 1 and depths[k] < deepest else None
 
     halved: set[int] = set()
-    graded = []
     for piece, blocks in groupby(range(mesh.q), piece_if_failing):
         if piece is None:
             continue
         run = list(blocks)
-        sides = [(0, run, range(run[0] - 1, -1, -1))]
+        if (
+            not model.starts and not model.is_of_first_kind
+        ):  # with no start to miss, each block answers for itself
+            halved.update(run)
+        sides = [(run, range(run[0] - 1, -1, -1))]
         if not model.is_of_volterra_first_kind:  # whose later blocks only inherit, and do worse when halved
             halved |= {max(run, key=lambda k: excess[k]), max(run, key=lambda k: slopes[k])}
-            sides.append((1, run[::-1], range(run[-1] + 1, mesh.q)))
+            sides.append((run[::-1], range(run[-1] + 1, mesh.q)))
         elif halved:
             break
-        for side, inward, outward in sides:
+        for inward, outward in sides:
             end = inward[0]
             is_narrow = (excess[k] <= 1 and depths[k] > depths[end] - 0.5 for k in outward)
             halved.update(inward[: 1 + sum(takewhile(bool, is_narrow))])
-            if end + side in anchors:  # a layer there can be very thin, so the pace quickens with the depth
-                graded += mesh.graded(end, side, int(min(depths[end] / 3, deepest - depths[end])))
-    return mesh.halved(halved).with_edges(graded) if halved else mesh
+    return mesh.with_edges(mesh.cut(k, model.foci) for k in sorted(halved))
 
 
 def steepness(expansions: Sequence[arb_mat], mesh: Mesh, k: int) -> arb:

@@ -13,19 +13,20 @@ from flint import arb, arb_mat
 
 from symbolic_hybrid.arithmetic.balls import column, largest, log2, power_of_two, ratio, stacked
 from symbolic_hybrid.arithmetic.functions import ball
-from symbolic_hybrid.basis.expansions import gap, interpolated, tail
+from symbolic_hybrid.basis.expansions import interpolated, tail
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.scheme.scheme import Scheme
+from symbolic_hybrid.solving.accuracy.misses import start_gap
 from symbolic_hybrid.solving.accuracy.refinement import steepness
 from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.newton.iteration import point_of, with_enough_bits
 from symbolic_hybrid.solving.newton.linear_systems import Singular
 from symbolic_hybrid.solving.newton.linearisation import Correction, correction
 from symbolic_hybrid.solving.root import Root
-from symbolic_hybrid.solving.thresholds import FOLLOWED_BITS, MODE_DEPTH, SURVEY_BITS
+from symbolic_hybrid.solving.thresholds import FOLLOWED_BITS, MODE_DEPTH, SPARE_BITS, SURVEY_BITS
 
 _FLATNESS = 5  # the power with which a right side vanishes at an end, where it must
 _PULSE_POWER = 4  # and with which a pulse vanishes at both of its own
@@ -47,7 +48,9 @@ def respond(model: Model, grid: Grid, root: Root | None, bits: int, with_pulse: 
     with_pulse = with_pulse and model.is_of_volterra_first_kind
     bits += with_pulse * (_PULSE_POWER + 2) * MODE_DEPTH
     try:
-        return with_enough_bits(lambda scheme: _response(scheme, root, with_pulse), model, grid, bits)
+        return with_enough_bits(
+            lambda scheme: _response(scheme, root, with_pulse), model, grid, bits, SPARE_BITS
+        )
     except (Singular, NewtonFailure):
         return Response(math.inf, [0.0] * grid.q, [arb(0)] * grid.q)
 
@@ -103,7 +106,9 @@ def _excess(model: Model, grid: Grid, found: Correction, floor: arb) -> list[flo
     for k in range(grid.q):
         Y, width = {d: found.change_of(d, k) for d in model.derivatives}, ball(grid.mesh.width(k))
         misses: dict[Derivative, arb] = {y: tail(Y[y]) for y in model.functions}
-        misses |= {start: gap(Y[start.next], width) for start in model.imposed_starts}
+        misses |= {
+            start: start_gap(model, found.frames[k], start, found.change_in) for start in model.imposed_starts
+        }
         worst = max(ratio(miss, max(_at_lower_edge(edges * Y[d]), floor)) for d, miss in misses.items())
         excess.append(worst * 2**FOLLOWED_BITS)
         passed_on.append((largest(misses.values()) * width).mid())

@@ -68,7 +68,8 @@ class Survey:
         model, aim, earlier = self.model, Aim(SURVEY_BITS), None
         while not self.is_done:
             report("surveying the problem")
-            if (model.is_causal and not model.takes_any_start) or not model.is_linear:
+            may_blow_up = model.is_causal and (model.has_unbounded_data or not model.takes_any_start)
+            if may_blow_up or not model.is_linear:
                 aim = self._resolve_solution(aim)
             self._follow_modes(aim)
             if not self.is_followed or model.is_linear or self.lost_bits < aim.bits - FOLLOWED_BITS:

@@ -20,6 +20,7 @@ from symbolic_hybrid.scheme.ball_blocks import BallBlocks
 from symbolic_hybrid.scheme.scheme import Scheme
 from symbolic_hybrid.solving.newton.damping import NewtonFailure
 from symbolic_hybrid.solving.newton.iteration import newton
+from symbolic_hybrid.solving.newton.linear_systems import on_midpoints
 from symbolic_hybrid.solving.newton.linearisation import Cancellation
 from symbolic_hybrid.solving.root import Root, Start
 from symbolic_hybrid.solving.thresholds import ANOTHER_BRANCH, SAME_ROOT
@@ -126,5 +127,10 @@ def as_root(model: Model, grid: Grid, functions: Sequence[sp.Expr]) -> Root:
                 starts[d] = value_or_limit(f, T, grid.a).mid()
             if not all(x.is_finite() for x in (*(Y[0, 0] for Y in expansions[d]), *starts.values())):
                 raise InputError(f"The guess {shown(functions[u])} is not real and finite on the interval.")
+            if step := model.fractional_steps.get(d):
+                blocks = BallBlocks(grid)
+                gained = [Y - blocks.one * value_or_limit(f, T, grid.a) for Y in expansions[d]]
+                expansions[model.highest[u]] = [W.mid() for W in step.inverted(blocks, gained, on_midpoints)]
+                break
             f = f.diff(T).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
     return Root(model, grid, current_bits(), expansions, starts)

@@ -11,7 +11,7 @@ import sympy as sp
 from flint import arb, arb_mat
 
 from symbolic_hybrid.analysis.variables import shown
-from symbolic_hybrid.arithmetic.balls import column, log2, widened
+from symbolic_hybrid.arithmetic.balls import column, largest, log2, widened
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.progress import report
@@ -33,6 +33,7 @@ from symbolic_hybrid.solving.newton.linearisation import (
 from symbolic_hybrid.solving.root import Root
 
 _ATTEMPTS = 4
+_LARGEST_BORDER = 300  # whose system is solved in balls, by one call that no time limit can stop
 _MOST_EXTRA_BITS = 2**14
 
 
@@ -76,14 +77,18 @@ def certify(root: Root, answer: Answer) -> None:
 def _prove(root: Root, answer: Answer) -> None:
     blocks = BallBlocks(root.grid)
     scheme = Scheme(root.model, blocks)
+    if (size := sum(scheme.border_sizes.values())) > _LARGEST_BORDER:
+        raise NoCertificate(f"{size} of its unknowns are all coupled, which is too many to enclose")
     x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
     if blocks.unproven:
         f = blocks.unproven[0]
         f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
         raise NoCertificate(f"{shown(f)} was projected by quadrature with no error bound")
+    radius = ball(answer.radius)
+    # The Jacobian of a linear system is the same everywhere.
+    wide = None if root.model.is_linear else _box_around(scheme, x, 2 * radius)
     at_x = residual(scheme, x)
     enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.frames
-    radius = ball(answer.radius)
     for u, claimed in enumerate(answer.coefficients):
         entries = [entry for frame in enclosure for entry in frame[Derivative(u, 0)].value.entries()]
         # A quarter of the radius is left for writing the answer in binary.
@@ -92,8 +97,8 @@ def _prove(root: Root, answer: Answer) -> None:
             raise NoCertificate("the nearest root lies further from the answer than the radius")
         if not all(miss <= radius * 3 / 4 for miss in misses):
             raise _Unproven
-    wide = _box_around(scheme, x, 2 * radius)
-    correction(scheme, wide, at_x.blocks, at_x.closure, on_boxes)
+    if wide is not None:
+        correction(scheme, wide, at_x.blocks, at_x.closure, on_boxes)
 
 
 def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
@@ -121,8 +126,17 @@ def _box_around(scheme: Scheme, x: Point, radius: arb) -> Point:
     radii = [radius]
     for _ in range(max(model.orders)):
         radii.append((N + ball(grid.b - grid.a) * N * N) * (radii[-1] + radius))
+    by_block = [[radii[n]] * grid.q for n in model.orders]
+    for start, step in model.fractional_steps.items():
+        ones = _widened(0 * scheme.blocks.one, radii[start.order] + radius)
+        for k, W in enumerate(step.inverted(scheme.blocks, [ones] * grid.q, on_boxes)):
+            by_block[start.unknown][k] = largest(entry.abs_upper() for entry in W.entries())
+            if not by_block[start.unknown][k] < 1:
+                raise NoCertificate(
+                    "on so many blocks the coefficients do not confine the fractional derivative"
+                )
     highest = [
-        [_widened(W, radii[n]) for W, n in zip(block, model.orders, strict=True)] for block in x.highest
+        [_widened(W, by_block[u][k]) for u, W in enumerate(block)] for k, block in enumerate(x.highest)
     ]
     starts = zip(model.free_starts, x.border.entries(), strict=False)
     return Point(highest, whole_border(scheme, highest, {start: widened(x0, radius) for start, x0 in starts}))

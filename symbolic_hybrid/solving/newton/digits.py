@@ -26,12 +26,19 @@ def first_bits(digits: int) -> int:
 
 def confirm(found: Converged, digits: int) -> Confirmed:
     """The Jacobian's determinant must agree too: that of a singular one is rounding error, and follows it."""
-    model, grid, bits = found.root.model, found.root.grid, max(found.root.bits, first_bits(digits))
+    model, grid = found.root.model, found.root.grid
+    cancelled = grid.mesh.cancelled_bits  # which each solve adds by itself
+    bits = max(found.root.bits - cancelled, first_bits(digits))
+    spare = bits - first_bits(digits) + 1
+    links = sum(len(u.links(grid)) for u in model.operators)
+    if not model.is_causal and links > grid.q // 2:  # GMRES may have stopped short of the digits
+        with working_precision(bits + cancelled):
+            found = solved_again(found.root, grid, bits, spare)
     # A double root has half the bits of the arithmetic, and a triple root a third.
     for more in (bits + CHECK_BITS, 3 * bits, 3 * bits + CHECK_BITS, 5 * bits + 4 * CHECK_BITS):
-        earlier = found
-        with working_precision(more := max(more, earlier.root.bits + CHECK_BITS)):
-            found = solved_again(earlier.root, grid, more)
+        earlier, more = found, max(more, found.root.bits - cancelled + CHECK_BITS)
+        with working_precision(more + cancelled):
+            found = solved_again(earlier.root, grid, more, spare + CHECK_BITS // 2)
             agrees = log2(found.root.distance(earlier.root)) <= log2(found.root.size) - bits_for(digits) - 4
             is_regular = abs(log_determinant(found.jacobians) - log_determinant(earlier.jacobians)) < 0.1
         if agrees and (is_regular or not model.is_linear or model.has_vanishing_lead):

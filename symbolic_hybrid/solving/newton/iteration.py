@@ -44,7 +44,7 @@ class Converged(NamedTuple):
     jacobians: list[arb_mat]  # of each block, and then of the border
 
 
-def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Converged:
+def find_root(model: Model, grid: Grid, start: Start | None, bits: int, spare_bits: int = 0) -> Converged:
     """Newton's method with at least `bits` bits; from 0 if there is no start."""
     half = bits // 2 + 32
     if not model.is_linear and bits > _CHEAP_BITS and (start is None or start.bits < half - 64):
@@ -52,7 +52,7 @@ def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Conve
         with suppress(NewtonFailure), working_precision(bits):
             start = find_root(model, grid, start, half).root.start_on(grid)
     try:
-        return with_enough_bits(lambda scheme: newton(scheme, start), model, grid, bits)
+        return with_enough_bits(lambda scheme: newton(scheme, start), model, grid, bits, spare_bits)
     except NewtonFailure:
         if not model.is_linear:
             raise
@@ -60,21 +60,27 @@ def find_root(model: Model, grid: Grid, start: Start | None, bits: int) -> Conve
     return with_enough_bits(lambda scheme: newton(scheme, start), model, grid, bits + _CHEAP_BITS // 2)
 
 
-def with_enough_bits(work: Callable[[Scheme], Result], model: Model, grid: Grid, bits: int) -> Result:
+def with_enough_bits(
+    work: Callable[[Scheme], Result], model: Model, grid: Grid, bits: int, spare_bits: int = 0
+) -> Result:
     """Work on the scheme, with the bits added that narrow blocks and growing corrections cancel."""
     bits += grid.mesh.cancelled_bits
     while True:
         with working_precision(bits):
             try:
-                return work(Scheme(model, BallBlocks(grid)))
+                scheme = Scheme(model, BallBlocks(grid))
+                scheme.spare_bits = spare_bits and spare_bits + grid.mesh.cancelled_bits
+                return work(scheme)
             except Cancellation as cancellation:
                 if (bits := cancellation.bits) > _MOST_BITS:
                     raise NewtonFailure from None
 
 
-def solved_again(root: Root, grid: Grid, bits: int) -> Converged:
-    """The same solution on another grid, or with other bits. A linear problem needs no start."""
-    return find_root(root.model, grid, None if root.model.is_linear else root.start_on(grid), bits)
+def solved_again(root: Root, grid: Grid, bits: int, spare_bits: int = 0) -> Converged:
+    """The same solution on another grid, or with other bits."""
+    return find_root(
+        root.model, grid, root.start_on(grid) if root.model.needs_start else None, bits, spare_bits
+    )
 
 
 def newton(scheme: Scheme, start: Start | None) -> Converged:

@@ -10,13 +10,13 @@ from symbolic_hybrid.solving.newton.linear_systems import Singular
 
 
 def gmres(A: Callable[[arb_mat], arb_mat], b: arb_mat, tolerance: arb) -> arb_mat:
-    """The x with |A x - b| <= tolerance |b| (Saad and Schultz)."""
+    """The x with |A x - b| <= tolerance (Saad and Schultz)."""
     if not (length := norm(b)) > 0:
         return b
     basis, residual = [(b / length).mid()], [length]
     rotations: list[tuple[arb, arb]] = []
     columns: list[list[arb]] = []  # of the triangle that they make of the Hessenberg matrix
-    while abs(residual[-1]) > tolerance * length and len(columns) < b.nrows():
+    while abs(residual[-1]) > tolerance and len(columns) < b.nrows():
         checkpoint()
         w, h = A(basis[-1]).mid(), []
         for v in basis:

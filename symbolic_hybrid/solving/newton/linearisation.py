@@ -70,7 +70,9 @@ class Correction(NamedTuple):
 
     def change_of(self, derivative: Derivative, k: int) -> arb_mat:
         """What the step does to an expansion on block k."""
-        Y = self.frames[k][derivative]
+        return self.change_in(self.frames[k][derivative])
+
+    def change_in(self, Y: Dual) -> arb_mat:
         return 0 * Y.value if Y.carried is None else Y.carried * self.weights
 
 
@@ -130,8 +132,11 @@ def correction(
         C = columns.stacked(deferred)
         right_side = C * selection(0, 1, columns.count).transpose()
         if is_large:
-            # Newton's next step mends what a nonlinear one leaves.
-            tolerance = power_of_two(-current_bits() * (1 if scheme.model.is_linear else 0.55) + 8)
+            bits = current_bits() - scheme.spare_bits - 8
+            size_of_root = max(norm(point.border), norm(right_side))
+            tolerance = size_of_root * power_of_two(-bits)
+            if not scheme.model.is_linear:  # Newton's step itself misses by the square
+                tolerance = max(tolerance, (norm(right_side) ** 2 / size_of_root / 256).mid())
             step = -gmres(lambda v: C * column([arb(0), *v.entries()]), right_side, tolerance)
         else:
             jacobians.append(schur := C * selection(1, columns.count - 1, columns.count).transpose())

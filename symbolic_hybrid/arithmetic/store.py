@@ -1,0 +1,32 @@
+"""Matrices that are dear, kept from one scheme to the next."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+
+from flint import arb_mat
+
+from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+
+_AHEAD_BITS = 80  # so that the check of a root, with its few more bits, finds them ready
+_MOST_ENTRIES = 2 * 10**6  # about 200 MB
+
+
+class MatrixStore:
+    """A matrix serves any precision up to its own. The least recently used make room."""
+
+    def __init__(self) -> None:
+        self._matrices: OrderedDict[Hashable, tuple[int, arb_mat]] = OrderedDict()
+        self._entries = 0
+
+    def get(self, key: Hashable, compute: Callable[[], arb_mat]) -> arb_mat:
+        if (found := self._matrices.get(key)) and found[0] >= current_bits():
+            self._matrices.move_to_end(key)
+            return found[1]
+        with working_precision(bits := current_bits() + _AHEAD_BITS):
+            matrix = compute()
+        self._matrices[key] = bits, matrix
+        self._entries += 0 if found else matrix.nrows() * matrix.ncols()
+        while self._entries > _MOST_ENTRIES and self._matrices:
+            _, (_, oldest) = self._matrices.popitem(last=False)
+            self._entries -= oldest.nrows() * oldest.ncols()
+        return matrix

@@ -1,0 +1,317 @@
+"""int_a^t w(t, s) (t - s)^power u(s) ds, and its kin: with log(t - s), and over t < s < b.
+
+With w = 1 and a = power + 1 it is Gamma(a) times the fractional integral I^a u, with the coefficients
+Gamma(a) (P^a)^T U. A weight that does not separate is interpolated with u at the Gauss nodes.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq
+
+from symbolic_hybrid.analysis.pieces import breaks
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.singularities import check_function
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.analysis.weak_singularities import SingularPart, joint_factor
+from symbolic_hybrid.arithmetic.dual import Dual, total
+from symbolic_hybrid.arithmetic.functions import ball, ball_function
+from symbolic_hybrid.arithmetic.multiples import as_fmpq
+from symbolic_hybrid.arithmetic.numbers import sign
+from symbolic_hybrid.arithmetic.quadrature import at_nodes, gauss_nodes, moment_weights
+from symbolic_hybrid.arithmetic.store import MatrixStore
+from symbolic_hybrid.basis.abel import FAR, Length, Place, abel_block, mirror
+from symbolic_hybrid.basis.blocks import Blocks
+from symbolic_hybrid.basis.far_past import advancing, moment_count
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_SINGULAR_Q, whole_number
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
+from symbolic_hybrid.operators.derivative import Derivative, brief, derivative_and_point
+from symbolic_hybrid.operators.frame import Frame, Known
+from symbolic_hybrid.operators.nodes import Nodes, Samples, Values, finite_value
+from symbolic_hybrid.operators.partners import Derivation, Reader, Summand, tilde
+from symbolic_hybrid.operators.singular_quadrature import SingularQuadrature
+from symbolic_hybrid.operators.terms import Operator, Sum, Term, alone
+
+Span = tuple[sp.Expr, sp.Expr]
+_WEIGHTED = MatrixStore()
+
+
+@dataclass(frozen=True)
+class Abel(Operator):
+    inner: Term
+    power: sp.Expr
+    has_log: bool = False
+    looks_ahead: bool = False
+    weight: sp.Expr = sp.S.One
+
+    @classmethod
+    def read(cls, f: sp.Expr, reader: Reader) -> Sum | None:
+        """The fractional operators. `Integral` reads the kernels that people write out."""
+        if not isinstance(f, Caputo | FractionalIntegral):
+            return None
+        operand, order = f.args[0], checked_order(f)
+        if isinstance(f, FractionalIntegral):
+            return tuple(fractional_integral(term, order) for term in reader.expand(operand))
+        whole = int(sp.ceiling(order))
+        if (found := derivative_and_point(operand, reader)) and found[1] == reader.variable:
+            unknown, order = found[0].unknown, found[0].order + order
+            highest = Derivative(unknown, reader.orders.get(reader.unknowns[unknown], order))
+            # D^a y = I^(n-a) y^(n), for the first n from a on that the scheme has.
+            following = min(Derivative(unknown, found[0].order + whole), highest)
+            if following.order == order:
+                return alone(following)
+            return (fractional_integral(Term(sp.S.One, (following,)), following.order - order),)
+        if operand.has(Caputo, FractionalIntegral):
+            raise InputError(
+                f"{brief(f)} has one fractional operator inside a derivative. Name it as a second unknown."
+            )
+        terms = reader.expand(operand.diff(reader.variable, whole))
+        return tuple(fractional_integral(term, whole - order) for term in terms)
+
+    @classmethod
+    def terms(cls, part: SingularPart, inside: tuple[Operator, ...], looks_ahead: bool) -> Sum:
+        """What separates stands outside, or with u."""
+        joint = joint_factor(part.weight)
+        (outer, inner), *_ = separate(part.weight / joint) or [(0, 0)]
+        pairs, weight = separate(joint), sp.S.One
+        if pairs is None:
+            pairs, weight = ((sp.S.One, sp.S.One),), joint
+        return tuple(
+            Term(outer * a, (cls(Term(inner * b, inside), part.power, part.has_log, looks_ahead, weight),))
+            for a, b in pairs
+        )
+
+    @property
+    def arguments(self) -> tuple[Operator, ...]:
+        return self.inner.factors
+
+    def known_parts(self) -> list[sp.Expr]:
+        return [self.inner.coefficient, self.weight, self.power]
+
+    def data(self) -> list[sp.Expr]:
+        return [self.inner.coefficient]
+
+    def breaks(self, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        return [*super().breaks(a, b), *breaks(self.weight, S, a, b)]
+
+    def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
+        check_function(self.inner.coefficient, a, b, names[::-1], square=False)
+
+    def with_factors_reversed(self) -> "Abel":
+        return replace(self, inner=self.inner.with_factors_reversed())
+
+    @property
+    def is_causal(self) -> bool:
+        return not self.looks_ahead
+
+    @property
+    def is_separable(self) -> bool:
+        return False
+
+    @property
+    def is_singular(self) -> bool:
+        return True
+
+    def most_blocks(self, r: int) -> int:
+        return MAX_SINGULAR_Q if self.is_causal and self.weight == 1 else super().most_blocks(r)
+
+    def fault_when_alone(self) -> str | None:
+        if self.is_causal:
+            return None
+        return (
+            "This is a Fredholm equation of the first kind with a singular kernel. Its solution is unbounded "
+            "at the ends in general, and it is not supported."
+        )
+
+    def why_not_polynomial(self) -> str:
+        return "the matrix of a singular kernel is held in balls; `matrix P --order` writes it exactly"
+
+    def links(self, grid: Grid) -> dict[Hashable, int]:
+        whole_number("With a singular kernel or a fractional operator, q", grid.q, MAX_SINGULAR_Q)
+        return {(self, l): grid.r for l in range(1, grid.q)} if self.looks_ahead else {}
+
+    def shares(self, frame: Frame) -> Known:
+        k, U = frame.k, self._mirrored(frame.term(self.inner))
+        if self.looks_ahead or self.weight != 1:
+            return {(self, k): U}
+        earlier = frame.state.get((self, ("up to", k - 1)))
+        return {(self, k): U, (self, ("up to", k)): self._moments(frame.blocks, k, earlier, U)}
+
+    def _moments(self, blocks: Blocks, k: int, earlier: Dual | None, U: Dual) -> Dual:
+        """Those of `far_past`, up to the end of block k."""
+        left, width = self._extent(blocks, k)
+        of_earlier, of_block = blocks.kept(
+            k, (self, "advancing"), lambda: advancing(width / (left + width), blocks.grid.r)
+        )
+        return U.mapped(of_block) + earlier.mapped(of_earlier) if earlier else U.mapped(of_block)
+
+    def _with_far_future(self, frame: Frame) -> Known:
+        """The links, and their moments from b backwards."""
+        last: list[Known] = frame.blocks.kept(0, (self, "far future"), lambda: [{}, {}])
+        if last[0] is not frame.border:
+            last[:] = frame.border, dict(frame.border)
+            for l in reversed(range(1, frame.blocks.grid.q)) if self.weight == 1 else ():
+                earlier = last[1].get((self, ("up to", l + 1)))
+                last[1][self, ("up to", l)] = self._moments(frame.blocks, l, earlier, frame.border[self, l])
+        return last[1]
+
+    def _extent(self, blocks: Blocks, k: int) -> tuple[Length, Length]:
+        """A block's near edge and its width, as fractions of the interval from where the integral begins."""
+
+        def compute() -> tuple[Length, Length]:
+            mesh = blocks.grid.mesh
+            near = mesh.b - mesh.edges[k + 1] if self.looks_ahead else mesh.edges[k] - mesh.a
+            left, width = (x / (mesh.b - mesh.a) for x in (near, mesh.width(k)))
+            left, width = (x if x.is_Rational else sp.cancel(x) for x in (left, width))
+            return (
+                (as_fmpq(left), as_fmpq(width))
+                if left.is_Rational and width.is_Rational
+                else (ball(left), ball(width))
+            )
+
+        return blocks.kept(k, ("extent", self.looks_ahead), compute)
+
+    def on_block(self, frame: Frame) -> Dual:
+        blocks, k = frame.blocks, frame.k
+        (_, own), *others = blocks.kept(k, self, lambda: self._row(blocks, k, self.weight == 1))
+
+        def of_others() -> Dual:
+            shares = self._with_far_future(frame) if self.looks_ahead else frame.state
+            return total([Dual(0 * blocks.one), *(shares[self, l].mapped(K) for l, K in others)])
+
+        whole = frame.from_others(self, of_others) + self._mirrored(frame.term(self.inner)).mapped(own)
+        return self._mirrored(whole).mapped(self._scale(blocks, k))
+
+    def _mirrored(self, U: Dual) -> Dual:
+        """Over s > t it is the same integral, seen in a mirror."""
+        return U.mapped(mirror(U.value.nrows())) if self.looks_ahead else U
+
+    def inverted(
+        self, blocks: Blocks, Ys: Sequence[arb_mat], solve: Callable[[arb_mat, arb_mat], arb_mat]
+    ) -> Iterator[arb_mat]:
+        """The U whose image has the coefficients Y, block by block."""
+        Us: list[arb_mat] = []
+        for k, Y in enumerate(Ys):
+            (_, own), *others = self._row(blocks, k, False)
+            earlier = sum((K * Us[l] for l, K in others), 0 * Y)
+            Us.append(
+                solve(own, Y * (1 / self._scale(blocks, k)) - earlier) * (1 / ball(self.inner.coefficient))
+            )
+            yield Us[-1]
+
+    def _scale(self, blocks: Blocks, k: int) -> arb:
+        return blocks.kept(
+            k, (self, "scale"), lambda: ball(blocks.grid.mesh.width(k)) ** ball(self.power + 1)
+        )
+
+    def _row(self, blocks: Blocks, k: int, with_far_past: bool) -> list[tuple[Any, arb_mat]]:
+        """Each share that block k reads with its matrix, but for their common scale. Its own comes first."""
+        grid, (left, width) = blocks.grid, self._extent(blocks, k)
+        row: list[tuple[Any, Place]] = [(k, Place(fmpq(1), None))]
+        for l in range(k + 1, grid.q) if self.looks_ahead else reversed(range(k)):
+            other_left, other_width = self._extent(blocks, l)
+            gap = left - other_left - other_width
+            if with_far_past and arb(other_left) > 0 and arb(reach := other_left + other_width) * FAR <= left:
+                row.append((("up to", l), Place(reach / width, gap / width, moment_count())))
+                break
+            row.append((l, Place(other_width / width, fmpq(0) if abs(k - l) == 1 else gap / width)))
+        if self.weight == 1:
+            return [(l, self._block(grid.r, grid.mesh.width(k), place)) for l, place in row]
+        return [(l, self._weighted(grid, k, l, place)) for l, place in row]
+
+    def _block(self, r: int, width: sp.Expr, place: Place) -> arb_mat:
+        K = abel_block(self.power, self.has_log, r, place)
+        # log(h x) = log(x) + log(h)
+        return K + abel_block(self.power, False, r, place) * ball(width).log() if self.has_log else K
+
+    def _weighted(self, grid: Grid, k: int, l: int, place: Place) -> arb_mat:
+        """Product integration: the matrix from values to values, times the weight at each pair of nodes."""
+        r, target, source = grid.r, grid.mesh.span(k), grid.mesh.span(l)
+        return _WEIGHTED.get((self, r, target, source), lambda: self._at_pairs(r, place, target, source))
+
+    def _at_pairs(self, r: int, place: Place, target: Span, source: Span) -> arb_mat:
+        V, W = at_nodes(r, r), moment_weights(r, r, arb(-1), arb(1))
+        ts, ss = (
+            gauss_nodes(r, *map(ball, span))[:: -1 if self.looks_ahead else 1] for span in (target, source)
+        )
+        function = ball_function(self.weight, T, S)
+        weights = (finite_value(function, t, s) for t in ts for s in ss)
+        pairs = zip((V * self._block(r, target[1] - target[0], place) * W).entries(), weights, strict=True)
+        return W * arb_mat(r, r, [x * w for x, w in pairs]) * V
+
+    def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
+        u = nodes.term(self.inner, nodes.all)
+        rule = SingularQuadrature(nodes, u, self.weight, ball(self.power), self.has_log)
+        return [rule.at(i, self.looks_ahead) for i in samples]
+
+    def _kernel(self) -> sp.Expr:
+        distance = S - T if self.looks_ahead else T - S
+        return self.weight * distance**self.power * (sp.log(distance) if self.has_log else 1)
+
+    def as_expression(self, form: Derivation, t: sp.Symbol) -> sp.Expr:
+        (a, b), s = form.interval, form.inner_variable(t)
+        kernel = (self._kernel() * self.inner.coefficient.xreplace({T: S})).xreplace({T: t, S: s})
+        body = sp.Mul(kernel, *(factor.as_expression(form, s) for factor in self.inner.factors))
+        return sp.Integral(body, (s, t, b) if self.looks_ahead else (s, a, t))
+
+    def in_matrices(self, form: Derivation) -> list[Summand]:
+        number, coefficient = self.inner.coefficient.as_independent(T, as_Add=False)
+        vectors = [form.name("C", coefficient)] if coefficient != 1 or not self.inner.factors else []
+        *leading, last = [*vectors, *map(form.vector, self.inner.factors)]
+        product = (*(f"{tilde(vector)}^T" for vector in leading), last)
+        if self.has_log or self.looks_ahead or self.weight != 1:
+            return [(number, (f"{self._explained_kernel(form)}^T", *product))]
+        return [
+            (
+                number * sp.gamma(self.power + 1),
+                (rf"\bigl({explained_P(form, self.power + 1)}\bigr)^T", *product),
+            )
+        ]
+
+    def _explained_kernel(self, form: Derivation) -> str:
+        name, t, s = form.name("R", self._kernel()), form.latex(form.t), form.latex(form.s)
+        a, b = map(form.latex, form.interval)
+        limits = f"_{{{t}}}^{{{b}}}" if self.looks_ahead else f"_{{{a}}}^{{{t}}}"
+        kernel = form.latex(self._kernel().xreplace({T: form.t, S: form.s}))
+        weighted = f" The weight is interpolated at the ${form.r}$ Gauss nodes of each block." * (
+            self.weight != 1
+        )
+        form.explain(
+            name,
+            f"The matrix ${name}$ of a singular kernel is the projection\n"
+            rf"\[ \int{limits} {kernel} \, B({s}) \, d{s} \simeq {name} B({t}). \]"
+            f"\nIt follows from the matrix of the fractional integral.{weighted}",
+        )
+        return name
+
+
+def fractional_integral(term: Term, order: sp.Expr) -> Term:
+    number, coefficient = term.coefficient.as_independent(T, as_Add=False)
+    return Term(number / sp.gamma(order), (Abel(Term(coefficient, term.factors), order - 1),))
+
+
+def explained_P(form: Derivation, order: sp.Expr) -> str:
+    t, s, a = form.latex(form.t), form.latex(form.s), form.latex(form.interval[0])
+    form.explain(
+        "P^a",
+        r"The fractional integral of order $\alpha$ has the operational matrix $P^{[\alpha]}$, with"
+        "\n"
+        rf"\[ \frac{{1}}{{\Gamma(\alpha)}} \int_{{{a}}}^{{{t}}} ({t} - {s})^{{\alpha - 1}} B({s}) \, d{s} "
+        rf"\simeq P^{{[\alpha]}} B({t}). \]"
+        "\nIts rows are the exact projections, and it is no power of $P$.",
+    )
+    return f"P^{{[{form.latex(order)}]}}"
+
+
+def checked_order(f: sp.Expr) -> sp.Expr:
+    order = f.args[1]
+    if order.free_symbols:
+        name = min(map(str, order.free_symbols))
+        raise InputError(f"In {brief(f)}, {name} has no value. Give it one: --set {name}=1/2.")
+    if sign(order) <= 0 or sign(order - MAX_DERIVATIVE_ORDER) > 0:
+        raise InputError(f"The order in {brief(f)} must lie above 0, and at most at {MAX_DERIVATIVE_ORDER}.")
+    return order
