@@ -17,7 +17,12 @@ from symbolic_hybrid.limits import MAX_FILE_BYTES
 if TYPE_CHECKING:
     from symbolic_hybrid.validation import Validation
 
-_STYLES: dict[str, terminal.Style] = {"match": "green", "other-convention": "yellow", "mismatch": "red"}
+_STYLES: dict[str, terminal.Style] = {
+    "match": "green",
+    "other-convention": "yellow",
+    "inconclusive": "yellow",
+    "mismatch": "red",
+}
 
 
 class Normalisation(enum.StrEnum):
@@ -89,7 +94,7 @@ def validate_command(
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
       symbolic-hybrid validate P P.csv --format json
 
-    Exit status: 0 a match, 1 a mismatch or another convention, 2 the input cannot be read.
+    Exit status: 0 a match, 1 any other verdict, 2 the input cannot be read.
     """
     from symbolic_hybrid.rendering.plots.difference_plot import plot_differences
     from symbolic_hybrid.rendering.plots.figures import check_picture

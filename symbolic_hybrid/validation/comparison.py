@@ -8,9 +8,12 @@ from symbolic_hybrid.arithmetic.caching import lazy
 from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.validation.reading import Entry, Table
 from symbolic_hybrid.validation.reading.entries import as_formula
+from symbolic_hybrid.validation.result import short
 from symbolic_hybrid.validation.subjects import Expected
 from symbolic_hybrid.validation.symbols import sampled
 from symbolic_hybrid.validation.tolerance import Precision
+
+_COARSE = Fraction(1, 100)  # of the largest entry
 
 
 class Cell(NamedTuple):
@@ -41,6 +44,20 @@ class Comparison:
     def max_error(self) -> Fraction:
         return max((cell.error for cell in self.cells), default=Fraction(0))
 
+    @property
+    def is_coarse(self) -> bool:
+        """Whether a wrong formula could hide within the tolerance."""
+        return self.tolerance > _COARSE * self.scale > 0
+
+    def shown_tolerance(self) -> tuple[Fraction, str]:
+        """Of the entries' allowances, one that every wrong entry exceeds, and its cause."""
+        if all(cell.error > self.tolerance for cell in self.wrong):
+            return self.tolerance, self.precision.source()
+        cell = min(self.wrong, key=lambda cell: cell.allowance)
+        at = f"entry ({cell.row + 1},{cell.column + 1})"
+        cause = f"{at} is exact" if cell.found.is_exact else f"what the digits of {at} allow"
+        return cell.allowance, f"{cause}; other entries are allowed up to {short(self.tolerance)}"
+
 
 def compare(table: Table, expected: Expected, precision: Precision) -> Comparison:
     values = [
@@ -67,10 +84,9 @@ def compare(table: Table, expected: Expected, precision: Precision) -> Compariso
         return Comparison(expected, precision, cells, wrong, scale, max(allowed.values()))
 
     comparison = judged(precision)
-    if not any(found.style == "scientific" for found in table.distinct):
-        for finer in map(judged, precision.finer()):
-            if len(finer.wrong) == len(comparison.wrong):  # it is claimed only if it changes nothing
-                return finer
+    for finer in map(judged, precision.finer(any(found.style == "scientific" for found in table.distinct))):
+        if len(finer.wrong) == len(comparison.wrong):  # it is claimed only if it changes nothing
+            return finer
     return comparison
 
 

@@ -1,5 +1,6 @@
 """From the best reading of a matrix to the verdict on it, with what else is worth saying."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +11,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.validation.comparison import Cell, Comparison, compare
-from symbolic_hybrid.validation.patterns import patterns
+from symbolic_hybrid.validation.patterns import patterns, plain_patterns
 from symbolic_hybrid.validation.reading import Table
 from symbolic_hybrid.validation.request import Stated
 from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, short
@@ -19,7 +20,6 @@ from symbolic_hybrid.validation.sizes import layouts, misshapen, sizes_to_try
 from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject, operational
 from symbolic_hybrid.validation.tolerance import Precision
 
-_COARSE = Fraction(1, 100)  # of the largest entry
 _LARGEST_TRIED_AS_ANOTHER = 128
 
 
@@ -38,9 +38,7 @@ def diagnose(
     if len(plain) < len(sizes) and (not fits or fits[0].wrong):
         others = search.fits([size for size in sizes if size not in plain], may_fail=True)
         fits = sorted(fits + others, key=lambda fit: fit.rank)
-    best = next((fit for fit in fits if fit.credible and fit.counting is not None), None)
-    if best is None and (stated.r or stated.q):
-        best = next((fit for fit in fits if not fit.departures and len(plain) == 1), None)
+    best = _best(fits, stated, len(plain) == 1)
     if best is None and not subject.kind.is_vector and table.shape[0] != table.shape[1]:
         raise misshapen(subject.name, table)
     notes = [*_other_sizes(fits, best), *_other_names(subject, table, precision, best), *table.remarks]
@@ -49,7 +47,21 @@ def diagnose(
     if inherited is not None:
         doubt, cause = inherited(best.expected)
         precision = replace(precision, inherited=doubt, inherited_from=cause)
-    return _with_reading(table.shape, best, compare(table, best.expected, precision), stated, notes)
+    return _with_reading(table, best, compare(table, best.expected, precision), stated, notes)
+
+
+def _best(fits: list[Fit], stated: Stated, has_one_size: bool) -> Fit | None:
+    """What the user stated yields only to a reading that leaves no more entries wrong."""
+    is_sized = has_one_size and bool(stated.r or stated.q)
+    literal = next((fit for fit in fits if is_sized and not fit.departures), None)
+    most_wrong = literal.wrong if literal else math.inf
+
+    def may_stand(fit: Fit) -> bool:
+        if fit.counting == "":
+            return fit.wrong <= most_wrong
+        return fit.counting is not None and fit.is_plain and 2 * fit.wrong < most_wrong
+
+    return next((fit for fit in fits if fit.credible and may_stand(fit)), literal)
 
 
 def _without_reading(
@@ -86,7 +98,7 @@ def _without_reading(
 
 
 def _with_reading(
-    shape: tuple[int, int], fit: Fit, comparison: Comparison, stated: Stated, notes: list[str]
+    table: Table, fit: Fit, comparison: Comparison, stated: Stated, notes: list[str]
 ) -> Validation:
     expected = fit.expected
     options: dict[str, Any] = {"r": expected.r, "q": expected.q} if fit.counting else {}
@@ -95,16 +107,21 @@ def _with_reading(
         options["interval"] = tuple(int(end) if end.is_Integer else str(end) for end in options["interval"])
         notes = [*_interval_or_factor(comparison, stated), *notes]
     verdict: Verdict = "mismatch" if comparison.wrong else "other-convention" if options else "match"
-    found = patterns(comparison)
+    found, warnings = patterns(comparison), []
+    if comparison.is_coarse and not comparison.wrong:
+        unrounded = compare(table, expected, comparison.precision.unrounded())
+        if unrounded.wrong:
+            verdict, found, warnings = "inconclusive", _differences(unrounded), [_too_coarse(comparison)]
+    tolerance, tolerance_source = comparison.shown_tolerance()
     return Validation(
         name=expected.subject.name,
         verdict=verdict,
-        shape=shape,
+        shape=table.shape,
         r=expected.r,
         q=expected.q,
         convention=expected.convention,
-        tolerance=comparison.tolerance,
-        tolerance_source=comparison.precision.source(),
+        tolerance=tolerance,
+        tolerance_source=tolerance_source,
         max_error=comparison.max_error,
         wrong_entries=_wrong_entries(comparison),
         fits=fit.credible or not comparison.wrong or bool(found),
@@ -112,7 +129,7 @@ def _with_reading(
         options=options,
         edges=stated.mesh.edges if stated.mesh else None,
         notes=(*found, *notes, *_unchecked(comparison)),
-        warnings=tuple(_too_coarse(comparison)),
+        warnings=tuple(warnings),
     )
 
 
@@ -180,20 +197,23 @@ def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit
                 yield f"It fits {name} for r={other.r}, q={other.q}. Validate it as {name}."
 
 
-def _is_coarse(comparison: Comparison) -> bool:
-    return comparison.tolerance > _COARSE * comparison.scale and bool(comparison.max_error)
+def _differences(unrounded: Comparison) -> list[str]:
+    """What would be wrong, were the entries meant exactly."""
+    count, worst = len(unrounded.wrong), max(_wrong_entries(unrounded), key=lambda entry: entry.error)
+    differ = "1 entry is wrong:" if count == 1 else f"{count} entries are wrong, such as"
+    example = f"({worst.row},{worst.column}), which is {worst.found} for {worst.expected}"
+    return [" ".join([f"If the digits are exact, {differ} {example}.", *plain_patterns(unrounded)])]
 
 
-def _too_coarse(comparison: Comparison) -> Iterator[str]:
-    if _is_coarse(comparison):
-        yield (
-            f"The tolerance, {short(comparison.tolerance)}, is too coarse to tell right from wrong: the "
-            f"largest entry is {short(comparison.scale)}. Give more digits, or a smaller tolerance."
-        )
+def _too_coarse(comparison: Comparison) -> str:
+    return (
+        f"The tolerance, {short(comparison.tolerance)}, is too coarse to tell right from wrong: the "
+        f"largest entry is {short(comparison.scale)}. Give more digits, or a smaller tolerance."
+    )
 
 
 def _unchecked(comparison: Comparison) -> Iterator[str]:
     hidden = sum(0 < abs(cell.true) <= cell.allowance and bool(cell.error) for cell in comparison.cells)
-    if hidden and not _is_coarse(comparison):
+    if hidden and not comparison.is_coarse:
         entries = "entry is" if hidden == 1 else "entries are"
         yield f"{hidden} true {entries} not 0 but below the tolerance, and so not checked."

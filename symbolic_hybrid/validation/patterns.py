@@ -36,6 +36,11 @@ def patterns(comparison: Comparison) -> list[str]:
     return list(filter(None, [first, _by_width(comparison)]))
 
 
+def plain_patterns(comparison: Comparison) -> list[str]:
+    """The first of the patterns that a wrong formula leaves."""
+    return list(filter(None, (test(comparison) for test in (_missing_blocks, _signs, _factor))))[:1]
+
+
 def _count(cells: Sequence[Cell], one: str, many: str) -> str:
     return f"The wrong entry {one}" if len(cells) == 1 else f"All {len(cells)} wrong entries {many}"
 

@@ -4,12 +4,13 @@ import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.validation.conventions import Convention
 
-Verdict = Literal["match", "other-convention", "mismatch"]
+Verdict = Literal["match", "other-convention", "inconclusive", "mismatch"]
+VERDICTS = get_args(Verdict)  # from the best to the worst
 
 _MOST_ENTRIES_SHOWN = 20
 _COUNTINGS = {"swapped": "with r and q swapped", "top-degree": "with r counted as the top degree"}
@@ -75,15 +76,16 @@ class Validation:
 
     def as_dict(self) -> dict[str, Any]:
         """The JSON of the command line."""
+        digits = _digits(self, 6)
         return {
             "name": self.name,
             "verdict": self.verdict,
             "r": self.r,
             "q": self.q,
             **({"edges": list(map(str, self.edges))} if self.edges else {}),
-            "tolerance": short(self.tolerance, 6),
+            "tolerance": short(self.tolerance, digits),
             "tolerance_source": self.tolerance_source,
-            "max_error": None if self.max_error is None else short(self.max_error, 6),
+            "max_error": None if self.max_error is None else short(self.max_error, digits),
             "convention": vars(self.convention)
             | {"interval": [str(end) for end in self.convention.interval]},
             "fits": self.fits,
@@ -91,7 +93,7 @@ class Validation:
             "summary": headline(self),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
-            "wrong_entries": [e._asdict() | {"error": short(e.error, 6)} for e in self.wrong_entries],
+            "wrong_entries": [e._asdict() | {"error": short(e.error, digits)} for e in self.wrong_entries],
         }
 
 
@@ -102,9 +104,10 @@ def headline(result: Validation) -> str:
         which = "the given edges" if result.edges else which
         return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
     subject = ", ".join([f"{result.name} for r={result.r}, q={result.q}", *_departures(result)])
+    if result.verdict == "inconclusive":
+        return f"Inconclusive: the tolerance is too coarse to tell whether this is {subject}."
     if result.verdict != "mismatch":
-        claim = "the tolerance is too coarse to be sure, but this fits" if result.warnings else "this is"
-        return f"{'Match' if result else 'Other convention'}: {claim} {subject}."
+        return f"{'Match' if result else 'Other convention'}: this is {subject}."
     count = len(result.wrong_entries)
     return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
 
@@ -130,11 +133,20 @@ def _departures(result: Validation) -> Iterator[str]:
     yield from (words for way, words in _COUNTINGS.items() if way in result.counting)
 
 
+def _digits(result: Validation, fewest: int = 2) -> int:
+    """Enough to show that every wrong entry exceeds the tolerance."""
+    if not result.wrong_entries:
+        return fewest
+    least = min(entry.error for entry in result.wrong_entries)
+    return next((n for n in range(fewest, 20) if short(least, n) != short(result.tolerance, n)), 20)
+
+
 def facts(result: Validation, options: str) -> list[tuple[str, str]]:
     """Labelled lines; `options` is how the caller spells `result.options`."""
-    lines = [("Tolerance", f"{short(result.tolerance)} ({result.tolerance_source})")]
+    digits = _digits(result)
+    lines = [("Tolerance", f"{short(result.tolerance, digits)} ({result.tolerance_source})")]
     if result.max_error is not None:
-        lines.append(("Largest error", short(result.max_error)))
+        lines.append(("Largest error", short(result.max_error, digits)))
     if options:
         lines.append(("To accept it" if result.verdict == "other-convention" else "This reading", options))
     return lines
@@ -160,13 +172,13 @@ def flags(result: Validation) -> str:
 def entry_rows(result: Validation) -> list[list[str]]:
     """A table of the largest errors, in the order of the file, under its header."""
     largest_first = sorted(result.wrong_entries, key=lambda entry: -entry.error)
-    shown = sorted(largest_first[:_MOST_ENTRIES_SHOWN])
+    shown, digits = sorted(largest_first[:_MOST_ENTRIES_SHOWN]), _digits(result)
     rows = [
         [
             f"({entry.row},{entry.column})",
             entry.found,
             entry.expected,
-            short(entry.error),
+            short(entry.error, digits),
             ",".join(map(str, entry.blocks)),
             ",".join(map(str, entry.degrees)),
         ]

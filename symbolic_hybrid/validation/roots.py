@@ -26,7 +26,7 @@ from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, Convention
 from symbolic_hybrid.validation.diagnosis import diagnose
 from symbolic_hybrid.validation.reading import Table
 from symbolic_hybrid.validation.request import Request, Stated
-from symbolic_hybrid.validation.result import Validation
+from symbolic_hybrid.validation.result import VERDICTS, Validation
 from symbolic_hybrid.validation.sizes import layouts, smoothest
 from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject
 from symbolic_hybrid.validation.tolerance import Precision
@@ -59,9 +59,7 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None, edges
     results = [_verdict(file, part, stated) for part in parts]
     if len(parts) == 1:
         return results[0]
-    part, result = min(
-        zip(parts, results, strict=True), key=lambda pair: (pair[1].verdict != "mismatch", bool(pair[1]))
-    )
+    part, result = max(zip(parts, results, strict=True), key=lambda pair: VERDICTS.index(pair[1].verdict))
     if result and len({(each.r, each.q) for each in results}) > 1:
         # An unknown that fits several r and q, as 0 does, takes those of the others.
         common = (stated._replace(r=each.r, q=each.q) for each in results)

@@ -13,6 +13,8 @@ from symbolic_hybrid.validation.reading.grids import DOUBLE_BITS, SINGLE_BITS
 
 ROUNDING_ERRORS = 16  # "a few": what sums and quadrature leave in a sound computation
 
+_STORING_ERRORS = 2  # of an entry that may have been a single-precision number
+_SINGLE_DIGITS = 9
 _DOUBLE_DIGITS = 17
 _FULL_DIGITS = 15  # from here on, printing hides no more than arithmetic does
 _USUAL_SIGNIFICANT_DIGITS = 5  # the fewest that programs print by default
@@ -29,6 +31,8 @@ class Precision:
     place: int | None = None  # the power of ten of the last printed decimal
     digits: int | None = None  # if the matrix may be printed to so many significant digits instead
     scientific_digits: int | None = None  # if entries with an exponent have fewer
+    is_engineering: bool = False  # each entry shows all its digits, however many
+    may_be_single: bool = False  # the digits are too few to tell
     rounding_errors: int = ROUNDING_ERRORS
     inherited: Fraction = Fraction(0)  # the doubt in the true entries
     inherited_from: str = ""
@@ -39,12 +43,21 @@ class Precision:
         from_given = -math.floor(log10(self.given)) if self.given else 0
         return max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS) + 8
 
-    def finer(self) -> Iterator["Precision"]:
-        """Stricter readings of the same digits."""
-        if self.place is not None and self.bits == SINGLE_BITS:
+    def finer(self, has_exponents: bool) -> Iterator["Precision"]:
+        """Stricter readings of the same digits, the strictest first."""
+        double = replace(self, may_be_single=False)
+        if self.place is not None and self.bits == SINGLE_BITS and not has_exponents:
             yield replace(self, bits=DOUBLE_BITS)
-        if self.digits is not None:  # 0.125 beside 0.0417 may be four decimals or three digits
-            yield replace(self, digits=None)
+        if (
+            self.digits is not None and not has_exponents
+        ):  # 0.125 beside 0.0417: four decimals or three digits
+            yield replace(double, digits=None)
+        if self.may_be_single:
+            yield double
+
+    def unrounded(self) -> "Precision":
+        """With the entries taken as they stand, so that only their arithmetic is in doubt."""
+        return Precision(bits=self.bits and max(self.bits, SINGLE_BITS), rounding_errors=self.rounding_errors)
 
     def allowance(self, found: Entry, scale: Fraction) -> Fraction:
         """The tolerance for one entry of a matrix whose largest true entry is `scale`."""
@@ -52,7 +65,10 @@ class Precision:
             return self.given
         if self.bits is None or found.is_exact:
             return self.inherited
-        return self.half_unit(found) + scale * _rounding(self.bits, self.rounding_errors) + self.inherited
+        allowed = self.half_unit(found) + scale * _rounding(self.bits, self.rounding_errors) + self.inherited
+        if self.may_be_single:
+            allowed += abs(found.value) * _rounding(SINGLE_BITS, _STORING_ERRORS)
+        return allowed
 
     def half_unit(self, found: Entry) -> Fraction:
         """A short entry has dropped its zeros; a longer one is held to all that it shows."""
@@ -61,7 +77,9 @@ class Precision:
         place = self.place
         if found.place is None:
             return _half(place)
-        if self.scientific_digits is not None and found.style == "scientific" and found.digits:
+        if self.is_engineering and found.digits:
+            place = found.place
+        elif self.scientific_digits is not None and found.style == "scientific" and found.digits:
             place = found.place + found.digits - self.scientific_digits
         elif self.digits is not None and found.digits:
             place = max(place, found.place + found.digits - self.digits)
@@ -73,6 +91,8 @@ class Precision:
             return "as given"
         if self.bits is None:
             reason = "the entries are exact"
+        elif self.is_engineering:
+            reason = "half a unit in the last digit, at the largest entry"
         elif self.digits is not None and self.digits < _FULL_DIGITS and self.bits > SINGLE_BITS:
             reason = f"half a unit in the last of {self.digits} significant digits, at the largest entry"
         elif (
@@ -85,6 +105,7 @@ class Precision:
             kinds = {11: "half", SINGLE_BITS: "single", DOUBLE_BITS: "double"}
             kind = kinds.get(self.bits, f"{math.floor(self.bits * math.log10(2))}-digit")
             reason = f"{self.rounding_errors} rounding errors in {kind} precision, at the matrix's scale"
+        reason += ", and the rounding to single precision" * self.may_be_single
         return f"{reason}, and {self.inherited_from}" if self.inherited else reason
 
 
@@ -101,10 +122,18 @@ def precision_of(table: Table) -> Precision:
     if digits < _USUAL_SIGNIFICANT_DIGITS and any(found.bits and not found.style for found in entries):
         return Precision(bits=DOUBLE_BITS)  # beside full floats, 0.5 is not rounded
     bits = SINGLE_BITS if table.is_single else _arithmetic(telling, digits)
+    may_be_single = (
+        bits == DOUBLE_BITS and digits <= _SINGLE_DIGITS and all(_is_printed_float(x, "f") for x in telling)
+    )
+    return replace(_printing(table, telling, decimals, digits), bits=bits, may_be_single=may_be_single)
+
+
+def _printing(table: Table, telling: Sequence[Entry], decimals: int, digits: int) -> Precision:
+    """The format in which the entries were printed."""
+    if _is_engineering(telling):
+        return Precision(place=-decimals, digits=digits, is_engineering=True)
     if _is_set_by_column(table):
-        return Precision(
-            bits=bits, place=-min(decimals, _COLUMN_DIGITS - 1), digits=min(digits, _COLUMN_DIGITS)
-        )
+        return Precision(place=-min(decimals, _COLUMN_DIGITS - 1), digits=min(digits, _COLUMN_DIGITS))
     scientific = [found for found in telling if found.style == "scientific"]
     fixed = [found for found in telling if found.style == "fixed"]
     if (
@@ -114,7 +143,6 @@ def precision_of(table: Table) -> Precision:
     ):
         # A spreadsheet fills a width, of which an exponent takes a part.
         return Precision(
-            bits=bits,
             place=-_usual_decimals(fixed),
             digits=digits,
             scientific_digits=_usual_digits(scientific),
@@ -124,8 +152,19 @@ def precision_of(table: Table) -> Precision:
         or bool(scientific)
         or {found.place for found in telling if found.digits == digits} != {-decimals}
     )
-    whole = max((len(str(found.value).strip("-0")) for found in entries if found.style == "whole"), default=0)
-    return Precision(bits=bits, place=-decimals, digits=max(digits, whole) if significant else None)
+    whole = max((len(str(x.value).strip("-0")) for x in table.distinct if x.style == "whole"), default=0)
+    return Precision(place=-decimals, digits=max(digits, whole) if significant else None)
+
+
+def _is_engineering(printed: Sequence[Entry]) -> bool:
+    """8.3333e-003 beside 250.0000e-003: so many decimals, with an exponent that is a multiple of 3."""
+    lengths = {found.digits for found in printed}
+    if len(lengths) == 1 or any(found.style != "scientific" for found in printed):
+        return False
+    return any(
+        all(((found.place or 0) + decimals) % 3 == 0 for found in printed)
+        for decimals in range(max(max(lengths) - 3, 2), min(lengths))
+    )
 
 
 def _is_set_by_column(table: Table) -> bool:

@@ -167,9 +167,57 @@ class TestTolerance:
         assert validate("P", P.round(5), tol=1e-5)
         assert not validate("P", table(P, "%.4f"), tol="1e-8")
 
-    def test_a_coarse_tolerance_is_warned_of(self):
-        with pytest.warns(HybridWarning, match="too coarse"):
-            assert "too coarse" in validate("P", "[0.5 0.5; -0.2 0]").as_dict()["summary"]
+    @pytest.mark.parametrize(
+        ("matrix", "tol", "words"),
+        [
+            ("[0.5 0.5; -0.2 0]", None, "(2,1), which is -0.2 for -1/6"),
+            ("[0.5 -0.2; 0.5 0]", None, "transposed"),
+            (table(np.triu(np.ones((10, 10))) / 10, "%g"), None, "off by a factor of 2"),
+            (changed(P, (4, 3), 1 / 24), 0.1, "wrong sign"),
+        ],
+    )
+    def test_a_coarse_tolerance_is_inconclusive(self, matrix, tol, words):
+        with pytest.warns(HybridWarning, match="too coarse"), pytest.raises(AssertionError) as failure:
+            assert_valid("P", matrix, tol=tol)
+        assert str(failure.value).startswith("Inconclusive") and words in str(failure.value)
+
+    def test_a_coarse_tolerance_still_knows_equal_entries_and_gross_errors(self):
+        assert validate("P", table(true("P", 1, 10), "%g"))
+        assert validate("P", P, tol=0.1)
+        assert places(validate("P", "[0.5 0.5; 0.2 0]")) == [(2, 1)]
+
+    @pytest.mark.parametrize("cell", [str, "%.7g", "%.8f"])
+    @pytest.mark.parametrize(("name", "r", "q"), [("P", 3, 2), ("P", 1, 7), ("F", 2, 3)])
+    def test_single_precision_may_hide_in_few_digits(self, name, r, q, cell):
+        M, of = true(name, r, q).astype("f4"), FUNCTION if name == "F" else None
+        assert validate(name, table(M, cell), of=of)
+        assert places(validate(name, table(changed(M, (0, 0), M[0, 0] * 1.00001), cell), of=of)) == [(1, 1)]
+
+    def test_engineering_notation(self):
+        def engineering(x):
+            exponent = 3 * int(np.log10(abs(x)) // 3) if x else 0
+            return f"{x / 10.0**exponent:.4f}e{exponent:+04d}"
+
+        M = true("P", 5, 4)
+        assert validate("P", table(M, engineering))
+        assert places(validate("P", table(changed(M, (0, 0), 0.1250002), engineering))) == [(1, 1)]
+
+    @pytest.mark.parametrize(
+        "text",
+        [table(changed(P, (4, 0), 1e-14), "%.8e"), "[0.5 0.5; -0.166666 0]", "[0.500 0.500; -1001/6000 0]"],
+    )
+    def test_a_wrong_entry_exceeds_the_tolerance_that_is_shown(self, text):
+        report = validate("P", text).as_dict()
+        (entry,) = report["wrong_entries"]
+        assert float(report["max_error"]) >= float(entry["error"]) > float(report["tolerance"])
+
+
+def test_a_given_r_and_q_are_not_overruled_by_a_worse_reading():
+    K = np.zeros((6, 6))
+    K[1, 0], K[0, 1] = 1 / 2, -1 / 7  # t - s has -1/2 there
+    result = validate("K", K, of="t - s", r=6, q=1)
+    assert (result.r, result.q, places(result)) == (6, 1, [(1, 2)])
+    assert not validate("F", [0, 1.718282, 0.845155, 0.139864], of="exp(t)", r=3, q=1).options
 
 
 def test_latex_in_halves_keeps_the_places_of_the_whole():
