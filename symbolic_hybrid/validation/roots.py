@@ -1,6 +1,6 @@
 """A solution vector Y against the root of a problem's algebraic system."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -24,7 +24,7 @@ from symbolic_hybrid.solving.solve import checked_grid, on_grid
 from symbolic_hybrid.validation import subjects
 from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, Convention
 from symbolic_hybrid.validation.diagnosis import diagnose
-from symbolic_hybrid.validation.reading import Table
+from symbolic_hybrid.validation.reading import Table, drained
 from symbolic_hybrid.validation.request import Request, Stated
 from symbolic_hybrid.validation.result import VERDICTS, Validation
 from symbolic_hybrid.validation.sizes import layouts, smoothest
@@ -55,15 +55,16 @@ def of_problem(request: Request, of: Any, guess: Any, unknown: str | None, edges
     stated = request.stated._replace(convention=replace(convention, interval=file.problem.interval))
     if mesh := mesh_for(file.problem, file.edges_unless(stated.q) if edges is None else edges):
         stated = stated.on(mesh)
-    parts = _real_parts(request, file.problem, unknown)
-    results = [_verdict(file, part, stated) for part in parts]
+    parts = _real_parts(replace(request, source=drained(request.source)), file.problem, unknown)
+    root = _roots(file, max(map(_digits, parts)), stated.convention.factor_order, stated.mesh)
+    results = [_verdict(file, root(part), part, stated) for part in parts]
     if len(parts) == 1:
         return results[0]
     part, result = max(zip(parts, results, strict=True), key=lambda pair: VERDICTS.index(pair[1].verdict))
     if result and len({(each.r, each.q) for each in results}) > 1:
         # An unknown that fits several r and q, as 0 does, takes those of the others.
         common = (stated._replace(r=each.r, q=each.q) for each in results)
-        agreed = next((s for s in common if all(_verdict(file, p, s) for p in parts)), None)
+        agreed = next((s for s in common if all(_verdict(file, root(p), p, s) for p in parts)), None)
         if agreed is None:
             raise InputError("The unknowns fit different r and q. Give -r and -q.")
         result = replace(result, r=agreed.r, q=agreed.q)
@@ -135,8 +136,8 @@ def _parts(
     ]
 
 
-def _verdict(file: ProblemFile, part: _Part, stated: Stated) -> Validation:
-    result = _judged(_root(file, part, stated.convention.factor_order, stated.mesh), part, stated)
+def _verdict(file: ProblemFile, root: Subject, part: _Part, stated: Stated) -> Validation:
+    result = _judged(root, part, stated)
     if result.verdict != "mismatch" or (result.fits and 3 * len(result.wrong_entries) < max(result.shape)):
         return result
     return replace(result, notes=(*_other_meanings(file, part, stated), *result.notes))
@@ -180,15 +181,24 @@ def _fixed(solution: Solution, unknown: str, mesh: Mesh | None) -> Subject:
     return Subject("Y", build, solution.digits, mesh=mesh)
 
 
-def _root(file: ProblemFile, part: _Part, factor_order: str, mesh: Mesh | None) -> Subject:
-    problem, digits = file.problem, _digits(part)
+def _roots(
+    file: ProblemFile, digits: int, factor_order: str, mesh: Mesh | None
+) -> Callable[[_Part], Subject]:
+    """Each unknown's part of the root, from one solution for each basis."""
+    problem = file.problem
     guess = read_guess(problem, file.guess)
     branch = cache(lambda order: solvable_branch(model_of(problem, order), guess))
 
     @cache
-    def vector(r: int, q: int, order: str) -> sp.Matrix:
+    def solution(r: int, q: int, order: str) -> Solution:
         grid = checked_grid(branch(order).model, r, q, mesh)
-        return _vector(on_grid(problem, branch(order), grid, digits), part.unknown)
+        return on_grid(problem, branch(order), grid, digits)
+
+    def subject(part: _Part) -> Subject:
+        def build(r: int, q: int, convention: Convention) -> sp.Matrix:
+            return _vector(solution(r, q, convention.factor_order), part.unknown)
+
+        return Subject("Y", build, _digits(part), alternatives, mesh)
 
     def alternatives(convention: Convention) -> Iterator[Convention]:
         for order in FACTOR_ORDERS:
@@ -196,9 +206,7 @@ def _root(file: ProblemFile, part: _Part, factor_order: str, mesh: Mesh | None) 
                 yield replace(convention, factor_order=order)
 
     branch(factor_order)  # a fault in the problem is raised here, and is not taken for one of a grid
-    return Subject(
-        "Y", lambda r, q, convention: vector(r, q, convention.factor_order), digits, alternatives, mesh
-    )
+    return subject
 
 
 def _other_meanings(file: ProblemFile, part: _Part, stated: Stated) -> Iterator[str]:

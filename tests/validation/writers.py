@@ -80,6 +80,25 @@ def r_console(M):
     return text
 
 
+def r8mat_print(M):
+    """As John Burkardt's libraries print, five columns at a time."""
+    text = "  The matrix:\n"
+    for j in range(0, M.shape[1], 5):
+        text += "\n  Col:" + "".join(f"{n:14}" for n in range(j, min(j + 5, M.shape[1]))) + "\n  Row\n"
+        text += table(M[:, j : j + 5], "%12g", "  ", lambda i: f"{i:7} :")
+    return text
+
+
+def engineering(M, decimals=4):
+    """MATLAB's format short eng; with 15 decimals, Octave's format long eng."""
+
+    def cell(x):
+        exponent = 3 * int(np.log10(abs(x)) // 3) if x else 0
+        return f"{x / 10.0**exponent:.{decimals}f}e{exponent:+04}"
+
+    return table(M, cell, "   ")
+
+
 def latex(M, cell="%.6f", kind="pmatrix"):
     return f"\\begin{{{kind}}}\n" + table(M, cell, " & ", after=" \\\\") + f"\\end{{{kind}}}"
 
@@ -128,6 +147,8 @@ WRITERS = {
     "MATLAB literal": lambda M: "A = [" + table(M, between=" ", after="; ...") + "];\n",
     "MATLAB console": matlab_console,
     "MATLAB console, scaled": lambda M: matlab_console(M, 1e-1),
+    "MATLAB console, eng": engineering,
+    "r8mat_print": r8mat_print,
     "NumPy repr": lambda M: repr(M) + "\n",
     "NumPy print": lambda M: f"The matrix A: {M}\n",
     "pandas console": lambda M: _numbered(M, "  ") + table(M, "%.6f", "  ", lambda i: f"{i}  "),

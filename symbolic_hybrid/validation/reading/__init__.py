@@ -6,6 +6,6 @@ and the variable, and `entries` gives each cell its value and its printed precis
 
 from symbolic_hybrid.validation.reading.entries import Entry
 from symbolic_hybrid.validation.reading.grids import Wanted
-from symbolic_hybrid.validation.reading.sources import Table, read_table
+from symbolic_hybrid.validation.reading.sources import Table, drained, read_table
 
-__all__ = ["Entry", "Table", "Wanted", "read_table"]
+__all__ = ["Entry", "Table", "Wanted", "drained", "read_table"]

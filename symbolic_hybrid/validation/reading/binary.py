@@ -11,16 +11,7 @@ from functools import partial
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
-from symbolic_hybrid.validation.reading.grids import (
-    MAX_CELLS,
-    Grid,
-    Variable,
-    Wanted,
-    attempted,
-    check_unpacked,
-    faulty,
-)
-from symbolic_hybrid.validation.reading.labels import without_labels
+from symbolic_hybrid.validation.reading.grids import Variable, Wanted, check_unpacked, faulty
 from symbolic_hybrid.validation.reading.mat_check import check_mat
 from symbolic_hybrid.validation.reading.objects import object_variables
 
@@ -101,7 +92,9 @@ def _archive(content: bytes, wanted: Wanted) -> list[Variable]:
     check_unpacked(sum(member.file_size for member in archive.infolist()))
     names = archive.namelist()
     if "xl/workbook.xml" in names:
-        return _workbook(content, wanted)
+        from symbolic_hybrid.validation.reading.workbook import workbook_variables
+
+        return workbook_variables(content, wanted)
     if not all(name.endswith(".npy") for name in names):
         raise InputError("This archive is neither .npz nor .xlsx. Unpack it, or save the sheet as .xlsx.")
     if {"format.npy", "shape.npy", "data.npy"} <= set(names):
@@ -109,24 +102,6 @@ def _archive(content: bytes, wanted: Wanted) -> list[Variable]:
 
         return object_variables(load_npz(io.BytesIO(content)))
     return [found for name in names for found in _npy(archive.read(name), name.removesuffix(".npy"))]
-
-
-def _workbook(content: bytes, wanted: Wanted) -> list[Variable]:
-    from openpyxl import load_workbook
-
-    variables, count = [], 0
-    for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-        sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
-        rows = []
-        for row in sheet.iter_rows(values_only=True):
-            if (count := count + len(row) + 1) > MAX_CELLS:
-                raise InputError(f"This workbook has more than the limit of {MAX_CELLS} cells.")
-            rows.append(["" if value is None else str(value).strip() for value in row])
-        if any(map(any, rows)):
-            variables.append(
-                attempted(sheet.title, without_labels, Grid(rows, range(1, len(rows) + 1)), wanted)
-            )
-    return variables
 
 
 def _is_mat4(content: bytes) -> bool:

@@ -15,6 +15,7 @@ from symbolic_hybrid.validation.reading.grids import (
     from_places,
     side_by_side,
 )
+from symbolic_hybrid.validation.reading.groups import numbered_groups
 
 _NAME = re.compile(
     r"(?P<name>[A-Za-z][\w.]*+) *+(?::|=(?: *+(?P<first>[-+.\d][-+.\deE]*+(?: ++[-+.\d][-+.\deE]*+)+))?)"
@@ -59,6 +60,7 @@ def _section(lines: Lines, wanted: Wanted) -> Grid:
         _r_vector(lines)
         or _by_place(lines)
         or _in_groups(lines, wanted)
+        or numbered_groups(lines)
         or _wrapped_frame(lines)
         or delimited(lines, wanted)
     )

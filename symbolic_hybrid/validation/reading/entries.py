@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -16,7 +17,7 @@ from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_TEXT_LENGTH
 from symbolic_hybrid.notation import parse_expression
 from symbolic_hybrid.validation.reading.complex_cells import COMPLEX
-from symbolic_hybrid.validation.reading.grids import DOTS, DOUBLE_BITS, Scaled
+from symbolic_hybrid.validation.reading.grids import DOTS, DOUBLE_BITS, PLAIN, Scaled
 from symbolic_hybrid.validation.symbols import canonical_subscripts, is_plain_symbol, sampled
 
 # 0.125, 0,125, 1.25e-1, Fortran's 1.25D-1 and 0.125_dp, Mathematica's 1.25`20*^-1, LaTeX's \times 10^{-1}.
@@ -39,6 +40,8 @@ _WRAPPED = re.compile(
     r"""(?:(?:np|numpy)\.float\d+|mpf|sym|vpa|Float|Integer|Decimal)?\(?(['"]?)([^()'"]+)\1\)?"""
 )
 _MODULES = re.compile(r"\b(?:numpy|np|math|sympy|sp|scipy\.special)\.|\b(?:sym|S)(?=\()")
+_ENGINEERING = re.compile(r"[-+]?([1-9]\d{0,2})\.(\d{3,})[eE]([-+]\d{2,3})")
+_DOUBLE_DIGITS = 17
 _LARGEST = 10**300
 
 
@@ -66,7 +69,7 @@ def entry(cell: Any, symbolic: bool, bits: int = DOUBLE_BITS) -> Entry:
     """The error says what is wrong with the cell; the caller says where it is."""
     if isinstance(cell, Scaled):
         return _scaled(entry(cell.cell, symbolic), entry(cell.factor, symbolic))
-    found = _from_text(cell.strip()) if isinstance(cell, str) else _from_object(cell, bits)
+    found = _from_text(cell.translate(PLAIN).strip()) if isinstance(cell, str) else _from_object(cell, bits)
     if isinstance(found, str):
         raise InputError(found)
     if found.formula is not None and found.formula.free_symbols and not symbolic:
@@ -74,6 +77,22 @@ def entry(cell: Any, symbolic: bool, bits: int = DOUBLE_BITS) -> Entry:
     if abs(found.value) > _LARGEST:
         raise InputError("is above the limit of 1e300. Look for an overflow.")
     return found
+
+
+def in_engineering_notation(entries: Mapping[str, Entry]) -> dict[str, Entry]:
+    """The entries anew, if they are like 250.0000e-03 and 1.0417e+00; otherwise none.
+
+    `format short eng` fixes the decimals, so a mantissa with fewer digits has dropped no zeros. All count as
+    long as the largest entry, which holds each to its own last decimal.
+    """
+    shown = [_ENGINEERING.fullmatch(text) for text, found in entries.items() if found.value]
+    if None in shown:
+        return {}
+    forms = {(len(form[2]), int(form[3]) % 3) for form in shown if form}
+    if len(forms) != 1 or forms.pop()[1] or all(len(form[1]) == 1 for form in shown if form):
+        return {}
+    digits = min(max(entries.values(), key=lambda found: abs(found.value)).digits, _DOUBLE_DIGITS)
+    return {text: replace(found, digits=digits) for text, found in entries.items() if found.value}
 
 
 def is_value(text: str, symbolic: bool) -> bool:

@@ -16,6 +16,14 @@ MAX_VARIABLES = 5000
 SINGLE_BITS = 24
 DOUBLE_BITS = 53
 DOTS = re.compile(r"\.{2,}|[…⋮⋯⋱]|\\[cvld]?dots")
+COMMENT = re.compile(r"%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t]|#+\Z)")  # but not a spreadsheet's #DIV/0!
+# What word processors, web pages and spreadsheets make of minus signs and spaces.
+PLAIN = str.maketrans(
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d", "-")
+    | dict.fromkeys("\xa0\u2009\u202f\u3000\f", " ")
+    | dict.fromkeys("\ufeff\u200b\x1a", "")
+    | {"．": "."}
+)
 
 
 class Wanted(NamedTuple):
@@ -26,6 +34,7 @@ class Wanted(NamedTuple):
     symbolic: bool = False  # whether c_1 is an entry; otherwise it is a label
     option: str = "--variable"
     part: int | None = None  # of complex entries: 0 for the real one, 1 for the imaginary
+    multiple_of: int = 1  # what the stated r and q say of a vector's length
 
 
 class Scaled(NamedTuple):

@@ -1,8 +1,10 @@
 """The numbers of a table without its titles, header row and index column."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import dropwhile
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.entries import MISSING, is_value
@@ -10,22 +12,37 @@ from symbolic_hybrid.validation.reading.grids import DOTS, Grid, Wanted
 
 _MOST_TITLE_LINES = 200
 _CELLS_TRIED = 12
+_MOST_HEADER_LINES = 8
+_SENTENCE = re.compile(r"[^\W\d]{2}[,:]? [^\W\d]{2}")
 
 
-def without_labels(grid: Grid, wanted: Wanted) -> Grid:
+def without_labels(grid: Grid, wanted: Wanted, typeset: bool = False) -> Grid:
     """What is left out is remarked on. A fault among the numbers is left in, to be named by its place."""
     kept = [(line, _trimmed(row)) for line, row in zip(grid.lines, grid.rows, strict=True) if any(row)]
-    widths = Counter(len(row) for _, row in kept[-_MOST_TITLE_LINES:] if not _is_text(row, wanted))
+    widths = Counter(len(row) for _, row in kept[-_MOST_TITLE_LINES:] if not is_text(row, wanted))
     if not widths:
         raise InputError(
             "There are no numbers in this, or they are parted in an unknown way. Save it as CSV."
         )
     width = max(widths, key=lambda length: (widths[length], length))
+    every_line = [line for line, _ in kept]
+    if width > 1:
+        kept = [(line, row) for line, row in kept if not _is_note(row, wanted)]
     start, end = 0, len(kept)
     while start < min(end - 1, _MOST_TITLE_LINES) and _is_title(kept[start][1], width, wanted):
         start += 1
-    while end - 1 > start and len(kept[end - 1][1]) != width and _is_text(kept[end - 1][1], wanted):
+    while end - 1 > start and len(kept[end - 1][1]) != width and is_text(kept[end - 1][1], wanted):
         end -= 1
+
+    def body(first: int, rows: list[list[str]], index: int) -> Grid:
+        lines = [line for line, _ in kept[first:end]]
+        remarks = skipped_lines(sorted({*every_line} - {*lines}))
+        if index:
+            remarks.append(f"The first {'column was' if index == 1 else 'columns were'} skipped as labels.")
+        return Grid(rows, lines, remarks)
+
+    if levels := _inside_levels([row for _, row in kept[:end]], wanted):
+        return body(*levels)
     if (
         kept[start][1] == [str(end - start - 1), str(width)] and width != 2
     ):  # the size, as Fortran codes give it
@@ -33,16 +50,25 @@ def without_labels(grid: Grid, wanted: Wanted) -> Grid:
     rows = [row for _, row in kept[start:end]]
     margin = min(next(j for j, cell in enumerate(row) if cell) for row in rows)
     rows = [row[margin:] for row in rows]
+    if wanted.vector and not typeset and kept[start][0] == 1 and _may_be_series(rows):
+        if _is_series(rows, wanted):
+            grid = body(1, rows[1:], 0)
+            grid.remarks.append("The 0 on line 1 was taken for the header of a pandas Series.")
+            return grid
+        if wanted.multiple_of == 1:
+            grid = body(0, rows, 0)
+            grid.remarks.append("The 0 on line 1 was read as an entry. If it is a header, give -r and -q.")
+            return grid
     header = _has_numbered_header(rows, wanted)
     has_corner = header and (not rows[0][0] or len(rows[0]) < len(rows[-1]))  # so an index stands under it
     start, rows = start + header, rows[header:]
     index = _index_columns(rows, wanted) or int(has_corner)
-    skipped = [str(line) for line, _ in kept[:start] + kept[end:]]
-    remarks = [f"Line {', '.join(skipped[:9])}: skipped as titles or labels."] if skipped else []
-    remarks += [f"The first {'column was' if index == 1 else 'columns were'} skipped as labels."] * bool(
-        index
-    )
-    return Grid([row[index:] for row in rows], [line for line, _ in kept[start:end]], remarks)
+    return body(start, [row[index:] for row in rows], index)
+
+
+def skipped_lines(lines: Sequence[int], what: str = "titles or labels") -> list[str]:
+    listed = ", ".join(map(str, lines[:9])) + ", ..." * (len(lines) > 9)
+    return [f"Line {listed}: skipped as {what}."] if lines else []
 
 
 def counts_up(cells: Sequence[str]) -> bool:
@@ -60,14 +86,70 @@ def _is_label(cell: str, wanted: Wanted) -> bool:
     return bool(cell) and not spoilt and not is_value(cell, wanted.symbolic)
 
 
-def _is_text(row: list[str], wanted: Wanted) -> bool:
+def is_text(row: list[str], wanted: Wanted) -> bool:
     cells = [cell for cell in row if cell][:_CELLS_TRIED]
     return 2 * sum(_is_label(cell, wanted) for cell in cells) > len(cells)
 
 
 def _is_title(row: list[str], width: int, wanted: Wanted) -> bool:
     first = next(filter(None, row))
-    return _is_text(row, wanted) or (len(row) != width and (first.isalpha() or _is_label(first, wanted)))
+    return is_text(row, wanted) or (len(row) != width and (first.isalpha() or _is_label(first, wanted)))
+
+
+def _is_note(row: list[str], wanted: Wanted) -> bool:
+    """A sentence alone in its row."""
+    return not any(row[:-1]) and bool(_SENTENCE.search(row[-1][:200])) and _is_label(row[-1], wanted)
+
+
+def _may_be_series(rows: list[list[str]]) -> bool:
+    """pandas heads an unnamed Series with 0, which looks like an entry."""
+    return len(rows) > 1 and rows[0] == ["0"] and all(len(row) == 1 for row in rows)
+
+
+def _is_series(rows: list[list[str]], wanted: Wanted) -> bool:
+    """The stated r and q decide. Without them, the 0 is a header only where a zero entry is written 0.0."""
+    if wanted.multiple_of > 1:
+        return len(rows) % wanted.multiple_of == 1
+    return ["0.0"] in rows and ["0"] not in rows[1:]
+
+
+def _inside_levels(rows: list[list[str]], wanted: Wanted) -> tuple[int, list[list[str]], int] | None:
+    """Under labels in several levels, as a pandas MultiIndex: header lines, entries and index columns.
+
+    The entries must make a square or a column, and the labels must count its rows and columns.
+    """
+    for start in range(min(_MOST_HEADER_LINES, len(rows) - 1)):
+        height = len(rows) - start
+        width = 1 if wanted.vector else height
+        body = [row[next(j for j, cell in enumerate(row) if cell) :] for row in rows[start:]]
+        depth = len(body[0]) - width
+        if not all(width + bool(depth) <= len(row) <= width + depth for row in body):
+            continue
+        # An outer label may be shown only where it changes.
+        down = [[row[-width - k] for row in body if len(row) >= width + k] for k in range(depth, 0, -1)]
+        across = [[cell for cell in row if cell] for row in rows[:start]]
+        depths = (_depth(down, height, wanted), _depth(across, width, wanted))
+        if min(depths) >= 0 and max(depths) > 1:
+            return start, [row[-width:] for row in body], depth
+    return None
+
+
+def _depth(levels: list[list[str]], length: int, wanted: Wanted) -> int:
+    """How many levels of labels these are for so many rows or columns, or -1 if they are something else."""
+    counts = []
+    for level in levels:
+        numbers = list(dropwhile(lambda cell: _is_label(cell, wanted), level))  # after the level's name
+        distinct = list(dict.fromkeys(numbers or level))
+        if numbers and not (counts_up(distinct) and length % len(numbers) == 0):
+            return -1
+        if len({*Counter(numbers).values()}) > 1:
+            return -1
+        counts.append((len(distinct), bool(numbers)))
+    numbered = [count for count, is_numbered in counts if is_numbered]
+    if numbered and math.prod(numbered) == length:
+        return len(numbered)
+    is_worded = len(counts) > 1 and math.prod(count for count, _ in counts[-2:]) == length
+    return 2 if is_worded and len(numbered) < 2 else -1 if numbered else 0
 
 
 def _has_numbered_header(rows: list[list[str]], wanted: Wanted) -> bool:

@@ -67,7 +67,7 @@ class _Document:
         if any(self._block_name(cell) for row in grid.rows for cell in row):
             return self._from_blocks(grid)
         if all(isinstance(cell, str) for row in grid.rows for cell in row) and not self.formulas:
-            grid = without_labels(Grid(grid.rows, range(1, len(grid.rows) + 1)), self.wanted)
+            grid = without_labels(Grid(grid.rows, range(1, len(grid.rows) + 1)), self.wanted, typeset=True)
         return grid
 
     def _joined(self, parts: list[Definition]) -> Grid:

@@ -32,7 +32,8 @@ _OPENING = re.compile(
     re.MULTILINE,
 )
 _CLOSING = re.compile(
-    r"(?:['\"](?=\)))?(?:,\s*dtype=[\w.'\"]*(?:float|double|object|complex)[\w'\"]*)?(?:\s*+[)\]])*+"
+    r"(?:['\"](?=\)))?(?:,\s*shape=\([\d, ]*\))?"
+    r"(?:,\s*dtype=[\w.'\"]*(?:float|double|object|complex)[\w'\"]*)?(?:\s*+[)\]])*+"
     rf"(?P<transposed>\.?'|\.T)?(?: *\.?(?P<operator>[*/]) *(?P<factor>{_ATOM}{{1,40}}))?"
     r"(?: *// *MatrixForm)? *(?:;|$)",
     re.MULTILINE,

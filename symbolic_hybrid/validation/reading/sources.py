@@ -4,7 +4,8 @@ import io
 import os
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,13 @@ from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.text_files import decode, read_bytes
 from symbolic_hybrid.validation.reading.binary import binary_variables, unpacked
 from symbolic_hybrid.validation.reading.complex_cells import part_of, without_inner_spaces
-from symbolic_hybrid.validation.reading.entries import Entry, entry
+from symbolic_hybrid.validation.reading.entries import Entry, entry, in_engineering_notation
 from symbolic_hybrid.validation.reading.grids import SINGLE_BITS, Grid, Variable, Wanted
 from symbolic_hybrid.validation.reading.objects import object_variables
 from symbolic_hybrid.validation.reading.text import text_variables
 
 _MOST_NAMES_SHOWN = 12
+_PADDING = re.compile(rb"(?<!\0)\0++(?![^\s,;])")  # after a field or a line; elsewhere NUL is damage
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Table:
 
 
 def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Table:
-    variables = _told_apart(_variables(source, wanted))
+    variables = _told_apart(_variables(drained(source), wanted))
     chosen = _chosen(variables, wanted, variable)
     grid = chosen.load()
     if len(variables) > 1 and variable is None and chosen.name:
@@ -61,10 +63,15 @@ def read_table(source: Any, wanted: Wanted, variable: str | None = None) -> Tabl
     return Table(_entries(grid, wanted), grid.remarks, chosen.name, grid.bits == SINGLE_BITS)
 
 
+def drained(source: Any) -> Any:
+    """The bytes of a stream, which gives them only once. Any other source stays as it is."""
+    if not isinstance(source, io.TextIOBase | io.BufferedIOBase):
+        return source
+    content = source.read(MAX_FILE_BYTES + 1)
+    return content.encode(errors="replace") if isinstance(content, str) else content
+
+
 def _variables(source: Any, wanted: Wanted) -> list[Variable]:
-    if isinstance(source, io.TextIOBase | io.BufferedIOBase):
-        content = source.read(MAX_FILE_BYTES + 1)
-        source = content.encode(errors="replace") if isinstance(content, str) else content
     if isinstance(source, str) and _is_pasted(source):
         source = source.encode(errors="replace")
     elif isinstance(source, str | os.PathLike):
@@ -76,9 +83,18 @@ def _variables(source: Any, wanted: Wanted) -> list[Variable]:
     source = unpacked(source)
     if (variables := binary_variables(source, wanted)) is not None:
         return variables
+    # In UTF-16, whose NUL bytes are no padding, a NUL parts any two ASCII characters.
+    is_narrow = not source.startswith((b"\xff\xfe", b"\xfe\xff")) and re.search(rb"[!-~]{2}", source)
+    source, padded = _PADDING.subn(b"", source) if is_narrow else (source, 0)
     # A doubtful code page does no harm: a character outside ASCII can only be part of a label or an error.
     text = decode(source)[0]
-    return text_variables(text if wanted.part is None else without_inner_spaces(text), wanted)
+    variables = text_variables(text if wanted.part is None else without_inner_spaces(text), wanted)
+    return [v._replace(load=partial(_unpadded, v)) for v in variables] if padded else variables
+
+
+def _unpadded(variable: Variable) -> Grid:
+    grid = variable.load()
+    return replace(grid, remarks=[*grid.remarks, "NUL bytes were skipped as padding."])
 
 
 def _is_pasted(text: str) -> bool:
@@ -149,4 +165,8 @@ def _entries(grid: Grid, wanted: Wanted) -> list[list[Entry]]:
                 raise InputError(f"{grid.place(i, j)} {error}") from None
         return known[key]
 
-    return [[read(cell, i, j) for j, cell in enumerate(row)] for i, row in enumerate(grid.rows)]
+    rows = [[read(cell, i, j) for j, cell in enumerate(row)] for i, row in enumerate(grid.rows)]
+    texts = {key[1]: found for key, found in known.items() if isinstance(key, tuple) and key[0] is str}
+    if len(texts) == len(known) and (anew := in_engineering_notation(texts)):
+        return [[anew.get(cell, texts[cell]) for cell in row] for row in grid.rows]
+    return rows

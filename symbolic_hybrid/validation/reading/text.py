@@ -8,7 +8,9 @@ from typing import Any
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.console import console_variables
 from symbolic_hybrid.validation.reading.grids import (
+    COMMENT,
     MAX_LINES,
+    PLAIN,
     SINGLE_BITS,
     Grid,
     Variable,
@@ -21,33 +23,22 @@ from symbolic_hybrid.validation.reading.labels import counts_up
 from symbolic_hybrid.validation.reading.latex_blocks import latex_variables
 from symbolic_hybrid.validation.reading.literals import take_literals
 from symbolic_hybrid.validation.reading.objects import object_variables
+from symbolic_hybrid.validation.reading.pretty import flattened
 
-# What word processors, web pages and pretty-printers make of minus signs, spaces and brackets.
-_PLAIN = str.maketrans(
-    dict.fromkeys("−–－", "-")
-    | dict.fromkeys("\xa0\u2009\u202f\u3000\f", " ")
-    | dict.fromkeys("\ufeff\u200b\x1a", "")
-    | dict.fromkeys("⎡⎢⎣", "[")
-    | dict.fromkeys("⎤⎥⎦", "]")
-    | {"．": "."}
-)
+_BRACKETS = str.maketrans("⎡⎢⎣⎤⎥⎦", "[[[]]]")
 _ROOT = re.compile(r"solutions\.(\d+)\.coefficients\.(.+)")  # in the JSON of our own solve
 _SINGLE = re.compile(r"\b[fF]loat32\b|\bsingle(?:\(| matrix| row vector| column vector)")
 _LATEX = re.compile(
     r"\\begin\s*\{|\\(left|bigl?|Bigl?) ?[(\[]|&[^&\n]{0,999}\\\\|^\\\[$|\\d?frac", re.MULTILINE
 )
 _FENCE = re.compile(r"^[ \t]*(```|~~~).*", re.MULTILINE)
-_COMMENTS = re.compile(
-    r"^[ \t]*(?:%|//|!|#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])).*"  # a line, but not a spreadsheet's #DIV/0!
-    r"|(?<=[ \t;,\[\]])(?:%|# ) *[^\W\d].*",
-    re.MULTILINE,
-)
+_COMMENTS = re.compile(rf"^[ \t]*(?:{COMMENT.pattern}).*|(?<=[ \t;,\[\]])(?:%|# ) *[^\W\d].*", re.MULTILINE)
 
 
 def text_variables(text: str, wanted: Wanted) -> list[Variable]:
     if "\0" in text:
         raise InputError("This is neither text nor a known format. Save it as .mat, .npy, .xlsx or .csv.")
-    text = _FENCE.sub("", text.translate(_PLAIN))
+    text = _FENCE.sub("", text.translate(PLAIN))
     if text.lstrip().lower().startswith("%%matrixmarket"):
         return [attempted("", matrix_market, text)]
     if re.search(r"^[#%] name: .*\n[#%] type: ", text, re.MULTILINE):
@@ -55,7 +46,7 @@ def text_variables(text: str, wanted: Wanted) -> list[Variable]:
     check_count(text.count("\n"), MAX_LINES, "lines")
     if "\\" in text and _LATEX.search(text):
         return latex_variables(text, wanted)
-    text = _without_comments(text)
+    text = flattened(_without_comments(text)).translate(_BRACKETS)
     if (variables := _json_variables(text)) is not None:
         return variables
     literals, rest = take_literals(text, wanted)
