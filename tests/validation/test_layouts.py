@@ -43,6 +43,22 @@ def test_pprint_wrapped_without_marks_as_before_sympy_1_13():
     assert validate("P", "\n\n".join(parts))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "P = ⎡1/2   1/2⎤\n⎢         ⎥\n⎣-1/6   0 ⎦",
+        "L = [1 0; 0 1/3]\n\n    [1/2   1/2]\nP = [         ]\n    [-1/6   0 ]",
+        "P = (sym 2×2 matrix)\n\n  ⎡1/2   1/2⎤\n  ⎢         ⎥\n  ⎣-1/6   0 ⎦",
+    ],
+)
+def test_the_name_beside_a_drawing(text):
+    assert validate("P", text)
+
+
+def test_dots_that_may_be_a_line_break_are_reported():
+    assert "NumPy left out" in read_table("[1. 2. 3. ...\n 7. 8. 9.]", Wanted(vector=True)).remarks[0]
+
+
 def test_pprint_of_symbols():
     c1, c2 = sp.symbols("c_1 c_2")
     assert validate("C-tilde", sp.pretty(sp.Matrix([[c1, c2], [c2 / 3, c1]]), use_unicode=True))
@@ -67,7 +83,7 @@ def test_a_series_header_is_told_from_an_entry_and_the_choice_is_reported():
     assert validate("F", "0\n0.5\n0.5\n0.0\n", of="t").r == 3
     assert validate("F", "0\n1\n0\n", of="2 t - 1").r == 3
     assert validate("F", "0\n1.0\n0.0\n", of="2 t - 1", r=3, q=1)
-    assert not validate("F", r"\begin{pmatrix} 0 \\ 0.5 \\ 0.5 \\ 0.0 \end{pmatrix}", of="t")
+    assert not validate("F", r"\begin{pmatrix} 0 \\ 0.5000 \\ 0.5000 \\ 0.0 \end{pmatrix}", of="t")
 
 
 def _indexed(labels, between=","):
@@ -106,7 +122,7 @@ def test_rows_of_whole_numbers_are_no_levels():
 
 def test_the_transposed_print_of_burkardt():
     text = r8mat_print(true("P", 3, 2).T).replace("Col:", "Up:").replace("Row", "Col").replace("Up:", "Row:")
-    assert validate("P", text)
+    assert validate("P", text + "\n  Normal end of execution.\n24 May 2020 09:45:54 AM\n")
 
 
 def test_nul_padding_is_reported():

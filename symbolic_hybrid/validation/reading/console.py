@@ -119,6 +119,8 @@ def _wrapped_frame(lines: Lines) -> Grid | None:
             parts.append(Grid([]))
         elif parts:
             parts[-1].rows.append(cells[1:])
+    if not all(part.rows for part in parts):
+        raise InputError("The labels of this wrapped table cannot be told from its entries. Use to_csv().")
     return side_by_side(parts) if parts else None
 
 

@@ -10,6 +10,7 @@ from symbolic_hybrid.validation.reading.labels import counts_up, skipped_lines
 
 _HEAD = re.compile(r"(Col|Row):?((?: ++\d{1,9})+)")
 _NUMBERED = re.compile(r"(\d{1,9})(?: *+:| )(.*)")
+_ROW = re.compile(r"\d++[ :]++(?:[-+.\d*]|nan|inf)", re.IGNORECASE)  # not the date that ends a run
 
 
 def numbered_groups(lines: Lines) -> Grid | None:
@@ -22,8 +23,9 @@ def numbered_groups(lines: Lines) -> Grid | None:
     }
     if not heads:
         return None
-    first, last = min(heads), max(i for i, (_, line) in enumerate(lines) if line[0].isdigit() or i in heads)
-    parts, across = [], []
+    first, last = min(heads), max(i for i, (_, line) in enumerate(lines) if _ROW.match(line) or i in heads)
+    parts: list[Grid] = []
+    across: list[str] = []
     for start, end in pairwise([*heads, last + 1]):
         across += (labels := heads[start][2].split())
         rows = [_NUMBERED.fullmatch(line) for _, line in lines[start + 2 : end] if line.strip("- ")]

@@ -41,6 +41,7 @@ _CLOSING = re.compile(
 _NEXT_ROW = re.compile(r"[ \t]*+\n\s*+(?=[\[{])")
 _ASSIGNED = re.compile(r"(?<![\w.])([\w.]++) *+(?:[(\[][^=\n]{0,99})?[-+*/]?=(?!=)")
 _CODE = re.compile(r"^([\w.]+) *=[^\[\n]{1,99}\[[^\]\n]{0,99}\d", re.MULTILINE)
+_MAYBE_SHORTENED = re.compile(r"\[ *+(?:[^\s;]++ ++){3}\.\.\.\n(?: ++[^\s;\]]++){3} *\]")
 _MARKS = re.compile(r"[()\[\]{},;\n]")
 # In MATLAB's brackets a space parts two entries, unless it stands beside an operator: [1 -2] and [1 - 2].
 _SPACE_BETWEEN = re.compile(r"(?<=[^-+*/^,;\s])[ \t]+(?=[-+]?[^-+*/^,;\s])(?!\.[*/^])")
@@ -101,6 +102,8 @@ def _grid(bodies: list[str], opening: re.Match[str], closing: re.Match[str], wan
     if len(bodies) > 1 and any(body[1:].lstrip()[:1] in "[{" or ";" in body for body in bodies):
         raise InputError("Several matrices follow one another here, with no names. Keep one.")
     grid = Grid([row for body in bodies for row in _rows(body, wanted, len(bodies) > 1)])
+    if _MAYBE_SHORTENED.fullmatch(bodies[0]):
+        grid.remarks.append("The dots were read as MATLAB's line break, not as entries that NumPy left out.")
     grid = grid.scaled(opening["factor"] or ("-1" if opening["minus"] else ""))
     if closing["factor"]:
         grid = grid.scaled(closing["factor"] if closing["operator"] == "*" else f"1/({closing['factor']})")

@@ -16,6 +16,7 @@ _DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ ", "0123456789_")
 # A blank line between rows, the bar of a fraction, the foot of a root, or SymPy's own signs.
 _DRAWN = re.compile(r"^\[ +\]$|--|\\/|ℯ|\w⋅\S", re.MULTILINE)
 _TWO_ENTRIES = re.compile(r"[\w.)] [-+]?[\w.(]")
+_NAME = re.compile(r" *+[A-Za-z][\w.]*+ *+[=:] *+(?=[\[⎡⎢⎣])")
 _OCTAVE_SYM = re.compile(r"= \(sym \d+[x×]\d+ matrix\)")
 
 
@@ -30,7 +31,9 @@ class _Illegible(Exception):
 
 def flattened(text: str) -> str:
     """Other lines stay as they are, and keep their numbers."""
-    lines = _OCTAVE_SYM.sub("=", text).split("\n")
+    written = _OCTAVE_SYM.sub("=", text).split("\n")
+    names = {i: found[0] for i, line in enumerate(written) if (found := _NAME.match(line))}
+    lines = [line.removeprefix(names.get(i, "")).rjust(len(line)) for i, line in enumerate(written)]
     start = 0
     while start < len(lines):
         end = start
@@ -40,10 +43,12 @@ def flattened(text: str) -> str:
                 break
         if end > start:
             picture, last = _unwrapped(lines, start, end)
-            if _is_drawn(picture):
-                lines[start:last] = [_as_list(picture, start + 1), *[""] * (last - start - 1)]
+            name = [names[i] for i in range(start, end) if i in names]  # it may stand beside any line
+            if len(name) < 2 and _is_drawn(picture):
+                literal = "".join(name) + _as_list(picture, start + 1)
+                written[start:last], end = [literal, *[""] * (last - start - 1)], last
         start = max(end, start + 1)
-    return "\n".join(lines)
+    return "\n".join(written)
 
 
 def _unwrapped(lines: list[str], start: int, end: int) -> tuple[Picture, int]:
