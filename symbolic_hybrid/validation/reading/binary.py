@@ -14,6 +14,7 @@ from symbolic_hybrid.limits import MAX_FILE_BYTES
 from symbolic_hybrid.validation.reading.grids import Variable, Wanted, check_unpacked, faulty
 from symbolic_hybrid.validation.reading.mat_check import check_mat
 from symbolic_hybrid.validation.reading.objects import object_variables
+from symbolic_hybrid.validation.reading.workbook import workbook_variables
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _UNREAD = {
@@ -92,8 +93,6 @@ def _archive(content: bytes, wanted: Wanted) -> list[Variable]:
     check_unpacked(sum(member.file_size for member in archive.infolist()))
     names = archive.namelist()
     if "xl/workbook.xml" in names:
-        from symbolic_hybrid.validation.reading.workbook import workbook_variables
-
         return workbook_variables(content, wanted)
     if not all(name.endswith(".npy") for name in names):
         raise InputError("This archive is neither .npz nor .xlsx. Unpack it, or save the sheet as .xlsx.")

@@ -6,8 +6,6 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from openpyxl import load_workbook
-
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.grids import (
     COMMENT,
@@ -47,6 +45,8 @@ def workbook_variables(content: bytes, wanted: Wanted) -> list[Variable]:
 
 def _sheets(content: bytes, stored: bool) -> Iterator[tuple[str, list[Any]]]:
     """The rows of each sheet, with the stored values of its formulas or with the formulas themselves."""
+    from openpyxl import load_workbook
+
     count = 0
     for sheet in load_workbook(io.BytesIO(content), read_only=True, data_only=stored).worksheets:
         sheet.reset_dimensions()  # some programs declare a wrong size, which would cut the table
