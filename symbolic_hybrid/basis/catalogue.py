@@ -21,13 +21,18 @@ _OTHER_NAMES = {
     "L": ("gram",),
     "D": (),
     "J": ("differentiation", "derivative"),
+    "dB": ("caputo",),
+    "Q": ("shift", "delay", "pantograph"),
     "F": ("projection", "function", "forcing"),
     "K": ("G", "kernel"),
     "C-tilde": ("C~", "tilde", "product", "coefficient"),
     "S-hat": ("S^", "hat", "quadratic", "quadratic-form"),
 }
 # The matrices that have an order, each with its method. Order 1 is the plain matrix.
-_WITH_ORDER: dict[str, Callable[..., sp.Matrix]] = {"P": HybridBasis.integration_matrix}
+_WITH_ORDER: dict[str, Callable[..., sp.Matrix]] = {
+    "P": HybridBasis.integration_matrix,
+    "dB": HybridBasis.derivative_matrix,
+}
 
 
 def _key(name: str) -> str:
@@ -70,6 +75,10 @@ def named_matrix(
             example = "function: add --of 'exp(t)'" if name == "F" else "kernel: add --of 'exp(t-s)'"
             raise InputError(f"{name} is the projection of a {example}, or the like.")
         return basis.project(of, digits=digits) if name == "F" else basis.project_kernel(of, digits=digits)
+    if name == "Q":
+        if of is None:
+            raise InputError('Q is the matrix of a changed argument: add --of "t - 1/4", or the like.')
+        return basis.shift_matrix(of, digits=digits)
     if name in ("C-tilde", "S-hat"):
         matrix = _of_coefficients(name, basis, of, digits)
     elif of is not None:
@@ -85,6 +94,7 @@ def named_matrix(
             "L": basis.gram_matrix,
             "D": basis.gram_block,
             "J": basis.differentiation_matrix,
+            "dB": basis.derivative_matrix,
         }
         matrix = methods[name]()
     return matrix if digits is None else _decimals(matrix, digits)
@@ -107,8 +117,18 @@ def _of_coefficients(name: str, basis: HybridBasis, of: Any, digits: int | None)
     coefficients = project(of, digits=spare)
     matrix = build(coefficients)
     # An entry far below the sum of its terms' sizes is what rounding left of a 0.
-    noise = build(coefficients.applyfunc(abs)) / sp.Integer(10) ** (spare + 2)
+    noise = _term_sizes(build, coefficients) / sp.Integer(10) ** (spare + 2)
     return sp.Matrix(*matrix.shape, [x if abs(x) > y else 0 for x, y in zip(matrix, noise, strict=True)])
+
+
+def _term_sizes(build: Callable[[Any], sp.Matrix], coefficients: sp.Matrix) -> sp.Matrix:
+    """For each entry of a matrix that is linear in the coefficients, the sum of the sizes of its terms."""
+    sizes = {x: sp.Dummy() for x in set(coefficients.values())}
+    values = {symbol: abs(x) for x, symbol in sizes.items()}
+    in_symbols = build(coefficients.xreplace(sizes))
+    return in_symbols.applyfunc(
+        lambda x: sp.Add(*(abs(term.xreplace(values)) for term in sp.Add.make_args(x)))
+    )
 
 
 def _decimals(matrix: sp.Matrix, digits: int) -> sp.Matrix:

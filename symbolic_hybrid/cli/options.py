@@ -20,6 +20,19 @@ class FactorOrder(enum.StrEnum):
     ascending = "ascending"
 
 
+class FamilyName(enum.StrEnum):
+    legendre = "legendre"
+    chebyshev = "chebyshev"
+    chebyshev2 = "chebyshev2"
+    bernstein = "bernstein"
+    haar = "haar"
+
+
+class Normalisation(enum.StrEnum):
+    legendre = "legendre"
+    orthonormal = "orthonormal"
+
+
 class TextOrJson(enum.StrEnum):
     text = "text"
     json = "json"

@@ -27,6 +27,8 @@ _MEANINGS = {
     "L": "the integral of B(t) B(t)^T",
     "D": "the diagonal block of L",
     "J": "the inverse of the transpose of P",
+    "dB": "the operational matrix of differentiation inside the blocks",
+    "Q": "the matrix that takes B(t) to B",
     "F": "the projection",
     "K": "the projection",
     "C-tilde": "the product matrix",

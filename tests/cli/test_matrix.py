@@ -124,7 +124,7 @@ def test_the_ending_picks_the_format(cli, tmp_path, ending, format):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("Q", "no matrix named"),
+        ("Z", "no matrix named"),
         ("F", "add --of"),
         ("P --of t", "Leave out --of"),
         ("P --of t --format latex", "Leave out --of"),

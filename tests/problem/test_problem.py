@@ -62,7 +62,7 @@ def test_repr_states_the_problem_again():
     ("equation", "conditions", "cause"),
     [
         ("y = 1 + int(y(s)/(t - s), s, 0, t)", [], "cannot be integrated"),
-        ("y = 1 + int(log|t + s - 1| y(s), s, 0, 1)", [], "singular"),
+        ("y = 1 + int(y(s)/(t + s - 1), s, 0, 1)", [], "singular"),
         ("y' = 1/t", ["y(1) = 1"], r"taken to be \[0, 1\]"),
         ("y = \frac{t}{2}", [], r"start of \\frac.*raw string"),
         ("y = 2\times t", [], "raw string"),

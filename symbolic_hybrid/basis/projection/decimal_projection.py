@@ -24,19 +24,19 @@ _DEEPEST_IN_CLOSED_FORM = 2**15
 
 def project_decimal(grid: Grid, f: sp.Expr, digits: int) -> list[sp.Float]:
     deepest = _DEEPEST_IN_CLOSED_FORM if has_closed_form(grid, f) else 8 * smallest_bits(grid) + 512
-    return _resolved(grid, lambda: project_balls(grid, f, True).entries, zero_test(grid, f), digits, deepest)
+    return resolved(grid, lambda: project_balls(grid, f, True).entries, zero_test(grid, f), digits, deepest)
 
 
 def project_kernel_decimal(grid: Grid, kernel: sp.Expr, digits: int) -> list[sp.Float]:
     """The entries row by row."""
     closed, is_zero = kernel_has_closed_form(grid, kernel), kernel_zero_test(grid, kernel)
     deepest = 2 * smallest_bits(grid) + (1024 if closed else 128)
-    return _resolved(
-        grid, lambda: _kernel_balls(grid, kernel), lambda i: is_zero(*divmod(i, grid.size)), digits, deepest
+    return resolved(
+        grid, lambda: kernel_balls(grid, kernel), lambda i: is_zero(*divmod(i, grid.size)), digits, deepest
     )
 
 
-def _resolved(
+def resolved(
     grid: Grid, entries: Callable[[], list[arb]], is_zero: Callable[[int], bool], digits: int, deepest: int
 ) -> list[sp.Float]:
     """Raise the precision, by about `deepest` bits at most, until each entry has its digits or is 0."""
@@ -68,7 +68,7 @@ def _warn_of(undecided: list[arb]) -> None:
         )
 
 
-def _kernel_balls(grid: Grid, kernel: sp.Expr) -> list[arb]:
+def kernel_balls(grid: Grid, kernel: sp.Expr) -> list[arb]:
     r, q = grid.r, grid.q
     below, above = (on_triangle(kernel, grid.a, grid.b, side) for side in (True, False))
     lower = _blocks(grid, below)

@@ -1,0 +1,26 @@
+"""Products of exact matrices. SymPy's own asks of every entry whether it is finite, which is slow."""
+
+from collections.abc import Iterable
+from functools import cache, reduce
+
+import sympy as sp
+
+
+def times(*matrices: sp.Matrix) -> sp.Matrix:
+    """With the like terms of each sum together."""
+    return reduce(_times, matrices)
+
+
+def collected(terms: Iterable[sp.Expr]) -> sp.Expr:
+    return sp.Add(*(sp.expand_mul(part, deep=False) for term in terms for part in sp.Add.make_args(term)))
+
+
+def _times(A: sp.Matrix, B: sp.Matrix) -> sp.Matrix:
+    if all(x.is_Rational for matrix in (A, B) for x in matrix.values()):
+        return A * B
+    rows, terms = B.todod(), dict[tuple[int, int], list[sp.Expr]]()
+    for (i, k), a in A.todok().items():
+        for j, b in rows.get(k, {}).items():
+            terms.setdefault((i, j), []).append(a * b)
+    total = cache(lambda *parts: collected(parts) if parts[1:] else parts[0])
+    return sp.Matrix.from_dok(A.rows, B.cols, {place: total(*parts) for place, parts in terms.items()})

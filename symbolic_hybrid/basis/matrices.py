@@ -1,0 +1,130 @@
+"""The matrices of the paper's basis, from arguments that have been read. Exact, unless `digits` is given."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, reduce
+from typing import TypeAlias
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.analysis.pieces import is_linear
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.precision import current_bits
+from symbolic_hybrid.arithmetic.sparse import times
+from symbolic_hybrid.basis.fractional_matrix import FractionalMatrix
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.legendre import legendre_polynomial
+from symbolic_hybrid.basis.projection import decimal_projection, exact_projection
+from symbolic_hybrid.basis.shift import pieces
+from symbolic_hybrid.method import derivative, lemma, operational
+from symbolic_hybrid.method.shift import Q_piece
+
+Digits = int | None
+Factor: TypeAlias = (
+    sp.Matrix | Callable[[Digits], sp.Matrix]
+)  # exact, or with the digits that are asked of it
+
+_DEEPEST_CANCELLATION = 256  # bits, in a product of matrices
+
+
+@dataclass(frozen=True)
+class Matrices:
+    grid: Grid
+
+    def pieces(self, i: int, t: sp.Expr) -> list[tuple[int, sp.Expr]]:
+        """Function i: each block on which it is not 0, with its polynomial there."""
+        k, m = divmod(i, self.grid.r)
+        return [(k, legendre_polynomial(m, self.grid.mesh.local(k, t)))]
+
+    def B(self, t: sp.Expr) -> sp.Matrix:
+        holds = cache(lambda k: self.grid.mesh.holds(k, t))
+        cases = ([(p, holds(k)) for k, p in self.pieces(i, t)] for i in range(self.grid.size))
+        return sp.Matrix([sp.Piecewise(*its_cases, (0, True)) for its_cases in cases])
+
+    def F(self, f: sp.Expr, digits: Digits) -> sp.Matrix:
+        if digits is None:
+            return sp.Matrix(exact_projection.project(self.grid, f, exact_projection.Integrator()))
+        return sp.Matrix(decimal_projection.project_decimal(self.grid, f, digits))
+
+    def K(self, kernel: sp.Expr, digits: Digits) -> sp.Matrix:
+        grid = self.grid
+        if digits is None:
+            return exact_projection.project_kernel(grid, kernel, exact_projection.Integrator())
+        return sp.Matrix(
+            grid.size, grid.size, decimal_projection.project_kernel_decimal(grid, kernel, digits)
+        )
+
+    def P(self, order: sp.Expr, digits: Digits) -> sp.Matrix:
+        if order == 1 and digits is None:
+            return operational.P(self.grid.r, self.grid.mesh)
+        return FractionalMatrix(self.grid, order).whole(digits)
+
+    def L(self) -> sp.Matrix:
+        return operational.L(self.grid.r, self.grid.mesh)
+
+    def J(self) -> sp.Matrix:
+        return lemma.J(self.grid.r, self.grid.mesh)
+
+    def derivative(self, Y: sp.Matrix, initial: list[sp.Expr]) -> sp.Matrix:
+        return lemma.derivative(self.grid.r, self.grid.mesh, Y, len(initial), initial)
+
+    def tilde(self, C: sp.Matrix) -> sp.Matrix:
+        return operational.tilde(self.grid.r, C)
+
+    def hat(self, S: sp.Matrix) -> sp.Matrix:
+        return operational.hat(self.grid.r, S)
+
+    def first_derivative(self) -> sp.Matrix:
+        return derivative.dB(self.grid.r, self.grid.mesh)
+
+    def dB(self, order: sp.Expr, digits: Digits) -> sp.Matrix:
+        """dB^n P^(n - order), with the order rounded up to n. A symbol is taken to lie between 0 and 1."""
+        n = int(sp.ceiling(order)) if order.is_number else 1
+        integral = [] if n == order else [lambda digits: self.P(n - order, digits)]
+        return self.product(digits, times(*[self.first_derivative()] * n), *integral)
+
+    def Q(self, g: sp.Expr, digits: Digits) -> sp.Matrix:
+        if not is_linear(g):
+            return self.Q_by_definition(g, digits)
+        r, mesh, blocks = self.grid.r, self.grid.mesh, dict[tuple[int, int], sp.Matrix]()
+        share = cache(Q_piece)
+        for l in range(mesh.q):
+            for piece in pieces(g, mesh, l):
+                blocks[piece.source, l] = share(r, piece.x0, piece.x1, *piece.line)
+        return self.product(digits, operational.from_blocks(r, mesh.q, lambda k, l: blocks.get((k, l))))
+
+    def Q_by_definition(self, g: sp.Expr, digits: Digits) -> sp.Matrix:
+        """Row i is the projection of function i at g(t)."""
+        return sp.Matrix.hstack(*(self.F(b, digits) for b in self.B(g))).T
+
+    def product(self, digits: Digits, *factors: Factor) -> sp.Matrix:
+        """In decimals it is formed in balls, with as many more digits as it cancels."""
+
+        @cache
+        def exact() -> sp.Matrix:
+            return times(*(factor(None) if callable(factor) else factor for factor in factors))
+
+        if digits is None:
+            return exact()
+        shape = [0, 0]
+
+        def entries() -> list[arb]:
+            matrix = reduce(arb_mat.__mul__, map(_in_balls, factors))
+            shape[:] = matrix.nrows(), matrix.ncols()
+            return list(matrix.entries())
+
+        found = decimal_projection.resolved(
+            self.grid, entries, lambda i: exact()[i] == 0, digits, _DEEPEST_CANCELLATION
+        )
+        return sp.Matrix(*shape, found)
+
+
+def _in_balls(factor: Factor) -> arb_mat:
+    digits = math.ceil(current_bits() * math.log10(2))
+    matrix = factor(digits) if callable(factor) else factor
+    balls, rounding = arb_mat(*matrix.shape), arb(1, arb(10) ** -digits)
+    for place, x in matrix.todok().items():
+        balls[place] = ball(sp.Rational(x)) * rounding if x.is_Float else ball(x)
+    return balls

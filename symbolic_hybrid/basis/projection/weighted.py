@@ -1,0 +1,164 @@
+"""F, K and P^a for a family whose weight is that of Chebyshev, of either kind."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+from flint import arb, arb_mat, fmpq_poly
+
+from symbolic_hybrid.analysis.pieces import on_triangle
+from symbolic_hybrid.analysis.separation import separate
+from symbolic_hybrid.analysis.variables import S, T, shown
+from symbolic_hybrid.arithmetic.caching import lazy
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.arithmetic.precision import current_bits
+from symbolic_hybrid.arithmetic.progress import report
+from symbolic_hybrid.arithmetic.sparse import times
+from symbolic_hybrid.basis.families.family import Family, x
+from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.ball_projection import project_balls, smallest_bits
+from symbolic_hybrid.basis.projection.cells import cells
+from symbolic_hybrid.basis.projection.chebyshev_moments import Polynomial, X, angle, in_cosines, moments
+from symbolic_hybrid.basis.projection.decimal_projection import kernel_balls, resolved
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.method import fractional
+from symbolic_hybrid.method.operational import from_blocks
+
+
+@dataclass(frozen=True)
+class WeightedProjection:
+    grid: Grid
+    family: Family
+
+    @lazy
+    def _duals(self) -> tuple[Polynomial, ...]:
+        """The p for which coefficient m of g is 1/pi int g p_m / sqrt(1 - x^2)."""
+        family, r = self.family, self.grid.r
+        rest_of_weight = (1 - x * x) ** int(family.weight_power + sp.S.Half) * int(
+            sp.pi / family.total_weight()
+        )
+        rows = (family.gram(r).inv() * family.monomials(r)).tolist()
+        return tuple(tuple((fmpq_poly(row) * rest_of_weight).coeffs()) for row in rows)
+
+    def F(self, f: sp.Expr, digits: int | None) -> sp.Matrix:
+        r, mesh, F = self.grid.r, self.grid.mesh, sp.zeros(self.grid.size, 1)
+        for k, x0, x1, formula in cells(f, mesh):
+            in_x = formula.xreplace({T: sp.expand(mesh.point(k, X))})
+            F[k * r : k * r + r, 0] += sp.Matrix(moments(in_x, x0, x1, self._duals))
+        return F if digits is None else self._decimals(F, digits)
+
+    def P(self, order: sp.Expr, digits: int | None) -> sp.Matrix:
+        """Row n of a block is the projection of I^a p_n.
+
+        That is the sum over j and the ends z of +-p_n^(j)(z) (t - z)^(a+j) / Gamma(a+j+1), for t > z.
+        """
+        r, mesh, ends = self.grid.r, self.grid.mesh, (-sp.S.One, sp.S.One)
+
+        @cache
+        def powers(start: sp.Expr, h: sp.Expr) -> sp.Matrix:
+            """Row j is that term without its derivative, on a block of width h from z + start."""
+            half = sp.factor_terms(h) / 2
+            distance, front = 1 + sp.cancel(start / half) + X, half**order / sp.gamma(order + 1)
+            rows = (moments(distance**order, *ends, self._duals, distance**j) for j in range(r))
+            factors = [front * half**j / sp.rf(order + 1, j) for j in range(r)]
+            return times(sp.diag(*factors), sp.Matrix(list(rows)))
+
+        @cache
+        def of_block(source: sp.Expr, gap: sp.Expr, target: sp.Expr, is_own: bool) -> sp.Matrix:
+            """From the blocks' widths, and the gap between their left ends."""
+            sides = {fractional.LEFT: gap} | ({} if is_own else {fractional.RIGHT: gap - source})
+            derivatives = (-end * sp.Matrix(fractional.end_derivatives(r, end, source)) for end in sides)
+            terms = (powers(start, target) for start in sides.values())
+            return times(sp.Matrix.hstack(*derivatives), sp.Matrix.vstack(*terms))
+
+        def block(k: int, l: int) -> sp.Matrix | None:
+            gap = sp.expand(mesh.edges[l] - mesh.edges[k])
+            return of_block(mesh.width(k), gap, mesh.width(l), k == l) if k <= l else None
+
+        P = from_blocks(r, mesh.q, block)
+        return P if digits is None else self._decimals(P, digits)
+
+    def K(self, kernel: sp.Expr, digits: int | None) -> sp.Matrix:
+        r, q = self.grid.r, self.grid.q
+        below, above = (on_triangle(kernel, self.grid.a, self.grid.b, side) for side in (True, False))
+        of_function = cache(lambda f: self.F(f, None))
+
+        @cache
+        def separated(k: int, l: int) -> sp.Matrix | None:
+            if (k == l and below != above) or (pairs := separate(below if k > l else above)) is None:
+                return None
+            of_t, of_s = (
+                sp.Matrix.hstack(sp.zeros(r, 0), *(of_function(f)[i * r : i * r + r, 0] for f in functions))
+                for i, functions in ((k, [a for a, _ in pairs]), (l, [b for _, b in pairs]))
+            )
+            return times(of_t, of_s.T)
+
+        def in_angles(k: int, l: int) -> sp.Expr:
+            """The kernel on a block, with T and S for the angles. They fall as t and s rise."""
+            point = self.grid.mesh.point
+            lower, upper = (
+                g.xreplace({T: point(k, sp.cos(T)), S: point(l, sp.cos(S))}) for g in (below, above)
+            )
+            return sp.Piecewise((lower, S > T), (upper, True)) if k == l else lower if k > l else upper
+
+        def exact(k: int, l: int) -> sp.Matrix:
+            return self._integrals(in_angles(k, l)) if (block := separated(k, l)) is None else block
+
+        if digits is None:
+            return from_blocks(r, q, exact)
+
+        def balls() -> list[arb]:
+            by_quadrature = cache(self._by_quadrature)
+            blocks = {
+                (k, l): by_quadrature(in_angles(k, l))
+                if (block := separated(k, l)) is None
+                else _balls(block)
+                for k in range(q)
+                for l in range(q)
+            }
+            return [
+                blocks[k, l][i * r + j]
+                for k in range(q)
+                for i in range(r)
+                for l in range(q)
+                for j in range(r)
+            ]
+
+        return sp.Matrix(r * q, r * q, self._resolved(balls, digits))
+
+    def _integrals(self, kernel: sp.Expr) -> sp.Matrix:
+        theta, phi = angle(kernel), angle(kernel, "phi")
+        limits = (phi, 0, sp.pi), (theta, 0, sp.pi)
+        g = kernel.xreplace({T: theta, S: phi})
+        rows = (
+            [g * in_cosines(p, theta) * in_cosines(other, phi) for other in self._duals] for p in self._duals
+        )
+        return sp.Matrix([[sp.Integral(integrand, *limits) / sp.pi**2 for integrand in row] for row in rows])
+
+    def _by_quadrature(self, kernel: sp.Expr) -> list[arb]:
+        """Through the kernel's Legendre coefficients in the angles: as many as the cosines have."""
+        count = 2 * self.grid.r
+        while count * math.log2(4 * count / (math.e * math.pi * (self.grid.r + 1))) < current_bits():
+            count += 1
+        angles = Grid.equal(count, 1, sp.S.Zero, sp.pi)
+        rows = (project_balls(angles, in_cosines(p, T)).entries for p in self._duals)
+        G = arb_mat([[c / (2 * n + 1) for n, c in enumerate(row)] for row in rows])
+        return list((G * arb_mat(count, count, kernel_balls(angles, kernel)) * G.transpose()).entries())
+
+    def _decimals(self, matrix: sp.Matrix, digits: int) -> sp.Matrix:
+        return sp.Matrix(*matrix.shape, self._resolved(lambda: _balls(matrix), digits))
+
+    def _resolved(self, balls: Callable[[], list[arb]], digits: int) -> list[sp.Float]:
+        return resolved(self.grid, balls, lambda _: False, digits, 2 * smallest_bits(self.grid) + 64)
+
+
+def _balls(matrix: sp.Matrix) -> list[arb]:
+    found = []
+    for entry in matrix:
+        report("projecting with the family's weight")
+        found.append(ball(entry))
+        if not found[-1].is_finite():
+            raise InputError(f"{shown(entry)[:80]} cannot be integrated with this family's weight.")
+    return found
