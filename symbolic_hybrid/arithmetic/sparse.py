@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cache, reduce
+from itertools import product
 
 import sympy as sp
 
@@ -12,7 +13,11 @@ def times(*matrices: sp.Matrix) -> sp.Matrix:
 
 
 def collected(terms: Iterable[sp.Expr]) -> sp.Expr:
-    return sp.Add(*(sp.expand_mul(part, deep=False) for term in terms for part in sp.Add.make_args(term)))
+    """Their sum, with like terms together. Denominators are not multiplied out."""
+    parts = (sp.Mul.make_args(part) for term in terms for part in sp.Add.make_args(term))
+    return sp.Add(
+        *(sp.Mul(*chosen) for factors in parts for chosen in product(*map(sp.Add.make_args, factors)))
+    )
 
 
 def _times(A: sp.Matrix, B: sp.Matrix) -> sp.Matrix:

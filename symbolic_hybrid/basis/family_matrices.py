@@ -7,7 +7,7 @@ another, the p_n from degree r up have a projection too, so M is first formed wi
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import sympy as sp
 from flint import fmpq_mat
@@ -118,7 +118,8 @@ class FamilyMatrices(Matrices):
             exact = self._changed(lambda legendre, _: legendre.P(order, None), None, int(order))
             return self.product(digits, exact)
         if self._weighted:
-            return self.product(digits, self.A(), partial(self._weighted.P, order), self._unscaling)
+            P = self.product(digits, self.A(), partial(self._weighted.P, order), self._unscaling)
+            return P if order.is_number else P.applyfunc(cache(_with_factored_coefficients))
         return self._changed(lambda legendre, digits: legendre.P(order, digits), digits)
 
     def Q(self, g: sp.Expr, digits: Digits) -> sp.Matrix:
@@ -165,6 +166,15 @@ class FamilyMatrices(Matrices):
         legendre = self._legendre(self.grid.r - 1)
         A = self.A(legendre.grid.r)
         return times(legendre.hat(times(A.T, S, A)), self.W(legendre.grid.r))
+
+
+def _with_factored_coefficients(entry: sp.Expr) -> sp.Expr:
+    """Each integral or Gamma function once, times a rational function of the order."""
+    coefficients: dict[sp.Expr, sp.Expr] = {}
+    for term in sp.Add.make_args(entry):
+        plain, others = sp.sift(sp.Mul.make_args(term), lambda f: bool(f.is_rational_function()), True)
+        coefficients[sp.Mul(*others)] = coefficients.get(sp.Mul(*others), 0) + sp.Mul(*plain)
+    return sp.Add(*(sp.factor(coefficient) * rest for rest, coefficient in coefficients.items()))
 
 
 def _diagonal(entries: list[sp.Expr]) -> sp.Matrix:

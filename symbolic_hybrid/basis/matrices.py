@@ -4,12 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, reduce
+from itertools import groupby
 from typing import TypeAlias
 
 import sympy as sp
 from flint import arb, arb_mat
 
-from symbolic_hybrid.analysis.pieces import is_linear
+from symbolic_hybrid.analysis.pieces import breaks, is_linear
+from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits
 from symbolic_hybrid.arithmetic.sparse import times
@@ -18,6 +20,7 @@ from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.projection import decimal_projection, exact_projection
 from symbolic_hybrid.basis.shift import pieces
+from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.method import derivative, lemma, operational
 from symbolic_hybrid.method.shift import Q_piece
 
@@ -33,14 +36,31 @@ _DEEPEST_CANCELLATION = 256  # bits, in a product of matrices
 class Matrices:
     grid: Grid
 
+    def A(self) -> sp.Matrix:
+        """Row i holds the Legendre coefficients of function i."""
+        return sp.eye(self.grid.size)
+
     def pieces(self, i: int, t: sp.Expr) -> list[tuple[int, sp.Expr]]:
         """Function i: each block on which it is not 0, with its polynomial there."""
         k, m = divmod(i, self.grid.r)
         return [(k, legendre_polynomial(m, self.grid.mesh.local(k, t)))]
 
+    def runs(self, i: int, t: sp.Expr) -> list[tuple[range, sp.Expr]]:
+        """The same, with the neighbours that share a polynomial taken together."""
+        groups = (
+            (p, [k for k, _ in group]) for p, group in groupby(self.pieces(i, t), lambda piece: piece[1])
+        )
+        return [(range(blocks[0], blocks[-1] + 1), p) for p, blocks in groups]
+
     def B(self, t: sp.Expr) -> sp.Matrix:
-        holds = cache(lambda k: self.grid.mesh.holds(k, t))
-        cases = ([(p, holds(k)) for k, p in self.pieces(i, t)] for i in range(self.grid.size))
+        edges = self.grid.mesh.edges
+
+        @cache
+        def holds(blocks: range) -> sp.Basic:
+            end = edges[blocks.stop]
+            return sp.And(t >= edges[blocks.start], t <= end if blocks.stop == self.grid.q else t < end)
+
+        cases = ([(p, holds(blocks)) for blocks, p in self.runs(i, t)] for i in range(self.grid.size))
         return sp.Matrix([sp.Piecewise(*its_cases, (0, True)) for its_cases in cases])
 
     def F(self, f: sp.Expr, digits: Digits) -> sp.Matrix:
@@ -97,7 +117,15 @@ class Matrices:
 
     def Q_by_definition(self, g: sp.Expr, digits: Digits) -> sp.Matrix:
         """Row i is the projection of function i at g(t)."""
-        return sp.Matrix.hstack(*(self.F(b, digits) for b in self.B(g))).T
+        functions = self.B(g)
+        try:
+            breaks(sp.Add(*functions[:: self.grid.r]), T, self.grid.a, self.grid.b)
+        except InputError:
+            raise InputError(
+                f"The points at which {shown(g)} passes an edge have no closed form, and Q needs them. "
+                "Choose a simpler argument."
+            ) from None
+        return sp.Matrix.hstack(*(self.F(b, digits) for b in functions)).T
 
     def product(self, digits: Digits, *factors: Factor) -> sp.Matrix:
         """In decimals it is formed in balls, with as many more digits as it cancels."""

@@ -12,6 +12,7 @@ from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
 
 if TYPE_CHECKING:
+    from symbolic_hybrid.basis import HybridBasis
     from symbolic_hybrid.rendering.named import NamedMatrix
 
 
@@ -30,13 +31,20 @@ def matrix(
     r: options.RequiredR,
     q: options.Q = None,
     edges: options.Edges = None,
-    of: Annotated[str | None, typer.Option(metavar="EXPR", help="The function or kernel to project.")] = None,
+    of: Annotated[
+        str | None, typer.Option(metavar="EXPR", help="The function or kernel to project; the argument of Q.")
+    ] = None,
     order: Annotated[
-        str | None, typer.Option(metavar="A", help="The order of P: a positive number or a symbol.")
+        str | None, typer.Option(metavar="A", help="The order of P or dB: a positive number or a symbol.")
     ] = None,
     interval: Annotated[
         tuple[str, str] | None, typer.Option(metavar="A B", help="Its ends may hold symbols.  [default: 0 1]")
     ] = None,
+    family: Annotated[options.FamilyName, typer.Option(case_sensitive=False)] = options.FamilyName.legendre,
+    normalisation: Annotated[
+        options.Normalisation,
+        typer.Option(case_sensitive=False, help="legendre leaves a family as it is defined."),
+    ] = options.Normalisation.legendre,
     settings: options.Settings = None,
     digits: Annotated[
         int | None, typer.Option(metavar="N", help="Decimals with N significant digits.")
@@ -52,7 +60,7 @@ def matrix(
         Path | None, typer.Option(metavar="FILE", help="Draw B(t) as .png, .svg or .pdf.")
     ] = None,
 ) -> None:
-    """Print or export one of the paper's matrices, exactly.
+    """Print or export a matrix, exactly.
 
     \b
       B        the hybrid functions B(t)
@@ -60,6 +68,8 @@ def matrix(
       P        with --order, that of the fractional integral
       L, D     the integral of B(t) B(t)^T, and its block
       J        the inverse of the transpose of P
+      dB       the derivative inside each block; with --order, Caputo's
+      Q        the matrix of a delay or another argument (needs --of)
       F        the projection of a function (needs --of)
       K, G     the projection of a kernel (needs --of)
       C-tilde  the product matrix, in symbols or --of a function
@@ -73,13 +83,15 @@ def matrix(
       symbolic-hybrid matrix J -r 2 -q 2 --interval 0 T
       symbolic-hybrid matrix P -r 2 --edges 0,1/8,1/2,1
       symbolic-hybrid matrix P -r 2 -q 2 --order 1/2
+      symbolic-hybrid matrix P -r 4 -q 1 --family chebyshev
+      symbolic-hybrid matrix Q -r 2 -q 2 --of "t/2"
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
     """
     import symbolic_hybrid as library
     from symbolic_hybrid.rendering import exports
     from symbolic_hybrid.rendering.files import write_whole
 
-    chosen = _chosen(name, r, q, edges, of, order, interval, settings or [])
+    chosen = _chosen(name, r, q, edges, of, order, interval, settings or [], family, normalisation)
     if plot is not None and chosen.kind != "B":
         raise InputError(f"--plot draws the basis, not {chosen.name}. Ask for the matrix B.")
     if output is None or (output.suffix.lower() == ".txt" and format is None):
@@ -108,6 +120,8 @@ def _chosen(
     order: str | None,
     interval: tuple[str, str] | None,
     settings: list[str],
+    family: str,
+    normalisation: str,
 ) -> "NamedMatrix":
     from symbolic_hybrid.basis.arguments import check_mesh, edge_items, expression, interval_ends, read_mesh
     from symbolic_hybrid.basis.hybrid_basis import basis_of
@@ -128,7 +142,7 @@ def _chosen(
     mesh = None if edges is None else read_mesh(edges, lambda edge: expression(edge, variables, values))
     if mesh is not None:
         check_mesh(mesh, q, interval_ends(ends) if interval else None)
-    basis = basis_of(r, q, ends, mesh)
+    basis = basis_of(r, q, ends, mesh, family, normalisation)
     for symbol in (symbol for end in basis.interval for symbol in end.free_symbols):
         if symbol.name in variables:
             raise InputError(f"{symbol} is the variable, so it cannot be in an end of the interval. Use T.")
@@ -147,8 +161,8 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
     chosen.check(digits)
     entries = chosen.entries(digits)
     body = (
-        _functions(chosen, entries)
-        if chosen.kind == "B"
+        _functions(chosen.basis)
+        if chosen.basis and chosen.kind == "B"
         else _rows(chosen.name, written(entries, write), room)
     )
     if room < sys.maxsize and "\n" in terminal.prose(title):
@@ -158,20 +172,25 @@ def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
     return f"{title}\n\n{body}\n"
 
 
-def _functions(chosen: "NamedMatrix", entries: Any) -> str:
-    """B(t), with each function on its block."""
-    from symbolic_hybrid.basis.hybrid_basis import grid_of
+def _functions(basis: "HybridBasis") -> str:
+    """B(t), with each function on its block; or each with its steps, for wavelets."""
+    from symbolic_hybrid.basis import t
+    from symbolic_hybrid.basis.hybrid_basis import has_blocks, matrices_of
     from symbolic_hybrid.rendering.named import plain
 
-    assert chosen.basis is not None
-    r, q = chosen.basis.r, chosen.basis.q
-    mesh = grid_of(chosen.basis).mesh
+    def span(blocks: range) -> str:
+        start, end = plain(basis.edges[blocks.start]), plain(basis.edges[blocks.stop])
+        return f"{start} <= t {'<=' if blocks.stop == basis.q else '<'} {end}"
+
     lines = []
-    for k in range(q):
-        start, end = map(plain, mesh.span(k))
-        lines.append(f"On {start} <= t {'<=' if k == q - 1 else '<'} {end}, and 0 elsewhere:")
-        lines += [f"  b({k + 1},{m}) = {plain(entries[k * r + m].args[0].expr)}" for m in range(r)]
-    return "\n".join(lines)
+    for i in range(basis.r * basis.q):
+        runs, (k, m) = matrices_of(basis).runs(i, t), divmod(i, basis.r)
+        if has_blocks(basis):
+            lines += [f"On {span(runs[0][0])}, and 0 elsewhere:"] * (m == 0)
+            lines.append(f"  b({k + 1},{m}) = {plain(runs[0][1])}")
+        else:
+            lines.append(f"b({i + 1}) = " + ", ".join(f"{plain(p)} on {span(blocks)}" for blocks, p in runs))
+    return "\n".join(lines + ["Each is 0 elsewhere."] * (not has_blocks(basis)))
 
 
 def _rows(name: str, rows: list[list[str]], room: int) -> str:

@@ -10,7 +10,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.arithmetic.precision import isolated
-from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.basis.hybrid_basis import grid_of, unusual_settings
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.files import write_whole
@@ -45,7 +45,8 @@ def export(
     """Write a SymPy matrix, or the matrix `name` of a basis, in the format of the file's ending.
 
     The endings are .csv, .json, .tex, .m (MATLAB), .wl (Mathematica), .py (NumPy), .npy and .mat.
-    `of` is the function or kernel to project, and `order` that of P. The file is written whole or not at all.
+    `of` is the function or kernel to project, and `order` that of P or dB. The file is written whole or not
+    at all.
     """
     if not isinstance(path, str | Path):
         raise InputError('The file\'s name comes second, as in export(matrix, "P.csv").')
@@ -116,6 +117,7 @@ def _json(matrix: NamedMatrix, digits: int | None) -> str:
         head |= {"r": basis.r, "q": basis.q, "interval": [str(end) for end in basis.interval]}
         if not grid_of(basis).mesh.is_equal:
             head["edges"] = list(map(str, basis.edges))
+        head |= unusual_settings(basis)
     if matrix.formula is not None:
         head["of"] = str(matrix.of)
     if matrix.order is not None:

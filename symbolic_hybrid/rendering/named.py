@@ -13,7 +13,8 @@ from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis import HybridBasis, arguments
 from symbolic_hybrid.basis.catalogue import canonical_name, named_matrix, order_of
-from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.basis.families import FAMILIES
+from symbolic_hybrid.basis.hybrid_basis import grid_of, unusual_settings
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DIGITS, whole_number
 from symbolic_hybrid.rendering.edges import edges_text
@@ -28,7 +29,7 @@ _MEANINGS = {
     "D": "the diagonal block of L",
     "J": "the inverse of the transpose of P",
     "dB": "the operational matrix of differentiation inside the blocks",
-    "Q": "the matrix that takes B(t) to B",
+    "Q": "the matrix",
     "F": "the projection",
     "K": "the projection",
     "C-tilde": "the product matrix",
@@ -87,7 +88,7 @@ class NamedMatrix:
         is_quicker = formula is not None or self.order is not None
         worked_to = digits if is_quicker and not self._parameters() else None
         if self.order is not None:
-            check_fractional_size(self.basis, self.order, exact=worked_to is None)
+            check_fractional_size(self.basis, self.order, exact=worked_to is None, kind=kind)
         check_size(kind, self.basis, formula, exact=worked_to is None)
         check_digits(kind, self.basis, digits)
         return named_matrix(kind, self.basis, self.of, worked_to, self.order)
@@ -110,11 +111,18 @@ class NamedMatrix:
         if subject and self.kind in _OF_KERNELS:
             outer, inner = arguments.kernel_variables(self.of, None, self.basis.interval)
             subject += f" as a kernel k({outer}, {inner})"
+        if subject and self.kind == "Q":
+            subject = f" of the argument{subject.removeprefix(' of')}"
         if self.order is not None:
             subject += f" of order {plain(self.order)}"
         meaning = _MEANINGS[canonical_name(self.name)]
         mesh = grid_of(self.basis).mesh
         edges = "" if mesh.is_equal else f", {edges_text(mesh, briefly)}"
+        if self.kind == "dB" and self.order is not None and not self.order.is_Integer:
+            meaning = "the matrix of Caputo's derivative"
+        if unusual_settings(self.basis):
+            scaling = "orthonormal " * (self.basis.normalisation == "orthonormal")
+            subject += f", with {scaling}{FAMILIES[self.basis.family].title}"
         return f"{meaning}{subject}, for r = {self.basis.r} and q = {self.basis.q} on [{a}, {b}]{edges}"
 
 

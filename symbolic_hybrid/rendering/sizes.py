@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import sympy as sp
 
+from symbolic_hybrid.analysis.pieces import is_linear
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.families import FAMILIES
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.basis.projection.exact_projection import has_closed_form
 from symbolic_hybrid.basis.projection.zeros import kernel_has_closed_form
@@ -17,12 +19,14 @@ _MOST_PRODUCT_TERMS = 2**16  # r^3 q, in C-tilde and S-hat
 _LARGEST_EXACT_VECTOR, _LARGEST_VECTOR_OF_INTEGRALS = 8192, 1024  # r q, as are the next
 _LARGEST_EXACT_KERNEL, _LARGEST_KERNEL_BY_QUADRATURE = 128, 192
 _LARGEST_DECIMAL_KERNEL = {"K": 512, "S-hat": 256}
+_LARGEST_IN_A_FAMILY = 128  # r q, for what depends on a function and is not in Legendre's family
 _MOST_DIGITS_IN_ALL = 32_000_000
 # For P of another order than 1. A pair is r and the number of distinct entries.
 _FRACTIONAL_IN_DECIMALS = 64, 2**16
 _FRACTIONAL_IN_RATIONALS = 32, 4096
 _FRACTIONAL_IN_FORMULAS = 6, 256
 _FRACTIONAL_ON_IRRATIONAL_EDGES = 4, 160
+_FRACTIONAL_WITH_A_WEIGHT = 24, 640
 _LARGEST_EXACT_FRACTIONAL, _LARGEST_DECIMAL_FRACTIONAL = 256, 512  # r q
 _MOST_FRACTIONAL_BLOCKS = 128 * 129 // 2  # that are distinct
 
@@ -30,6 +34,7 @@ _METHODS = {
     "B": "functions",
     "F": "project",
     "K": "project_kernel",
+    "Q": "shift_matrix",
     "C-tilde": "product_matrix",
     "S-hat": "quadratic_form",
 }
@@ -53,8 +58,15 @@ def _limits(
     if kind == "B":
         yield 2, _MOST_POLYNOMIAL_TERMS, ""
     if kind in ("C-tilde", "S-hat"):
-        yield 3, _MOST_PRODUCT_TERMS, ""
+        yield 3, _MOST_PRODUCT_TERMS if basis.family == "legendre" else _MOST_PRODUCT_TERMS // 16, ""
+    if basis.family != "legendre" and (formula is not None or kind in ("C-tilde", "S-hat")):
+        is_weighted_kernel = FAMILIES[basis.family].weight_power and kind in _LARGEST_DECIMAL_KERNEL
+        is_dear = formula is not None and is_weighted_kernel and not kernel_has_closed_form(grid, formula)
+        yield 1, _LARGEST_IN_A_FAMILY // (4 if is_dear or kind == "S-hat" else 1), ""
     if formula is None:
+        return
+    if kind == "Q":
+        yield (3, _MOST_PRODUCT_TERMS, "") if is_linear(formula) else (1, _LARGEST_IN_A_FAMILY // 2, "")
         return
     if kind in _LARGEST_DECIMAL_KERNEL:
         yield 1, _LARGEST_DECIMAL_KERNEL[kind], ""
@@ -67,7 +79,7 @@ def _limits(
         yield 1, _LARGEST_EXACT_VECTOR if is_quick else _LARGEST_VECTOR_OF_INTEGRALS, decimals
 
 
-def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool) -> None:
+def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool, kind: str = "P") -> None:
     """The work for P^a goes with its distinct blocks: q of them on equal blocks, else q (q + 1)/2."""
     r, q, is_equal = basis.r, basis.q, grid_of(basis).mesh.is_equal
     blocks = q if is_equal else q * (q + 1) // 2
@@ -77,15 +89,24 @@ def check_fractional_size(basis: HybridBasis, order: sp.Expr, exact: bool) -> No
         most_r, most_entries = _FRACTIONAL_IN_RATIONALS if order.is_Rational else _FRACTIONAL_IN_FORMULAS
     else:
         most_r, most_entries = _FRACTIONAL_ON_IRRATIONAL_EDGES
+    most_size = _LARGEST_EXACT_FRACTIONAL if exact else _LARGEST_DECIMAL_FRACTIONAL
+    if FAMILIES[basis.family].weight_power and not order.is_Integer:
+        most_r, most_entries = (
+            min(most_r, _FRACTIONAL_WITH_A_WEIGHT[0]),
+            min(most_entries, _FRACTIONAL_WITH_A_WEIGHT[1]),
+        )
+    if basis.family != "legendre" and exact:
+        most_size = _LARGEST_IN_A_FAMILY // 2
     for size, value, most in (
         ("r", r, most_r),
-        ("r q", r * q, _LARGEST_EXACT_FRACTIONAL if exact else _LARGEST_DECIMAL_FRACTIONAL),
+        ("r q", r * q, most_size),
         ("the number of distinct blocks", blocks, _MOST_FRACTIONAL_BLOCKS),
         ("the number of distinct entries", r * r * blocks, most_entries),
     ):
         if value > most:
             raise InputError(
-                f"P of this order would take too long to write out: {size} is {value}, above the limit of "
+                f"{kind} of this order would take too long to write out: {size} is {value}, above the limit "
+                f"of "
                 f"{most}. Lower r or q{', or ask for digits' * exact}."
             )
 

@@ -30,8 +30,8 @@ def latex(
 
     `digits` asks for decimals; a solution shows 6 by default. Its table is taken at `points`, and has errors
     if a solution is `known`. For a basis, `name` chooses the matrix, `of` what is projected and
-    `order` that of P; for a matrix or an expression, `name` is its left side. `end` is punctuation to close
-    the last formula.
+    `order` that of P or dB; for a matrix or an expression, `name` is its left side. `end` is punctuation to
+    close the last formula.
 
     >>> print(latex(sp.E - 1, name="a"))
     \[
@@ -44,7 +44,7 @@ def latex(
     if isinstance(subject, HybridBasis | sp.MatrixBase):
         return named_latex(NamedMatrix.chosen(subject, name, of, order), digits, end)
     if order is not None:
-        raise InputError('`order` goes with a basis and name="P".')
+        raise InputError('`order` goes with a basis and name="P" or "dB".')
     if isinstance(subject, sp.Eq):
         return breaking.statement(breaking.equation_pieces(subject, breaking.STATEMENT_ROOM), end)
     if not isinstance(subject, sp.Expr):

@@ -1,6 +1,5 @@
 """The paper's matrices as it shows them: by their blocks, and B(t) with characteristic functions."""
 
-from collections.abc import Callable
 from functools import partial
 
 import sympy as sp
@@ -9,7 +8,7 @@ from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.basis import HybridBasis, arguments, t
 from symbolic_hybrid.basis.fractional_matrix import FractionalMatrix
-from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.basis.hybrid_basis import grid_of, has_blocks, matrices_of, unusual_settings
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.latex import breaking
@@ -24,12 +23,12 @@ from symbolic_hybrid.rendering.latex.edges_latex import (
 )
 from symbolic_hybrid.rendering.latex.formulas import bracketed, formula, oriented
 from symbolic_hybrid.rendering.latex.letters import name_latex
-from symbolic_hybrid.rendering.latex.matrices import grid, matrices_latex, matrix_latex, tuple_latex, whole
+from symbolic_hybrid.rendering.latex.matrices import matrices_latex, matrix_latex, tuple_latex, whole
 from symbolic_hybrid.rendering.latex.measure import PAGE, width
+from symbolic_hybrid.rendering.latex.patterns import MOST_BLOCKS_DRAWN, by_diagonals, pattern
 from symbolic_hybrid.rendering.named import NamedMatrix
 from symbolic_hybrid.rendering.sizes import check_digits, check_fractional_size, check_size
 
-_MOST_BLOCKS_DRAWN = 6
 _MOST_OUTER_PRODUCTS = 6
 _LARGEST_SHOWN_WHOLE = 12  # r q, on unequal blocks
 
@@ -39,6 +38,8 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
     basis, kind = matrix.basis, matrix.kind
     if basis is None:
         return matrix_latex(matrix.name and name_latex(matrix.name), matrix.entries(), digits, end=end)
+    if kind in ("dB", "Q") or (unusual_settings(basis) and kind not in ("F", "K", "S-hat")):
+        return _beyond_the_paper(matrix, basis, digits, end)
     if matrix.order is not None and matrix.of is None:
         return _fractional(basis, matrix.order, digits, end)
     if kind in ("B", "P", "L", "J") and matrix.of is None:
@@ -65,6 +66,56 @@ def named_latex(matrix: NamedMatrix, digits: int | None = None, end: str = "") -
     return matrices_latex(
         [(matrix.name, entries, {"E": h / 2, "P": h / 2, "J": 2 / h}.get(str(kind), h))], digits, end
     )
+
+
+def _beyond_the_paper(matrix: NamedMatrix, basis: HybridBasis, digits: int | None, end: str) -> str:
+    """By blocks where they repeat, and else whole."""
+    kind, r = str(matrix.kind), basis.r
+    if kind == "B" and matrix.of is None:
+        check_size(kind, basis)
+        return _functions(basis, end)
+    entries, left = matrix.entries(digits), _name(kind, matrix.order)
+    if kind == "C-tilde" and has_blocks(basis):
+        return product_latex("C", basis, entries, digits, end)
+    if kind in ("P", "L", "J", "dB") and has_blocks(basis) and is_equal(basis) and basis.q > 1:
+        if kind == "P" and matrix.order is None:
+            return _integration(basis, digits, end)
+        return by_diagonals(left, "D" if kind == "dB" else kind, entries, r, digits, end)
+    return matrix_latex(left, entries, digits, r, end)
+
+
+def _name(kind: str, order: sp.Expr | None) -> str:
+    letters = {"dB": r"\mathrm{dB}", "C-tilde": r"\widetilde{C}"}.get(kind, kind)
+    if order is None:
+        return letters
+    # P^2 would be read as the square of P, which it is not.
+    exponent = formula(order, True)
+    return f"{letters}^{{({exponent})}}" if order.is_Integer else f"{letters}^{{{exponent}}}"
+
+
+def _functions(basis: HybridBasis, end: str) -> str:
+    """B(t) of any family."""
+    room, edges = breaking.room_beside("B(t)") - 1, [formula(edge, True) for edge in basis.edges]
+
+    def term(blocks: range, p: sp.Expr) -> list[Piece]:
+        chi = _indicator(edges, blocks)
+        negative = p.is_number and p.could_extract_minus_sign()
+        first, *rest = _times(-p if negative else p, chi, room)
+        return [Piece("-" * negative + first.latex), *rest]
+
+    runs = (matrices_of(basis).runs(i, t) for i in range(basis.r * basis.q))
+    items = [
+        breaking.pieces(its_runs[0][1], room)
+        if basis.q == 1
+        else breaking.summed([term(*run) for run in its_runs])
+        for its_runs in runs
+    ]
+    return tuple_latex("B(t)", items, basis.r, r"\bigr)^T", end)
+
+
+def _indicator(edges: list[str], blocks: range) -> str:
+    closing = "]" if blocks.stop == len(edges) - 1 else ")"
+    return rf"\chi_{{[{edges[blocks.start]}, {edges[blocks.stop]}{closing}}}"
 
 
 def block_width(basis: HybridBasis) -> sp.Expr:
@@ -94,9 +145,7 @@ def basis_latex(basis: HybridBasis, variable: sp.Symbol, end: str = "") -> str:
     multiplied_out = has_plain_ends(basis)
     items, edges = [], edges_shown(basis, variable)
     for k in range(basis.q):
-        ends = ", ".join(edges[k : k + 2])
-        chi = rf"\chi_{{[{ends}{']' if k == basis.q - 1 else ')'}}}"
-        x = local(basis, k, variable)
+        chi, x = _indicator(edges, range(k, k + 1)), local(basis, k, variable)
         for m in range(basis.r):
             p = legendre_polynomial(m, x) if multiplied_out or m == 0 else sp.Function(f"p_{m}")(x)
             items.append(breaking.pieces(p, room) if basis.q == 1 else _times(p, chi, room))
@@ -117,25 +166,10 @@ def _times(p: sp.Expr, chi: str, room: float) -> list[Piece]:
     )
 
 
-def _pattern(left: str, q: int, block: Callable[[int, int], str], end: str, front: str = "") -> str:
-    """The q x q blocks by name, with dots for the middle of many, after the common factor `front`."""
-    if q <= _MOST_BLOCKS_DRAWN:
-        return f"\\[\n{left} = {front}{grid([[block(k, l) for l in range(q)] for k in range(q)])}{end}\n\\]"
-    shown = [0, 1, 2, None, q - 1]
-
-    def cell(k: int | None, l: int | None) -> str:
-        if k is None:
-            return r"\ddots" if l is None else r"\vdots"
-        return r"\cdots" if l is None else block(k, l)
-
-    cells = grid([[cell(k, l) for l in shown] for k in shown])
-    return f"\\[\n{left} = {front}{cells} \\quad \\text{{(${q} \\times {q}$ blocks)}}{end}\n\\]"
-
-
 def _integration(basis: HybridBasis, digits: int | None, end: str) -> str:
     (E, H), h = basis.integration_blocks(), block_width(basis)
-    pattern = _pattern("P", basis.q, lambda k, l: "E" if k == l else "H" if k < l else "0", ",")
-    return f"{pattern}\nwhere\n{matrices_latex([('E', E, h / 2), ('H', H, h)], digits, end)}"
+    drawn = pattern("P", basis.q, lambda k, l: "E" if k == l else "H" if k < l else "0", ",")
+    return f"{drawn}\nwhere\n{matrices_latex([('E', E, h / 2), ('H', H, h)], digits, end)}"
 
 
 def _fractional(basis: HybridBasis, order: sp.Expr, digits: int | None, end: str) -> str:
@@ -146,8 +180,7 @@ def _fractional(basis: HybridBasis, order: sp.Expr, digits: int | None, end: str
     check_fractional_size(basis, order, exact=digits is None)
     check_digits("P", basis, digits)
     P, exponent = FractionalMatrix(grid_of(basis), order), formula(order, True)
-    # P^2 would be read as the square of P, which it is not.
-    left = f"P^{{({exponent})}}" if order.is_Integer else f"P^{{{exponent}}}"
+    left = _name("P", order)
 
     def name(k: int, l: int) -> str:
         return "0" if k > l else f"P_{{{l - k}}}" if is_equal(basis) else f"P_{{{k + 1},{l + 1}}}"
@@ -159,26 +192,26 @@ def _fractional(basis: HybridBasis, order: sp.Expr, digits: int | None, end: str
         front, blocks = "", P.decimal_blocks(digits)
     named = [(name(*place), block, sp.S.One) for place, block in blocks.items()]
     if basis.q > 1:
-        pattern = _pattern(left, basis.q, name, ",", front)
+        drawn = pattern(left, basis.q, name, ",", front)
     elif digits is None:
-        pattern = f"\\[\n{left} = {front}{name(0, 0)},\n\\]"
+        drawn = f"\\[\n{left} = {front}{name(0, 0)},\n\\]"
     else:
         return matrix_latex(left, blocks[0, 0], digits, end=end)
-    return f"{pattern}\nwhere\n{matrices_latex(named, digits, end)}"
+    return f"{drawn}\nwhere\n{matrices_latex(named, digits, end)}"
 
 
 def _gram(basis: HybridBasis, digits: int | None, end: str) -> str:
-    pattern = _pattern("L", basis.q, lambda k, l: "D" if k == l else "0", ",")
-    return f"{pattern}\nwhere\n{matrices_latex([('D', basis.gram_block(), block_width(basis))], digits, end)}"
+    drawn = pattern("L", basis.q, lambda k, l: "D" if k == l else "0", ",")
+    return f"{drawn}\nwhere\n{matrices_latex([('D', basis.gram_block(), block_width(basis))], digits, end)}"
 
 
 def _differentiation(basis: HybridBasis, digits: int | None, end: str) -> str:
     """Two blocks tell all of J: further down, the second repeats, and alternates in sign if r is odd."""
     r, h = basis.r, block_width(basis)
     J = HybridBasis(r, 2, (0, 2)).differentiation_matrix() / h
-    signs = "the signs alternate down each column, and" if r % 2 and basis.q > _MOST_BLOCKS_DRAWN else ""
+    signs = "the signs alternate down each column, and" if r % 2 and basis.q > MOST_BLOCKS_DRAWN else ""
     blocks = matrices_latex([("J_0", J[:r, :r], 2 / h), ("J_1", J[r:, :r], 2 / h)], digits, end)
-    return f"{_pattern('J', basis.q, partial(_block_of_J, r), ',')}\n{f'where {signs}'.strip()}\n{blocks}"
+    return f"{pattern('J', basis.q, partial(_block_of_J, r), ',')}\n{f'where {signs}'.strip()}\n{blocks}"
 
 
 def _by_widths(kind: str, basis: HybridBasis, digits: int | None, end: str) -> str:
@@ -192,7 +225,7 @@ def _by_widths(kind: str, basis: HybridBasis, digits: int | None, end: str) -> s
     else:
         J = unit.differentiation_matrix()
         blocks = [("J_0", J[:r, :r], sp.Integer(2)), ("J_1", J[r:, :r], sp.Integer(2))]
-        signs = " the signs alternate down each column, and" * (r % 2 and basis.q > _MOST_BLOCKS_DRAWN)
+        signs = " the signs alternate down each column, and" * (r % 2 and basis.q > MOST_BLOCKS_DRAWN)
 
     def block(k: int, l: int) -> str:
         h = f"h_{{{k + 1}}}"
@@ -202,7 +235,7 @@ def _by_widths(kind: str, basis: HybridBasis, digits: int | None, end: str) -> s
 
     check_digits("E", basis, digits)
     return (
-        f"{_pattern(kind, basis.q, block, ',')}\nwhere{signs}\n{matrices_latex(blocks, digits, ',')}\n"
+        f"{pattern(kind, basis.q, block, ',')}\nwhere{signs}\n{matrices_latex(blocks, digits, ',')}\n"
         f"and the blocks have the widths\n{widths_latex(basis, digits, end)}"
     )
 
@@ -216,11 +249,11 @@ def product_latex(vector: str, basis: HybridBasis, matrix: sp.Matrix, digits: in
     r, q, left = basis.r, basis.q, rf"\widetilde{{{vector}}}"
     if q == 1:
         return matrix_latex(left, matrix, digits, end=end)
-    pattern = _pattern(left, q, lambda k, l: f"{left}_{{{k + 1}}}" if k == l else "0", ",")
+    drawn = pattern(left, q, lambda k, l: f"{left}_{{{k + 1}}}" if k == l else "0", ",")
     blocks = [
         (f"{left}_{{{k + 1}}}", matrix[k * r : k * r + r, k * r : k * r + r], sp.S.One) for k in range(q)
     ]
-    return f"{pattern}\nwhere\n{matrices_latex(blocks, digits, end)}"
+    return f"{drawn}\nwhere\n{matrices_latex(blocks, digits, end)}"
 
 
 def outer_products(kernel: sp.Expr) -> tuple[list[sp.Expr], list[tuple[sp.Expr, int, int]]] | None:

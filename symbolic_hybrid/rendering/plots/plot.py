@@ -3,8 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import HybridBasis
+from symbolic_hybrid.basis.hybrid_basis import has_blocks, matrices_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.plots.figures import COLOURS, Sampling, figure
@@ -40,19 +42,29 @@ def plot(subject: Any, path: Path | str, known: Any = None) -> None:
 
 
 def _plot_basis(basis: HybridBasis, path: Path | str) -> None:
-    """One panel for each degree, and one colour for each block."""
-    if basis.r > _MOST_DEGREES_DRAWN:
-        raise InputError(f"A plot of the basis has room for r up to {_MOST_DEGREES_DRAWN}. Lower r.")
+    """One panel for each degree, and one colour for each block. Each wavelet has a panel of its own."""
+    count = basis.r if has_blocks(basis) else basis.q
+    if count > _MOST_DEGREES_DRAWN:
+        size = "r" if has_blocks(basis) else "q"
+        raise InputError(
+            f"A plot of the basis has room for {size} up to {_MOST_DEGREES_DRAWN}. Lower {size}."
+        )
     blocks = Sampling(basis, stretched=Sampling(basis).has_thin_blocks)
-    with figure(path, 0.6 + 0.85 * basis.r) as drawing:
+    coefficients = matrices_of(basis).A().todod()
+    with figure(path, 0.6 + 0.85 * count) as drawing:
         numpy = optional("numpy", "plot", "A plot")
-        panels = drawing.subplots(basis.r, sharex=True, squeeze=False)[:, 0]
+        panels = drawing.subplots(count, sharex=True, squeeze=False)[:, 0]
         for m, panel in enumerate(panels):
-            p = numpy.polynomial.Legendre.basis(m, domain=(0, 1))
             for k in range(basis.q):
-                values = p(numpy.array(blocks.fractions(k), float))
-                panel.plot(blocks.abscissae(k), values, color=COLOURS[k % len(COLOURS)])
+                row = coefficients[k * basis.r + m if has_blocks(basis) else m]
+                p = numpy.polynomial.Legendre([to_float(row.get(k * basis.r + n, 0)) for n in range(basis.r)])
+                values = p(2 * numpy.array(blocks.fractions(k), float) - 1)
+                panel.plot(blocks.abscissae(k), values, color=COLOURS[k % len(COLOURS) * has_blocks(basis)])
             panel.axhline(0, color="0.8", linewidth=0.5, zorder=0)
-            panel.set(ylim=(-1.2, 1.2), yticks=(-1, 0, 1), ylabel=f"$b_{{k{',' * (m > 9)}{m}}}(t)$")
+            top = max(abs(panel.dataLim.y0), abs(panel.dataLim.y1), 1)
+            index = f"k{',' * (m > 9)}{m}" if has_blocks(basis) else m + 1
+            panel.set(
+                ylim=(-1.2 * top, 1.2 * top), yticks=(-int(top), 0, int(top)), ylabel=f"$b_{{{index}}}(t)$"
+            )
             blocks.mark_edges(panel)
         blocks.label_axis(panels[-1], "t")
