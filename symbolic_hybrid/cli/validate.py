@@ -25,11 +25,6 @@ _STYLES: dict[str, terminal.Style] = {
 }
 
 
-class Normalisation(enum.StrEnum):
-    legendre = "legendre"
-    orthonormal = "orthonormal"
-
-
 class Ordering(enum.StrEnum):
     block = "block"
     degree = "degree"
@@ -47,8 +42,11 @@ def validate_command(
             "--of",
             "--problem",
             metavar="EXPR",
-            help="The function or kernel; a file with your C or S; for Y, the problem.",
+            help="The function, kernel or argument of Q; a file with your C or S; for Y, the problem.",
         ),
+    ] = None,
+    order: Annotated[
+        str | None, typer.Option(metavar="A", help="The order of P or dB: a positive number or a symbol.")
     ] = None,
     settings: options.Settings = None,
     variable: Annotated[str | None, typer.Option(metavar="V", help="The variable or sheet in FILE.")] = None,
@@ -59,10 +57,13 @@ def validate_command(
         str | None, typer.Option(metavar="EPS", help="Absolute tolerance. [default: from the digits]")
     ] = None,
     transposed: Annotated[bool, typer.Option("--transposed", help="Yours is the transpose.")] = False,
+    family: Annotated[
+        options.FamilyName, typer.Option(case_sensitive=False, help="The functions on each block.")
+    ] = options.FamilyName.legendre,
     normalisation: Annotated[
-        Normalisation,
+        options.Normalisation,
         typer.Option("--normalisation", "--normalization", help="Legendre wavelets are orthonormal."),
-    ] = Normalisation.legendre,
+    ] = options.Normalisation.legendre,
     ordering: Annotated[Ordering, typer.Option(help="What the rows are grouped by.")] = Ordering.block,
     interval: options.Interval = None,
     extra_degree: Annotated[
@@ -82,13 +83,15 @@ def validate_command(
 ) -> None:
     """Check a matrix from another program, and say what is wrong with it.
 
-    NAME is P, E, H, L, D, J, F, K (or G), C-tilde, S-hat, or Y for a solution vector. FILE is .mat, .npy,
-    .npz, .xlsx, CSV, JSON, LaTeX, a literal or pasted console output, whatever its ending. r and q are
-    inferred unless given; unequal blocks need --edges.
+    NAME is P, E, H, L, D, J, dB, Q, F, K (or G), C-tilde, S-hat, or Y for a solution vector. FILE is .mat,
+    .npy, .npz, .xlsx, CSV, JSON, LaTeX, a literal or pasted console output, whatever its ending. r, q, the
+    family and a simple order are inferred unless given; unequal blocks need --edges.
 
     \b
     Examples:
       symbolic-hybrid validate P "[1/2 1/2; -1/6 0]"
+      symbolic-hybrid validate P "[1/2 1/2; -1/8 0]" --family chebyshev
+      symbolic-hybrid validate Q "[0 1; 0 0]" --of "t - 1/2"
       symbolic-hybrid validate F "[1.7183 0.8452]" --of "exp(t)"
       symbolic-hybrid validate Y "[1/3 1/2 1/6]" --of "y' = 2 t" --given "y(0) = 0"
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
@@ -122,6 +125,8 @@ def validate_command(
             extra_degree=extra_degree,
             factor_order=factor_order.value,
             unknown=unknown,
+            family=family.value,
+            order=order,
         )
     if plot is not None and result.max_error is None:
         print("Nothing fits, so there are no differences to draw.", file=sys.stderr)

@@ -1,13 +1,15 @@
 """The ways in which other programs lay out and scale the same mathematics."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import sympy as sp
 
+from symbolic_hybrid.basis.families import FAMILIES
+from symbolic_hybrid.basis.families.family import block_by_block
+
 Interval = tuple[sp.Expr, sp.Expr]
 
-NORMALISATIONS = ("legendre", "orthonormal")
 ORDERINGS = ("block", "degree")
 FACTOR_ORDERS = ("descending", "ascending")
 
@@ -22,10 +24,22 @@ class Convention:
     interval: Interval = (sp.S.Zero, sp.S.One)
     extra_degree: bool = False  # the row or column of degree r is kept
     factor_order: str = "descending"  # of the derivatives in a product, which only Y depends on
+    family: str = "legendre"
+    order: sp.Expr = sp.S.One  # of P or dB
+    power: bool = False  # P^n stands for the P of order n
 
     @property
     def length(self) -> sp.Expr:
         return self.interval[1] - self.interval[0]
+
+    def in_our_layout(self) -> "Convention":
+        """Without the settings that only move entries about."""
+        return replace(self, transposed=False, ordering="block", extra_degree=False)
+
+    @property
+    def has_blocks(self) -> bool:
+        """Whether each function lives on one block, as wavelets do not."""
+        return FAMILIES[self.family].combination is block_by_block
 
     def differences(self, other: "Convention") -> dict[str, Any]:
         """Those of its settings that the other has not."""
@@ -45,8 +59,3 @@ def indices(count: int, blocks: int, ordering: str) -> list[Index]:
     if ordering == "block":
         return [Index(*divmod(i, count // blocks)) for i in range(count)]
     return [Index(i % blocks, i // blocks) for i in range(count)]
-
-
-def normaliser(degree: int, width: sp.Expr) -> sp.Expr:
-    """The factor that gives b_km the norm 1."""
-    return sp.sqrt((2 * degree + 1) / width)

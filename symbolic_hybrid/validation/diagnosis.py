@@ -11,16 +11,16 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.validation.comparison import Cell, Comparison, compare
+from symbolic_hybrid.validation.fits import Fit
+from symbolic_hybrid.validation.mistaken import other_matrix
 from symbolic_hybrid.validation.patterns import patterns, plain_patterns
 from symbolic_hybrid.validation.reading import Table
 from symbolic_hybrid.validation.request import Stated
-from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, short
-from symbolic_hybrid.validation.search import Fit, Search
-from symbolic_hybrid.validation.sizes import layouts, misshapen, sizes_to_try
-from symbolic_hybrid.validation.subjects import KINDS, Expected, Subject, operational
+from symbolic_hybrid.validation.result import Validation, Verdict, WrongEntry, reading, short
+from symbolic_hybrid.validation.search import Search
+from symbolic_hybrid.validation.sizes import misshapen, sizes_to_try
+from symbolic_hybrid.validation.subjects import Expected, Subject
 from symbolic_hybrid.validation.tolerance import Precision
-
-_LARGEST_TRIED_AS_ANOTHER = 128
 
 
 def diagnose(
@@ -34,20 +34,32 @@ def diagnose(
     sizes = sizes_to_try(subject.name, table, stated)
     plain = [size for size in sizes if stated.counting(*size) == ""]
     search = Search(subject, table, precision, stated)
-    fits = search.fits(plain)
-    if len(plain) < len(sizes) and (not fits or fits[0].wrong):
-        others = search.fits([size for size in sizes if size not in plain], may_fail=True)
-        fits = sorted(fits + others, key=lambda fit: fit.rank)
+    rest = [size for size in sizes if size not in plain]
+    search.try_stated_family(plain)
+    is_settled = any(fit.is_settled for fit in search.fits)
+    other = None if is_settled else other_matrix(subject, table, precision, stated)
+    if other is None:
+        search.try_other_bases(plain)
+    if rest and all(fit.wrong for fit in search.fits):
+        search.try_stated_family(rest, may_fail=True)
+        if other is None:
+            search.try_other_bases([size for size in rest if stated.counting(*size)])
+    fits = search.fits
     best = _best(fits, stated, len(plain) == 1)
     if best is None and not subject.kind.is_vector and table.shape[0] != table.shape[1]:
         raise misshapen(subject.name, table)
-    notes = [*_other_sizes(fits, best), *_other_names(subject, table, precision, best), *table.remarks]
+    notes = [*_other_sizes(fits, best), *table.remarks]
     if best is None:
-        return _without_reading(subject, table, precision, stated, plain, notes)
-    if inherited is not None:
-        doubt, cause = inherited(best.expected)
-        precision = replace(precision, inherited=doubt, inherited_from=cause)
-    return _with_reading(table, best, compare(table, best.expected, precision), stated, notes)
+        result = _without_reading(subject, table, precision, stated, plain, notes)
+    else:
+        if inherited is not None:
+            doubt, cause = inherited(best.expected)
+            precision = replace(precision, inherited=doubt, inherited_from=cause)
+        result = _with_reading(table, best, compare(table, best.expected, precision), stated, notes)
+    if other is not None and result.verdict == "mismatch":
+        as_other = replace(_with_reading(table, other.fit, other.comparison, stated, []), name=other.name)
+        return replace(result, other_matrix=f"{reading(as_other)}. {other.advice}")
+    return result
 
 
 def _best(fits: list[Fit], stated: Stated, has_one_size: bool) -> Fit | None:
@@ -80,7 +92,7 @@ def _without_reading(
             else f"Its size does not go with the {stated.q} blocks between the edges.",
         )
     elif len(plain) > 1 or subject.kind.one_block:
-        notes.append("Give r and q to have it compared entry by entry.")
+        notes.append("Give r and q, and any other family or order, to have it compared entry by entry.")
     scale = max(abs(found.value) for found in table.distinct)
     return Validation(
         name=subject.name,
@@ -104,9 +116,19 @@ def _with_reading(
     options: dict[str, Any] = {"r": expected.r, "q": expected.q} if fit.counting else {}
     options |= expected.convention.differences(stated.convention)
     if "interval" in options:
-        options["interval"] = tuple(int(end) if end.is_Integer else str(end) for end in options["interval"])
+        options["interval"] = tuple(map(_plain, options["interval"]))
         notes = [*_interval_or_factor(comparison, stated), *notes]
-    verdict: Verdict = "mismatch" if comparison.wrong else "other-convention" if options else "match"
+    if "order" in options:
+        options["order"] = _plain(options["order"])
+    is_other = bool(options)
+    if options.pop("power", False):
+        n = expected.convention.order
+        notes = [
+            f"P^{n} drops degree r after each integration, and P of order {n} only after the last. "
+            "No option accepts the power: validate P itself.",
+            *notes,
+        ]
+    verdict: Verdict = "mismatch" if comparison.wrong else "other-convention" if is_other else "match"
     found, warnings = patterns(comparison), []
     if comparison.is_coarse and not comparison.wrong:
         unrounded = compare(table, expected, comparison.precision.unrounded())
@@ -131,6 +153,10 @@ def _with_reading(
         notes=(*found, *notes, *_unchecked(comparison)),
         warnings=tuple(warnings),
     )
+
+
+def _plain(number: sp.Expr) -> int | str:
+    return int(number) if number.is_Integer else str(number)
 
 
 def _wrong_entries(comparison: Comparison) -> tuple[WrongEntry, ...]:
@@ -179,22 +205,6 @@ def _other_sizes(fits: list[Fit], best: Fit | None) -> Iterator[str]:
         if others := sorted(equal - {(best.expected.r, best.expected.q)}):
             listed = "; ".join(f"r={r}, q={q}" for r, q in others[:6])
             yield f"The matrix does not determine r and q. It fits {listed} as well."
-
-
-def _other_names(subject: Subject, table: Table, precision: Precision, best: Fit | None) -> Iterator[str]:
-    """Papers differ in their letters: one's D is another's L, and one's E another's P."""
-    is_explained = best is not None and best.credible and best.wrong < 2
-    if is_explained or subject.kind.is_vector or max(table.shape) > _LARGEST_TRIED_AS_ANOTHER:
-        return
-    for name in ("P", "L", "J"):
-        if name != subject.name:
-            stated = Stated().on(subject.mesh) if subject.mesh else Stated()
-            search = Search(operational(name, subject.digits, subject.mesh), table, precision, stated)
-            sizes = [size for size in layouts(KINDS[name], table.shape) if stated.counting(*size) == ""]
-            fits = search.fits(sizes, may_fail=True)
-            if fits and not fits[0].wrong:
-                other = fits[0].expected
-                yield f"It fits {name} for r={other.r}, q={other.q}. Validate it as {name}."
 
 
 def _differences(unrounded: Comparison) -> list[str]:

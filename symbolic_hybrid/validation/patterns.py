@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import attrgetter
 
 from symbolic_hybrid.validation.comparison import Cell, Comparison
 from symbolic_hybrid.validation.reading.grids import DOUBLE_BITS
 from symbolic_hybrid.validation.result import short
+from symbolic_hybrid.validation.subjects import Expected
 from symbolic_hybrid.validation.tolerance import log10
 
 _SMALL = Fraction(1, 10**5)  # relative to the largest entry; no wrong formula comes so close
@@ -28,6 +30,7 @@ def patterns(comparison: Comparison) -> list[str]:
         _rounded,
         _by_degree,
         _small,
+        _whole_lines,
         _some_signs,
     )
     if not comparison.wrong:
@@ -54,9 +57,16 @@ def _blocks(comparison: Comparison, cell: Cell) -> tuple[int, ...]:
     return tuple(index.block for index in comparison.expected.functions(cell.row, cell.column))
 
 
+def _has_H(expected: Expected) -> bool:
+    """Whether it is a P with one entry in each block above the diagonal."""
+    convention = expected.convention
+    return expected.subject.name == "P" and (convention.family, convention.order) == ("legendre", 1)
+
+
 def _are_in_H(comparison: Comparison) -> bool:
-    is_P = comparison.expected.subject.name == "P"
-    return is_P and all(len(set(_blocks(comparison, cell))) == 2 and cell.true for cell in comparison.wrong)
+    return _has_H(comparison.expected) and all(
+        len(set(_blocks(comparison, cell))) == 2 and cell.true for cell in comparison.wrong
+    )
 
 
 def _missing_blocks(comparison: Comparison) -> str | None:
@@ -76,7 +86,7 @@ def _missing_blocks(comparison: Comparison) -> str | None:
 
 def _H_across(comparison: Comparison) -> str | None:
     expected, wrong = comparison.expected, comparison.wrong
-    if expected.subject.name != "P" or len(wrong) != expected.q * (expected.q - 1):
+    if not _has_H(expected) or len(wrong) != expected.q * (expected.q - 1):
         return None
     true = {(cell.row, cell.column): cell.true for cell in wrong}
     for cell in wrong:
@@ -100,6 +110,19 @@ def _signs(comparison: Comparison) -> str | None:
     degrees = (comparison.expected.functions(cell.row, cell.column) for cell in wrong)
     odd = len(wrong) > 2 and all(sum(index.degree for index in pair) % 2 for pair in degrees)
     return _count(wrong, "has the wrong sign.", "have the wrong sign.") + " All are of odd degree." * odd
+
+
+def _whole_lines(comparison: Comparison) -> str | None:
+    """A few rows or columns that are wrong wherever they hold anything."""
+    for word, line in (("column", attrgetter("column")), ("row", attrgetter("row"))):
+        lines = set(map(line, comparison.wrong))
+        is_few = 2 * len(lines) <= len(set(map(line, comparison.cells))) and 3 * len(lines) <= len(
+            comparison.wrong
+        )
+        if is_few and all(cell.is_wrong for cell in comparison.cells if line(cell) in lines):
+            listed = ", ".join(str(n + 1) for n in sorted(lines)[:8]) + ", ..." * (len(lines) > 8)
+            return f"The wrong entries fill {word}{'s' * (len(lines) > 1)} {listed}."
+    return None
 
 
 def _some_signs(comparison: Comparison) -> str | None:
@@ -150,6 +173,8 @@ def _by_width(comparison: Comparison) -> str | None:
     """Unequal blocks that were taken for equal ones."""
     expected = comparison.expected
     if expected.subject.mesh or not (power := expected.subject.kind.width) or expected.q < 2:
+        return None
+    if expected.convention.order != 1 or not expected.convention.has_blocks:
         return None
     rows = defaultdict(list)
     for cell in comparison.cells:  # P and L stand on or above the diagonal, and J below it
@@ -219,7 +244,11 @@ def _rounded(comparison: Comparison) -> str | None:
 
 def _by_degree(comparison: Comparison) -> str | None:
     """A forgotten 2m + 1, or another scaling of the polynomials."""
-    if comparison.expected.q < 2 or len(comparison.wrong) < 2:
+    if (
+        comparison.expected.q < 2
+        or len(comparison.wrong) < 2
+        or not comparison.expected.convention.has_blocks
+    ):
         return None
     if comparison.max_error < _SMALL * comparison.scale:
         return None

@@ -48,7 +48,8 @@ class Request:
     tolerance: Fraction | None
 
     def read(self, symbolic: bool = False, part: int | None = None) -> tuple[Table, Precision]:
-        symbolic = symbolic or not all(end.is_number for end in self.stated.convention.interval)
+        convention = self.stated.convention
+        symbolic = symbolic or not all(x.is_number for x in (*convention.interval, convention.order))
         wanted = Wanted(self.usual_variables, KINDS[self.name].is_vector, symbolic, part=part)
         wanted = wanted._replace(multiple_of=(self.stated.r or 1) * (self.stated.q or 1))
         table = read_table(self.source, wanted, self.variable)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple, get_args
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.basis.families import FAMILIES
 from symbolic_hybrid.validation.conventions import Convention
 
 Verdict = Literal["match", "other-convention", "inconclusive", "mismatch"]
@@ -56,6 +57,7 @@ class Validation:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     edges: tuple[Any, ...] | None = None  # if the blocks are unequal
+    other_matrix: str = ""  # what it is instead, if that is known, and what to do
 
     def __bool__(self) -> bool:
         return self.verdict == "match"
@@ -87,7 +89,10 @@ class Validation:
             "tolerance_source": self.tolerance_source,
             "max_error": None if self.max_error is None else short(self.max_error, digits),
             "convention": vars(self.convention)
-            | {"interval": [str(end) for end in self.convention.interval]},
+            | {
+                "interval": [str(end) for end in self.convention.interval],
+                "order": str(self.convention.order),
+            },
             "fits": self.fits,
             "flags": flags(self),
             "summary": headline(self),
@@ -98,26 +103,45 @@ class Validation:
 
 
 def headline(result: Validation) -> str:
+    count = len(result.wrong_entries)
+    wrong = f"{count} {'entry is' if count == 1 else 'entries are'} wrong"
+    if result.other_matrix:
+        as_named = f"Read as {reading(result)}, {wrong}" if count else f"As {result.name}, nothing fits"
+        return f"Mismatch: this is not {result.name} but {result.other_matrix} {as_named}."
     if not result.fits:
-        name, size = result.name, " x ".join(map(str, result.shape))
+        size = " x ".join(map(str, result.shape))
         which = "any r and q" if result.r is None or result.q is None else f"r={result.r}, q={result.q}"
         which = "the given edges" if result.edges else which
-        return f"Mismatch: nothing fits. In no known convention is this {size} matrix {name} for {which}."
-    subject = ", ".join([f"{result.name} for r={result.r}, q={result.q}", *_departures(result)])
+        what = f"{size} matrix {_name(result)}"
+        return f"Mismatch: nothing fits. In no known convention is this {what} for {which}."
+    if result.verdict == "mismatch":
+        return f"Mismatch: read as {reading(result)}, {wrong}."
     if result.verdict == "inconclusive":
-        return f"Inconclusive: the tolerance is too coarse to tell whether this is {subject}."
-    if result.verdict != "mismatch":
-        return f"{'Match' if result else 'Other convention'}: this is {subject}."
-    count = len(result.wrong_entries)
-    return f"Mismatch: read as {subject}, {count} {'entry is' if count == 1 else 'entries are'} wrong."
+        return f"Inconclusive: the tolerance is too coarse to tell whether this is {reading(result)}."
+    return f"{'Match' if result else 'Other convention'}: this is {reading(result)}."
+
+
+def reading(result: Validation) -> str:
+    """What the matrix was compared with."""
+    return ", ".join([f"{_name(result)} for r={result.r}, q={result.q}", *_departures(result)])
+
+
+def _name(result: Validation) -> str:
+    order = result.convention.order
+    if result.convention.power:
+        return f"the power P^{order}, a variant of order {order},"
+    return result.name if order == 1 else f"{result.name} of order {order}"
 
 
 def _departures(result: Validation) -> Iterator[str]:
     convention = result.convention
+    if convention.family != "legendre":
+        count = "" if convention.has_blocks else f" ({result.q} functions)"
+        yield f"in {FAMILIES[convention.family].title}{count}"
     if convention.transposed:
         yield "transposed"
     if convention.normalisation == "orthonormal":
-        yield "orthonormal (Legendre wavelets)"
+        yield "orthonormal" + " (Legendre wavelets)" * (convention.family == "legendre")
     if convention.ordering == "degree":
         yield "ordered by degree"
     if result.edges:
@@ -148,7 +172,8 @@ def facts(result: Validation, options: str) -> list[tuple[str, str]]:
     if result.max_error is not None:
         lines.append(("Largest error", short(result.max_error, digits)))
     if options:
-        lines.append(("To accept it" if result.verdict == "other-convention" else "This reading", options))
+        accepts = result.verdict == "other-convention" and not result.convention.power
+        lines.append(("To accept it" if accepts else "This reading", options))
     return lines
 
 

@@ -5,12 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
-from symbolic_hybrid.basis import t
+from symbolic_hybrid.basis import HybridBasis, t
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import HybridError, InputError, SolveError
 from symbolic_hybrid.limits import MAX_DIGITS
@@ -163,21 +164,26 @@ def _judged(subject: Subject, part: _Part, stated: Stated) -> Validation:
     return diagnose(subject, part.table, part.precision, stated, inherited if _has_exact(part) else None)
 
 
-def _vector(solution: Solution, unknown: str) -> sp.Matrix:
+def _vector(solution: Solution, unknown: str, convention: Convention) -> sp.Matrix:
     model = stated_model(solution.problem)
     columns = per_unknown(solution.coefficients)
     if model.is_complex:
         columns = [part for Y in columns for part in Y.as_real_imag()]
-    return columns[model.labels.index(unknown)]
+    Y = columns[model.labels.index(unknown)]
+    if convention.normalisation == "legendre":
+        return Y
+    # An orthonormal function is ours over its norm, so its coefficient is ours times that norm.
+    D = cache(lambda width: HybridBasis(solution.r, 1, (0, width)).gram_block().diagonal())
+    squares = (square for left, right in pairwise(solution.basis.edges) for square in D(right - left))
+    return sp.Matrix([y * sp.sqrt(square) for y, square in zip(Y, squares, strict=True)])
 
 
 def _fixed(solution: Solution, unknown: str, mesh: Mesh | None) -> Subject:
-    def build(r: int, q: int, _: Convention) -> sp.Matrix:
+    def build(r: int, q: int, convention: Convention) -> sp.Matrix:
         if (r, q) != (solution.r, solution.q):
             raise SolveError("The root belongs to another basis.")
-        return vector
+        return _vector(solution, unknown, convention)
 
-    vector = _vector(solution, unknown)
     return Subject("Y", build, solution.digits, mesh=mesh)
 
 
@@ -196,7 +202,7 @@ def _roots(
 
     def subject(part: _Part) -> Subject:
         def build(r: int, q: int, convention: Convention) -> sp.Matrix:
-            return _vector(solution(r, q, convention.factor_order), part.unknown)
+            return _vector(solution(r, q, convention.factor_order), part.unknown, convention)
 
         return Subject("Y", build, _digits(part), alternatives, mesh)
 

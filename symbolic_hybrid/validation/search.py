@@ -1,106 +1,118 @@
-"""Which r, q and convention explain the user's matrix best.
-
-The search is rough, in floats and on a sample of a large matrix. It only chooses what `comparison` then
-checks in full.
-"""
+"""Which r, q and convention explain the user's matrix best, tried from what was stated outwards."""
 
 import math
-import random
-from bisect import bisect_left
-from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, product
-from typing import NamedTuple
+from itertools import product
 
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.progress import report
-from symbolic_hybrid.errors import HybridError, InputError
+from symbolic_hybrid.basis.families import FAMILIES, NORMALISATIONS
+from symbolic_hybrid.errors import HybridError
 from symbolic_hybrid.limits import MAX_Q
-from symbolic_hybrid.validation.conventions import NORMALISATIONS, ORDERINGS, Convention
+from symbolic_hybrid.validation.conventions import ORDERINGS, Convention
+from symbolic_hybrid.validation.fits import CLOSE, Fit, Sample
+from symbolic_hybrid.validation.orders import SIMPLE_ORDERS, is_orthogonal, may_be
 from symbolic_hybrid.validation.reading import Table
 from symbolic_hybrid.validation.request import Stated
-from symbolic_hybrid.validation.subjects import Expected, Subject
+from symbolic_hybrid.validation.sizes import Size
+from symbolic_hybrid.validation.subjects import Subject
 from symbolic_hybrid.validation.tolerance import Precision
 
-_SAMPLE = 600
+LARGEST_UNASKED = 128  # rows, for another family, order or name: each costs a matrix for every r and q
+_MOST_DEGREES_UNASKED = 32
 _LONG = 32
-_CLOSE = 0.01  # relative: an entry so near the truth supports a reading, even if it is wrong
-_FLOAT_NOISE = 1e-13
-_DEPARTURE_COST = 0.3  # in distinct values explained
+_POWERS = (2, 3)
 _USUAL_DENOMINATORS = (1, 2, 3, 4, 5, 8, 10)
 
 
-@dataclass(frozen=True)
-class Fit:
-    expected: Expected
-    counting: str | None
-    departures: int
-    wrong: int
-    explained: float  # about the number of distinct values that this reading accounts for
-    credible: bool
-    ratio: float  # the usual one of found to expected
-
-    @property
-    def is_plain(self) -> bool:
-        return abs(self.ratio - 1) < _CLOSE
-
-    @property
-    def rank(self) -> tuple[bool, float, int, int]:
-        """The best is the least. Of readings without a fault, the nearest to what was stated wins."""
-        # A factor that is left unexplained weighs more than the interval that would explain it.
-        departures = self.departures + (0 if self.is_plain else 2)
-        support = self.explained - _DEPARTURE_COST * departures if self.wrong else 0
-        return self.wrong > 0, -round(support, 6), self.wrong, self.departures
-
-
-class _Cell(NamedTuple):
-    row: int
-    column: int
-    value: float
-    printing: float  # the part of the tolerance that does not depend on the scale
-    weight: float
-
-
 class Search:
-    def __init__(self, subject: Subject, table: Table, precision: Precision, stated: Stated) -> None:
-        self.subject, self.shape, self.stated = subject, table.shape, stated
-        self._cells = _sample(table, precision)
-        self._total = sum(cell.weight for cell in self._cells)
-        finest = min(table.distinct, key=lambda found: precision.allowance(found, Fraction(0)) or math.inf)
-        per_scale = precision.allowance(finest, Fraction(1)) - precision.allowance(finest, Fraction(0))
-        self._rounding = max(float(per_scale), _FLOAT_NOISE)
+    """Each step adds to the readings, until one settles the matter."""
 
-    def fits(self, sizes: Sequence[tuple[int, int]], may_fail: bool = False) -> list[Fit]:
-        """The readings with these (r, q), best first."""
+    def __init__(self, subject: Subject, table: Table, precision: Precision, stated: Stated) -> None:
+        self.subject, self.table, self.stated = subject, table, stated
+        self._sample = Sample(subject, table, precision, stated)
+        self._fits: list[Fit] = []
+
+    @property
+    def fits(self) -> list[Fit]:
+        """The best first."""
+        return sorted(self._fits, key=lambda fit: fit.rank)
+
+    def try_stated_family(self, sizes: Sequence[Size], may_fail: bool = False) -> None:
         stated = self.stated.convention
-        fits = self._variants(sizes, stated, may_fail)
-        explains_most = any(fit.explained > 0.75 * self._total and fit.is_plain for fit in fits)
+        self._fits += self._scalings(sizes, stated, may_fail)
+        explains_most = any(fit.explains_most for fit in self._fits)
         for other in self.subject.alternatives(stated):
             if other.interval != stated.interval and (
                 explains_most or (self.stated.has_interval and other.interval != (0, 1))
             ):
                 continue
-            if all(fit.wrong for fit in fits):
-                fits += self._variants(sizes, other, may_fail=True)
-        return sorted(fits, key=lambda fit: fit.rank)
+            if all(fit.wrong for fit in self._fits):
+                self._fits += self._scalings(sizes, other)
 
-    def _variants(self, sizes: Sequence[tuple[int, int]], base: Convention, may_fail: bool) -> list[Fit]:
-        """The readings that only rearrange and rescale the entries of `base`."""
+    def try_other_bases(self, sizes: Sequence[Size]) -> None:
+        is_large = min(self.table.shape) > LARGEST_UNASKED
+        if self.subject.name == "Y" or is_large or any(fit.is_settled for fit in self._fits):
+            return
+        sizes = [(r, q) for r, q in _likely(sizes, self._fits) if r <= _MOST_DEGREES_UNASKED]
+        most_wrong = min((fit.wrong for fit in self._fits if fit.credible), default=math.inf)
+        for size, base in self._other_bases(sizes):
+            is_slow = FAMILIES[base.family].weight_power and not base.order.is_Integer
+            is_guessed = base.order != self.stated.convention.order and not base.power
+            if not (is_slow or is_guessed) or may_be(self.subject, self.table, *size, base):
+                self._fits += [fit for fit in self._scalings([size], base) if fit.wrong <= most_wrong]
+                if any(fit.is_settled for fit in self._fits):
+                    return
+
+    def _other_bases(self, sizes: Sequence[Size]) -> Iterator[tuple[Size, Convention]]:
+        """The stated order in each family, and then, while nothing explains the matrix, other orders."""
+        stated, is_P = self.stated.convention, self.subject.name == "P"
+        others = [replace(stated, family=family) for family in FAMILIES if family != stated.family]
+        bases = list(others)
+        if is_P and stated.order.is_Integer and stated.order > 1:
+            bases += [replace(base, power=True) for base in (stated, *others)]
+        if not self.stated.has_interval:  # other families are often used on [-1, 1]
+            elsewhere = (other for base in others for other in self.subject.alternatives(base))
+            bases += [other for other in elsewhere if other.interval == (-1, 1)]
+        yield from ((size, base) for base in bases for size in sizes)
+        if not self.subject.kind.has_order:
+            return
+        for base, size in product([stated, *filter(is_orthogonal, others if is_P else [])], sizes):
+            if not any(fit.explains_most for fit in self._fits):
+                yield from ((size, replace(base, order=a)) for a in SIMPLE_ORDERS if a != stated.order)
+        near = [fit.expected.convention for fit in self.fits if fit.explains_most]
+        for n in _POWERS if is_P else ():
+            if n != stated.order and (not near or near[0].order == n):
+                power = replace(stated, family=(*near, stated)[0].family, order=sp.Integer(n), power=True)
+                yield from ((size, power) for size in _likely(sizes, self._fits))
+
+    def _scalings(self, sizes: Sequence[Size], base: Convention, may_fail: bool = True) -> list[Fit]:
+        """Another scaling has the same zeros, so it is tried only where those are about right."""
+        fits = self._variants(sizes, base, may_fail)
+        if not any(fit.is_settled and fit.departures < 2 for fit in fits):
+            ruled_out = set(map(_size, fits)) - {_size(fit) for fit in fits if fit.has_the_zeros}
+            sizes = [size for size in _likely(sizes, fits) if size not in ruled_out]
+            other = next(name for name in NORMALISATIONS if name != base.normalisation)
+            fits += self._variants(sizes, replace(base, normalisation=other), may_fail=True)
+        return fits
+
+    def _variants(self, sizes: Sequence[Size], base: Convention, may_fail: bool) -> list[Fit]:
+        """The readings that only rearrange the entries of `base`, or stretch its interval."""
         fits: list[Fit] = []
         failure = None
         for r, q in sizes:
             report(f"Comparing with {self.subject.name} for r = {r}, q = {q}")
             try:
                 for convention in self._conventions(base):
-                    fit = self._fit(r, q, convention)
+                    fit = self._sample.fit(r, q, convention)
                     fits += [fit, *self._rescaled(fit)]
             except HybridError as error:
                 failure = failure or error
-            if max(self.shape) > _LONG and any(
-                fit.credible and fit.wrong <= 1 and not fit.departures for fit in fits
+            if max(self.table.shape) > _LONG and any(
+                not fit.wrong or (fit.credible and fit.wrong == 1 and not fit.departures) for fit in fits
             ):
                 break  # each further size would cost a projection or a solve
         if failure and not fits and not may_fail:
@@ -109,104 +121,43 @@ class Search:
 
     def _conventions(self, base: Convention) -> Iterator[Convention]:
         kind, stated = self.subject.kind, self.stated.convention
-        extra = not kind.is_vector and self.shape[0] != self.shape[1]
+        extra = not kind.is_vector and self.table.shape[0] != self.table.shape[1]
         flips = [stated.transposed] if kind.is_vector else [False, True]
         orderings = [stated.ordering] if kind.one_block else ORDERINGS
-        for transposed, normalisation, ordering in product(flips, NORMALISATIONS, orderings):
-            yield Convention(transposed, normalisation, ordering, base.interval, extra, base.factor_order)
+        for transposed, ordering in product(flips, orderings):
+            yield replace(base, transposed=transposed, ordering=ordering, extra_degree=extra)
 
     def _rescaled(self, fit: Fit) -> Iterator[Fit]:
         """A common factor may be another width of block: another q for one block, else another interval."""
         kind, r, q, convention = self.subject.kind, fit.expected.r, fit.expected.q, fit.expected.convention
-        power = 0 if self.subject.mesh else kind.width_power(convention)
-        if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9) or fit.explained + 1 < self._total / 4:
+        power = 0 if self.subject.mesh else float(kind.width_power(convention))
+        if not (fit.wrong and power and 1e-9 < fit.ratio < 1e9) or fit.explained + 1 < self._sample.total / 4:
             return
-        stretch = fit.ratio**power  # the power is 1 or -1
+        stretch = math.exp(min(max(math.log(fit.ratio) / power, -50), 50))
         if kind.one_block and self.stated.q is None and 1 < (count := round(q / stretch)) <= MAX_Q:
-            yield self._fit(r, count, convention, fitted=True)
+            yield self._sample.fit(r, count, convention, fitted=True)
         if convention.length.is_number and not self.stated.has_interval:
             lengths = _usual_lengths(stretch * float(convention.length))
         else:
             lengths = [sp.S.One]
         for length in lengths:
             if (0, length) != convention.interval:
-                rescaled = self._fit(r, q, replace(convention, interval=(sp.S.Zero, length)), fitted=True)
-                if rescaled.is_plain and rescaled.wrong < min(fit.wrong, len(self._cells) / 2):
+                rescaled = self._sample.fit(
+                    r, q, replace(convention, interval=(sp.S.Zero, length)), fitted=True
+                )
+                if rescaled.is_plain and rescaled.wrong < min(fit.wrong, len(self._sample.cells) / 2):
                     yield rescaled
 
-    def _fit(self, r: int, q: int, convention: Convention, fitted: bool = False) -> Fit:
-        expected = Expected(self.subject, self.shape, r, q, convention)
-        try:
-            pairs = [(cell, float(expected.value(cell.row, cell.column))) for cell in self._cells]
-        except OverflowError:
-            raise InputError(f"{self.subject.name} is too large to compare: it is above 1e308.") from None
-        rounding = self._rounding * max(abs(true) for _, true in pairs)
-        wrong = sum(abs(cell.value - true) > cell.printing + rounding for cell, true in pairs)
 
-        def support(ratio: float) -> float:
-            near = (c for c, x in pairs if abs(c.value - ratio * x) <= 2 * c.printing + _CLOSE * abs(c.value))
-            return sum(cell.weight for cell in near)
-
-        ratio, explained = _usual_ratio(pairs), support(1)
-        # A number that is fitted to the matrix explains one of its values for nothing.
-        if (with_ratio := support(ratio)) - 1 > explained:
-            explained, fitted = with_ratio, True
-        counting = self.stated.counting(r, q)
-        departures = len(convention.differences(self.stated.convention))
-        departures += 3 if counting is None else len(counting.split())
-        share = (explained - fitted) / (self._total - fitted) if self._total > fitted + 0.01 else 0
-        supported = sum(cell.weight > 0 for cell in self._cells)
-        credible = (
-            not wrong
-            or (wrong == 1 and explained > fitted / 2)
-            or (
-                share >= (0.5 if departures else 0.3)
-                and not (fitted and self._is_one_value(wrong, supported))
-            )
-        )
-        return Fit(expected, counting, departures, wrong, explained - fitted, credible, ratio)
-
-    def _is_one_value(self, wrong: int, supported: int) -> bool:
-        """Any multiple of the identity would else pass for a P that has lost its H."""
-        return wrong > supported / 4 and len({cell.value for cell in self._cells if cell.weight}) < 2
+def _size(fit: Fit) -> Size:
+    return fit.expected.r, fit.expected.q
 
 
-def _sample(table: Table, precision: Precision) -> list[_Cell]:
-    """A value counts for a little more each time it recurs, so that q^2 / 2 copies of H do not drown E."""
-    places = [(i, j) for i, row in enumerate(table.rows) for j in range(len(row))]
-    if len(places) > 2 * _SAMPLE:
-        choose = random.Random(0).sample
-        filled = [(i, j) for i, j in places if table.rows[i][j].value]
-        near = [(i, j) for i, j in filled if abs(i - j) <= 1]
-        groups = (choose(group, min(len(group), _SAMPLE // 2)) for group in (places, filled, near))
-        places = sorted({place for group in groups for place in group})
-    entries = [table.rows[i][j] for i, j in places]
-    counts = Counter(found.value for found in entries)
-    # The largest entry may be the wrong one.
-    floor = _CLOSE * sorted(abs(float(found.value)) for found in entries)[-2:][0]
-
-    def weight(value: Fraction) -> float:
-        size = min(abs(float(value)) / floor, 1) if floor else float(value != 0)
-        return size * (1 + math.log(counts[value])) / counts[value]
-
-    return [
-        _Cell(i, j, float(found.value), float(precision.allowance(found, Fraction(0))), weight(found.value))
-        for (i, j), found in zip(places, entries, strict=True)
-    ]
-
-
-def _usual_ratio(pairs: Sequence[tuple[_Cell, float]]) -> float:
-    """The ratio of found to expected that has most weight: a median, in which large entries count most."""
-    groups = defaultdict(list)
-    for cell, true in pairs:
-        if cell.weight and true and 0 < abs(ratio := cell.value / true) < math.inf:
-            groups[ratio > 0, round(math.log(abs(ratio)) / (2 * _CLOSE))].append((cell, ratio))
-    usual = max(groups.values(), key=lambda group: sum(cell.weight for cell, _ in group), default=None)
-    if not usual:
-        return 1.0
-    usual.sort(key=lambda pair: pair[1])
-    sums = list(accumulate(abs(cell.value) for cell, _ in usual))
-    return usual[bisect_left(sums, sums[-1] / 2)][1]
+def _likely(sizes: Sequence[Size], fits: list[Fit]) -> list[Size]:
+    """Those of the readings that explain most, or else all. The better explained come first."""
+    explained = {_size(fit): fit.explained for fit in sorted(fits, key=lambda fit: fit.explained)}
+    good = {_size(fit) for fit in fits if fit.explains_most}
+    return sorted([size for size in sizes if size in good] or sizes, key=lambda size: -explained.get(size, 0))
 
 
 def _usual_lengths(length: float) -> list[sp.Expr]:
@@ -216,6 +167,6 @@ def _usual_lengths(length: float) -> list[sp.Expr]:
         multiple = length / float(unit)
         near = (Fraction(round(multiple * d), d) for d in _USUAL_DENOMINATORS)
         best = min(near, key=lambda fraction: abs(fraction - multiple))
-        if abs(best - multiple) < _CLOSE * multiple:
+        if abs(best - multiple) < CLOSE * multiple:
             lengths.append(sp.Rational(best.numerator, best.denominator) * unit)
     return lengths

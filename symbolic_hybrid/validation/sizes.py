@@ -40,6 +40,8 @@ def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
         r = sizes[0][0]
         swapped = [(r, stated.r)] if stated.r and stated.q in (r, r - 1) and stated.r != stated.q else []
         return [(r, stated.q or 1), *swapped]
+    if not stated.convention.has_blocks and stated.r is None:  # wavelets have r = 1
+        return [(r, q) for r, q in sizes if r == 1] or sizes
     if stated.mesh:
         return [(r, q) for r, q in sizes if q == stated.mesh.q]
     if name in ("F", "Y"):
@@ -49,7 +51,7 @@ def sizes_to_try(name: str, table: Table, stated: Stated) -> list[Size]:
         return [
             size for size in sizes if size in likely or (is_stated and stated.counting(*size) is not None)
         ]
-    return sizes
+    return sizes[::-1] if name == "Q" else sizes  # a shift by whole blocks fits several r, and says most of q
 
 
 def misshapen(name: str, table: Table) -> InputError:

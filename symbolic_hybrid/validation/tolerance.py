@@ -109,6 +109,11 @@ class Precision:
         return f"{reason}, and {self.inherited_from}" if self.inherited else reason
 
 
+def has_exact(table: Table, precision: Precision) -> bool:
+    """Whether some entry must be compared with a formula, and not with decimals."""
+    return precision.bits is None or any(x.formula is not None or x.is_exact for x in table.distinct)
+
+
 def precision_of(table: Table) -> Precision:
     entries = table.distinct
     printed = [found for found in entries if found.style in ("fixed", "scientific")]

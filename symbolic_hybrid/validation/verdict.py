@@ -12,16 +12,18 @@ import sympy as sp
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
-from symbolic_hybrid.basis.catalogue import canonical_name
+from symbolic_hybrid.basis.catalogue import canonical_name, order_of
+from symbolic_hybrid.basis.families import NORMALISATIONS, family_named
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
 from symbolic_hybrid.validation import products, subjects
-from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, NORMALISATIONS, ORDERINGS, Convention
+from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, ORDERINGS, Convention
 from symbolic_hybrid.validation.diagnosis import diagnose
 from symbolic_hybrid.validation.request import Request, Stated
 from symbolic_hybrid.validation.result import Validation
 from symbolic_hybrid.validation.subjects import KINDS
 from symbolic_hybrid.validation.symbols import sampled
+from symbolic_hybrid.validation.tolerance import has_exact
 
 _VARIABLE_NAMES = {
     "K": ("K", "G"),
@@ -50,11 +52,14 @@ def validate(
     factor_order: str = "descending",
     unknown: str | None = None,
     edges: Any = None,
+    family: str = "legendre",
+    order: Any = None,
 ) -> Validation:
-    """Whether `matrix` is the paper's P, E, H, L, D, J, F, K, C-tilde, S-hat or Y, and if not, what it is.
+    """Whether `matrix` is P, E, H, L, D, J, dB, Q, F, K, C-tilde, S-hat or Y, and if not, what it is.
 
     `matrix` is an array, a list of rows, a file name or pasted text; `variable` chooses among several.
-    `of` is the function or kernel that was projected, or for C-tilde and S-hat your own C or S.
+    `of` is the function or kernel that was projected, the argument of Q, or for C-tilde and S-hat your own
+    C or S. `order` is that of P or dB, and `family` and `normalisation` are as in `HybridBasis`.
     For the solution vector Y it is the problem; `guess` and `factor_order` are then as in `solve`, and
     `unknown` says which function of a system the vector belongs to.
     r and q are inferred, and the absolute tolerance `tol` is judged from the digits, unless they are given.
@@ -74,7 +79,11 @@ def validate(
         arguments.interval_ends((0, 1) if interval is None else interval),
         bool(extra_degree),
         _choice("factor order", factor_order, FACTOR_ORDERS),
+        family_named(family).name,
+        _order(name, order),
     )
+    if name == "Y" and convention.family != "legendre":
+        raise InputError("The solver uses Legendre polynomials, so Y has no other family. Leave it out.")
     stated = Stated(
         None if r is None else whole_number("r", r, MAX_R),
         None if q is None else whole_number("q", q, MAX_Q),
@@ -99,7 +108,7 @@ def validate(
         result = products.of_symbols(request)
     elif is_product and _is_table(of):
         result = products.of_table(request, of, of_variable)
-    elif is_product or name in ("F", "K"):
+    elif is_product or name in ("F", "K", "Q"):
         result = _of_formula(request, of)
     elif of is not None:
         raise InputError(f"{name} does not depend on a function. Leave out --of.")
@@ -107,9 +116,8 @@ def validate(
         table, precision = request.read()
         if name == "J":  # an inverse magnifies the rounding errors of P
             precision = replace(precision, rounding_errors=precision.rounding_errors * table.shape[0])
-        result = diagnose(
-            subjects.operational(name, precision.digits_needed, stated.mesh), table, precision, stated
-        )
+        digits, exactly = min(precision.digits_needed, MAX_DIGITS), has_exact(table, precision)
+        result = diagnose(subjects.operational(name, digits, exactly, stated.mesh), table, precision, stated)
     for warning in result.warnings:
         warnings.warn(warning, HybridWarning, stacklevel=3)
     return result
@@ -124,7 +132,9 @@ def assert_valid(name: str, matrix: Any, **options: Any) -> None:
 
 def _of_formula(request: Request, of: Any) -> Validation:
     name, stated = request.name, request.stated
-    of_function = name in ("F", "C-tilde")
+    of_function = name in ("F", "C-tilde", "Q")
+    if of is None and name == "Q":
+        raise InputError("Q is the matrix of a changed argument: add --of 't - 1/4', or the like.")
     if of is None:
         example = "function: add --of 'exp(t)'" if of_function else "kernel: add --of 'exp(t-s)'"
         raise InputError(f"{name} is the projection of a {example}, or the like.")
@@ -133,10 +143,7 @@ def _of_formula(request: Request, of: Any) -> Validation:
     table, precision = request.read(symbolic=bool(parameters))
     if parameters and not table.symbols:
         raise InputError(f"{min(map(str, parameters))} has no value. Write the number in its place in --of.")
-    exactly = precision.bits is None or any(
-        found.formula is not None or found.is_exact for found in table.distinct
-    )
-    digits = min(precision.digits_needed, MAX_DIGITS)
+    digits, exactly = min(precision.digits_needed, MAX_DIGITS), has_exact(table, precision)
     return diagnose(subjects.projection(name, of, digits, exactly, stated.mesh), table, precision, stated)
 
 
@@ -155,6 +162,12 @@ def our_name(name: Any) -> str:
     if canonical not in KINDS:
         raise InputError(f"{canonical} holds functions, not numbers. Choose from {', '.join(KINDS)}.")
     return canonical
+
+
+def _order(name: str, order: Any) -> sp.Expr:
+    if name == "Y" and order is not None:
+        raise InputError("Y has no order. Leave out --order; that of factors is --factor-order.")
+    return order_of(name, order) or sp.S.One
 
 
 def _choice(name: str, value: str, choices: tuple[str, ...]) -> str:

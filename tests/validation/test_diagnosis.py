@@ -239,7 +239,7 @@ def test_the_users_own_C_or_S(name, own, convention):
 
 def test_a_product_matrix_in_symbols():
     assert validate("C-tilde", "[a0 a1; a1/3 a0]")
-    assert places(validate("C-tilde", "{{c1, c2}, {c2/2, c1}}")) == [(2, 1)]
+    assert places(validate("C-tilde", "{{c1, c2}, {c2/5, c1}}")) == [(2, 1)]
     assert validate("C-tilde", "[2 6; 2 2]", of="[2 6]")
 
 

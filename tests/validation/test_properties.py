@@ -5,19 +5,29 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from symbolic_hybrid import validate
-from tests.validation.oracle import FUNCTION, KERNEL, NAMES, OF, places, true
+from tests.validation.oracle import FAMILIES, FUNCTION, KERNEL, NAMES, OF, places, true
 from tests.validation.writers import WRITERS
 
 
 @st.composite
 def cases(draw):
     """A name, its matrix in some convention, and the options that state this convention."""
-    name = draw(st.sampled_from(NAMES))
-    r, q = draw(st.sampled_from([(3, 2), (2, 3), (5, 1), (1, 5)] if name not in "EHD" else [(3, 2), (4, 3)]))
+    family = draw(st.sampled_from(FAMILIES))
+    name = draw(
+        st.sampled_from([n for n in (*NAMES, "P2", "dB", "Q") if family != "haar" or n not in "EHDdB"])
+    )
+    sizes = [(3, 2), (2, 3), (5, 1), (1, 5)] if name not in ("E", "H", "D", "dB") else [(3, 2), (4, 3)]
+    r, q = draw(st.sampled_from([(1, 4), (1, 8)] if family == "haar" else sizes))
     interval = draw(st.sampled_from([(0, 1), (0, 2), (-1, 1)]))
+    if family != "legendre" and name in OF:
+        interval = draw(st.sampled_from([(0, 1), (-1, 1)]))
     orthonormal, by_degree, transposed = (draw(st.booleans()) for _ in range(3))
-    M = true(name, r, q, interval, orthonormal, by_degree)
+    orthonormal &= family != "bernstein"
+    assume(name != "Q" or interval[0] == 0 or q == 1)  # the oracle needs t/2 to stay in one block
+    M = true(name, r, q, interval, orthonormal, by_degree, family)
     options = {
+        "family": family,
+        "order": 2 if name == "P2" else None,
         "r": r,
         "q": q,
         "interval": interval,
@@ -25,19 +35,20 @@ def cases(draw):
         "normalisation": "orthonormal" if orthonormal else "legendre",
         "ordering": "degree" if by_degree else "block",
     }
-    return name, (M.T if transposed else M).copy(), options
+    return name.removesuffix("2"), (M.T if transposed else M).copy(), options
 
 
 @settings(max_examples=30)
 @given(cases(), st.sampled_from(list(WRITERS)), st.data())
 def test_one_spoilt_entry_is_named_whatever_the_convention(case, writer, data):
-    name, M, _ = case
+    name, M, options = case
     i, j = (data.draw(st.integers(0, length - 1)) for length in M.shape)
-    assume((name, i, j) != ("H", 0, 0))  # its only entry, which could be that of another q
+    # H has a few entries in one column, and a change to one of them can give that of another q or family.
+    assume(name != "H" or (options["family"] == "legendre" and (i, j) != (0, 0)))
     scale, right = abs(M).max(), M[i, j]
     M[i, j] = data.draw(st.sampled_from([-right, 0, 2 * right, right + scale / 70, right - 13 * scale]))
     assume(abs(M[i, j] - right) > scale / 100)
-    result = validate(name, WRITERS[writer](M), of=OF.get(name))
+    result = validate(name, WRITERS[writer](M), of=OF.get(name), order=options["order"])
     assert (result.verdict, places(result)) == ("mismatch", [(i + 1, j + 1)])
 
 
@@ -47,9 +58,12 @@ def test_a_convention_is_accepted_when_stated_and_recognised_when_not(case, writ
     name, M, options = case
     content = WRITERS[writer](M)
     assert validate(name, content, of=OF.get(name), **options).verdict == "match"
-    found = validate(name, content, of=OF.get(name))
+    found = validate(name, content, of=OF.get(name), order=options["order"])
     assert found.verdict != "mismatch"
-    assert validate(name, content, of=OF.get(name), **found.options).verdict == "match"
+    assert (
+        validate(name, content, of=OF.get(name), **{"order": options["order"]} | found.options).verdict
+        == "match"
+    )
 
 
 @pytest.mark.parametrize("writer", WRITERS)
