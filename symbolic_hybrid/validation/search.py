@@ -63,7 +63,9 @@ class Search:
             is_slow = FAMILIES[base.family].weight_power and not base.order.is_Integer
             is_guessed = base.order != self.stated.convention.order and not base.power
             if not (is_slow or is_guessed) or may_be(self.subject, self.table, *size, base):
-                self._fits += [fit for fit in self._scalings([size], base) if fit.wrong <= most_wrong]
+                # A basis that nobody named, times a factor that nothing explains, would fit too much.
+                fits = (fit for fit in self._scalings([size], base) if fit.is_plain)
+                self._fits += [fit for fit in fits if fit.wrong <= most_wrong]
                 if any(fit.is_settled for fit in self._fits):
                     return
 
