@@ -38,7 +38,7 @@ def parse_expression(
 
 
 def __getattr__(name: str) -> Any:
-    """Lark is loaded only for those who parse, and not for those who print."""
+    """The grammar is loaded only for those who parse, and not for those who print."""
     if name not in ("Statement", "parse_statement"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(f"{__name__}.statement"), name)

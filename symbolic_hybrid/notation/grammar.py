@@ -1,17 +1,16 @@
 """Tokens to a syntax tree, by an LALR grammar. Factors side by side stay a flat `run` for `products`."""
 
 import functools
-import threading
 from collections.abc import Iterator, Sequence
-from typing import Any
-
-import lark
+from pathlib import Path
 
 from symbolic_hybrid.limits import MAX_NESTING
+from symbolic_hybrid.notation import lalr
 from symbolic_hybrid.notation.names import arguments_of
 from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, Token, after_group, at
 
-# The table is built in every process, so the grammar is lean: operators are ranked afterwards, by _RANKS.
+# After a change, store the new table: python -m symbolic_hybrid.notation.grammar
+# Operators are ranked afterwards, by _RANKS, which keeps the table small.
 # Where a call could end or go on, the parser shifts, so a function takes all that can belong to it.
 _GRAMMAR = """
 start: _list
@@ -38,38 +37,29 @@ _TERMINALS = dict.fromkeys(("COMMA", "OR", "AND", "RELATION"), "LOOSE") | {"NUMB
 # From the loosest to the tightest: the kind of node, and the mark between its operands.
 _RANKS = (("either", "OR"), ("both", "AND"), ("relation", "RELATION"), ("sum", "SIGN"), ("product", "TIMES"))
 _NESTING_KINDS = frozenset({"group", "sign", "power", "primed", "factorial", "integral"})
-_BUILDING = threading.Lock()
+_TABLE_FILE = Path(__file__).with_name("grammar_table.json")
 
 
 def parse_tokens(tokens: Sequence[Token]) -> tuple[Node, ...]:
     """The trees of the comma-separated parts of `tokens`."""
-    with _BUILDING:
-        parser: Any = _parser()  # each parse has a state of its own, so threads can share it
     try:
-        parts: list[Node] = parser.parse(tokens)
-    except lark.UnexpectedToken as error:
-        token = at(tokens, len(tokens)) if error.token.type == "$END" else error.token.value
+        parts: list[Node] = lalr.parsed(_table(), _terminals(tokens), _built)
+    except lalr.Unexpected as error:
+        token = error.args[0].token
         raise token.error(_complaint(token)) from None
     return tuple(parts[::2])
 
 
 @functools.cache
-def _parser() -> lark.Lark:
-    return lark.Lark(_GRAMMAR, parser="lalr", lexer=_Terminals, tree_class=_built, maybe_placeholders=False)
+def _table() -> list[lalr.State]:
+    return lalr.stored_table(_GRAMMAR, _TABLE_FILE)
 
 
-class _Terminals(lark.lexer.Lexer):
-    """Hands the parser tokens that are already made."""
-
-    def __init__(self, configuration: object) -> None:
-        pass
-
-    def lex(self, tokens: Any) -> Iterator[lark.Token]:  # type: ignore[override]
-        for index, token in enumerate(tokens):
-            kind = "ROUND" if _may_open_argument(tokens, index) else _TERMINALS.get(token.kind, token.kind)
-            terminal = lark.Token(kind, "")
-            terminal.value = token
-            yield terminal
+def _terminals(tokens: Sequence[Token]) -> Iterator[tuple[str, Node]]:
+    for index, token in enumerate(tokens):
+        kind = "ROUND" if _may_open_argument(tokens, index) else _TERMINALS.get(token.kind, token.kind)
+        yield kind, Node(token.kind, token)
+    yield lalr.END, Node("END", at(tokens, len(tokens)))
 
 
 def _may_open_argument(tokens: Sequence[Token], index: int) -> bool:
@@ -82,10 +72,7 @@ def _may_open_argument(tokens: Sequence[Token], index: int) -> bool:
     return not any(tokens[i].kind == "UNKNOWN" and arguments_of(tokens, i) is None for i in inside)
 
 
-def _built(rule: str, parts: list[Any]) -> Any:
-    if rule.startswith("_"):  # Lark splices these into the rule around them
-        return lark.Tree(rule, parts)
-    nodes = [part if isinstance(part, Node) else Node(part.value.kind, part.value) for part in parts]
+def _built(rule: str, nodes: list[Node]) -> Node | list[Node]:
     match rule:
         case "start":
             return _between("COMMA", nodes, 0)
@@ -93,7 +80,7 @@ def _built(rule: str, parts: list[Any]) -> Any:
             return _node("group", [nodes[0], *_between("COMMA", nodes[1:-1], 0), nodes[-1]])
         case "terms":
             return _ranked(nodes, _RANKS.index(("sum", "SIGN")))
-    return _node(str(rule), nodes)
+    return _node(rule, nodes)
 
 
 def _ranked(nodes: list[Node], rank: int) -> Node:
@@ -132,3 +119,7 @@ def _complaint(token: Token) -> str:
     if token.kind in ("SIGN", "TIMES", "CARET", "RELATION", "COMMA", "CLOSE", "AND", "OR", "BANG"):
         return f"Something is missing before this {token.text}"
     return "This cannot stand here. Brackets may be missing."
+
+
+if __name__ == "__main__":
+    lalr.store_table(_GRAMMAR, _TABLE_FILE)

@@ -75,7 +75,7 @@ def test_threads_share_the_grammar():
     def tree(n):
         return grammar.parse_tokens(scan(f"{'(' * n}t + {n}{')' * n} * 2^-t"))
 
-    grammar._parser.cache_clear()
+    grammar._table.cache_clear()
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(tree, range(1, 40))) == list(map(tree, range(1, 40)))
 
@@ -85,7 +85,7 @@ def test_a_command_that_reads_no_formula_does_not_load_the_grammar(arguments):
     script = f"""
 import sys
 from symbolic_hybrid.cli.main import run
-sys.exit(run({arguments}) or "lark" in sys.modules)
+sys.exit(run({arguments}) or "symbolic_hybrid.notation.grammar" in sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
 
