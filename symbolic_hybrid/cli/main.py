@@ -3,6 +3,7 @@
 The modules of the subcommands import the mathematics inside their functions, so that `--help` is quick.
 """
 
+import gc
 import os
 import re
 import sys
@@ -21,6 +22,7 @@ from symbolic_hybrid.cli.validate import validate_command
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_SWEEPS = 50_000  # Python's own threshold has it search SymPy for garbage again and again
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -79,6 +81,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a Greek name on a terminal that has none
     sys.set_int_max_str_digits(0)  # exact entries can be long; what is typed has a limit of its own
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()
@@ -87,6 +90,7 @@ def main() -> None:
         status = 1
     if status == _INTERRUPTED:
         _say("Stopped.")
+    gc.freeze()  # the last sweep would only free what the end of the process frees
     sys.exit(status)
 
 
