@@ -7,7 +7,7 @@ from flint import arb_mat
 
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 
-_AHEAD_BITS = 80  # so that the check of a root, with its few more bits, finds them ready
+AHEAD_BITS = 80  # so that the check of a root, with its few more bits, finds them ready
 _MOST_ENTRIES = 2 * 10**6  # about 200 MB
 
 
@@ -18,11 +18,11 @@ class MatrixStore:
         self._matrices: OrderedDict[Hashable, tuple[int, arb_mat]] = OrderedDict()
         self._entries = 0
 
-    def get(self, key: Hashable, compute: Callable[[], arb_mat]) -> arb_mat:
+    def get(self, key: Hashable, compute: Callable[[], arb_mat], ahead: int = AHEAD_BITS) -> arb_mat:
         if (found := self._matrices.get(key)) and found[0] >= current_bits():
             self._matrices.move_to_end(key)
             return found[1]
-        with working_precision(bits := current_bits() + _AHEAD_BITS):
+        with working_precision(bits := current_bits() + ahead):
             matrix = compute()
         self._matrices[key] = bits, matrix
         self._entries += 0 if found else matrix.nrows() * matrix.ncols()

@@ -15,6 +15,7 @@ from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number, image, plus
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import inverse_block, product_table, unit_blocks
 from symbolic_hybrid.basis.mesh import Mesh
+from symbolic_hybrid.basis.projection.proven_kernel import Series
 from symbolic_hybrid.basis.shift import Piece
 from symbolic_hybrid.method import legendre
 
@@ -57,6 +58,10 @@ class Blocks(ABC):
     @abstractmethod
     def shift_block(self, piece: Piece) -> Matrix:
         """The transpose of a piece's share in Q."""
+
+    def kernel_series(self, kernel: sp.Expr) -> Series | None:
+        """A short series for it on the whole square, where these numbers can hold its error."""
+        return None
 
     def rational(self, matrix: fmpq_mat) -> Matrix:
         return self.matrix(matrix.nrows(), matrix.ncols(), matrix.entries())

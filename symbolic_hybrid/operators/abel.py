@@ -130,9 +130,9 @@ class Abel(Operator):
     def why_not_polynomial(self) -> str:
         return "the matrix of a singular kernel is held in balls; `matrix P --order` writes it exactly"
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
-        whole_number("With a singular kernel or a fractional operator, q", grid.q, MAX_SINGULAR_Q)
-        return {(self, l): grid.r for l in range(1, grid.q)} if self.looks_ahead else {}
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
+        whole_number("With a singular kernel or a fractional operator, q", blocks.grid.q, MAX_SINGULAR_Q)
+        return {(self, l): blocks.grid.r for l in range(1, blocks.grid.q)} if self.looks_ahead else {}
 
     def shares(self, frame: Frame) -> Known:
         k, U = frame.k, self._mirrored(frame.term(self.inner))

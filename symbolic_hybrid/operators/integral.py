@@ -1,25 +1,28 @@
 """The Fredholm and the Volterra integral of a product. Their matrices are in `kernels`."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from typing import NamedTuple
 
 import sympy as sp
-from flint import arb
+from flint import arb, arb_mat
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.analysis.analytic_kernels import analytic_kernel
 from symbolic_hybrid.analysis.pieces import NOT_SMOOTH, breaks, on_triangle
 from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.singularities import Region, check_kernel, is_regular_kernel
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.analysis.waves import antiderivative, as_waves
 from symbolic_hybrid.analysis.weak_singularities import SingularPart, singular_parts
+from symbolic_hybrid.arithmetic.balls import column
+from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.dual import Dual, total
 from symbolic_hybrid.arithmetic.functions import ball_function
 from symbolic_hybrid.arithmetic.numbers import sign
-from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.operators.abel import Abel
 from symbolic_hybrid.operators.derivative import brief
@@ -37,6 +40,9 @@ class Kernel(NamedTuple):
     formula: sp.Expr
     up_to_t: bool
     above: sp.Expr | None = None
+
+
+_MOST_RESOLVING_BLOCKS, _MOST_PANELS = 80, 512
 
 
 @dataclass(frozen=True)
@@ -182,13 +188,22 @@ class Integral(Operator):
             "with fixed limits. It is ill-posed, so no digits could be trusted. Regularise it first."
         )
 
-    def why_unproven(self) -> str | None:
-        if self.is_separable:
-            return None
-        return "a kernel does not separate, so it was projected by quadrature with no error bound"
+    def resolving_edges(self, foci: Sequence[sp.Expr] | None, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        """A convolution over the whole interval is as smooth as the unknown, except near the foci."""
+        edges = []
+        for formula in (kernel for kernel in {self.below, self.fredholm} if separate(kernel) is None):
+            kernel = analytic_kernel(formula, a, b)
+            if foci is None:
+                swapped = analytic_kernel(formula.xreplace({T: S, S: T}), a, b)
+                edges += swapped.resolving_edges([(a, b)], _MOST_PANELS)
+            elif kernel.is_convolution and self.volterra == 0:
+                edges += kernel.resolving_edges([(x, x) for x in foci], _MOST_RESOLVING_BLOCKS)
+            else:
+                edges += kernel.resolving_edges([(a, b)], _MOST_RESOLVING_BLOCKS)
+        return edges
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
-        return {name: size for matrix in _matrices(self) for name, size in matrix.links(grid).items()}
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
+        return {name: size for matrix in _matrices(self) for name, size in matrix.links(blocks).items()}
 
     def on_block(self, frame: Frame) -> Dual:
         parts = [part for matrix in _matrices(self) for part in matrix.parts(frame)]
@@ -200,7 +215,7 @@ class Integral(Operator):
     def by_quadrature(self, nodes: Nodes, samples: Samples) -> Values:
         u = nodes.product(self.factors, nodes.all)
         if not self.is_separable:
-            return [self._at_node(nodes, u, i) for i in samples]
+            return self._by_rows(nodes, u, samples)
         values = [arb(0)] * len(samples)
         for kernel, up_to_t, _ in self.kernels():
             for a, b in separate(kernel) or ():
@@ -209,18 +224,30 @@ class Integral(Operator):
                 values = [x + y for x, y in zip(values, part, strict=True)]
         return values
 
-    def _at_node(self, nodes: Nodes, u: Values, i: int) -> arb:
-        rule, n, t = nodes.running_rule(), nodes.n, nodes.points[i]
-        own_panel, j = divmod(i, n)
-        value = arb(0)
-        for panel, radius in enumerate(nodes.radii):
-            parts = [(self.below if panel < own_panel else self.fredholm, n)]
-            parts += [(self.volterra, j)] if panel == own_panel else []
-            for kernel, row in (part for part in parts if part[0] != 0):
-                function = ball_function(kernel, T, S)
-                for m in range(panel * n, panel * n + n):
-                    value += radius * rule[row, m % n] * finite_value(function, t, nodes.points[m]) * u[m]
-        return value
+    def _by_rows(self, nodes: Nodes, u: Values, samples: Samples) -> Values:
+        n, rule, interval = nodes.n, nodes.running_rule().tolist(), (nodes.grid.a, nodes.grid.b)
+        weighted = times([radius * w for radius in nodes.radii for w in rule[n]], u)
+
+        @cache
+        def along(kernel: sp.Expr) -> Callable[[arb, Values], Values]:
+            if (analytic := analytic_kernel(kernel, *interval)).is_regular(interval, interval):
+                return lambda t, ss: analytic.values([t], ss)
+            function = ball_function(kernel, T, S)
+            return lambda t, ss: [finite_value(function, t, s) for s in ss]
+
+        def at_node(i: int) -> arb:
+            checkpoint()
+            panel, j = divmod(i, n)
+            own = slice(panel * n, panel * n + n)
+            parts = [
+                (self.below, nodes.points[: own.start], weighted[: own.start]),
+                (self.fredholm, nodes.points[own.start :], weighted[own.start :]),
+                (self.volterra, nodes.points[own], times([nodes.radii[panel]] * n, rule[j], u[own])),
+            ]
+            rows = ((along(kernel)(nodes.points[i], ss), w) for kernel, ss, w in parts if kernel != 0 and ss)
+            return sum(((arb_mat([row]) * column(w))[0, 0] for row, w in rows), arb(0))
+
+        return list(map(at_node, samples))
 
     def kernels(self) -> list[Kernel]:
         """Those that are not zero."""

@@ -13,11 +13,13 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq_mat
+from flint import arb, arb_mat, fmpq_mat
 
-from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number
+from symbolic_hybrid.arithmetic.balls import stacked
+from symbolic_hybrid.arithmetic.dual import Dual, Matrix, Number, total
 from symbolic_hybrid.basis.blocks import Blocks
-from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.projection.proven_kernel import Series
+from symbolic_hybrid.limits import MAX_DENSE_SIZE, whole_number
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.operators.terms import Operator
 
@@ -32,7 +34,7 @@ class Separable:
     factors: tuple[Operator, ...]
     up_to_t: bool
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
         return {} if self.up_to_t else {self: len(self.pairs)}
 
     def parts(self, frame: Frame) -> list[Dual]:
@@ -62,6 +64,8 @@ class Separable:
 class Dense:
     """A kernel that does not separate. It reads L U on every block that its integral covers.
 
+    One that is smooth on the whole square has a short series there, and then reads only the moments of U.
+
     With `above`, it is one of the two parts of a kernel that has that formula for s > t. The blocks off the
     diagonal are then projected from one formula each, which may be singular beyond its own triangle, as is
     1/(1 + s - t) in 1/(1 + |t - s|).
@@ -81,21 +85,50 @@ class Dense:
         below = blocks.kernel_block(self.formula + self.above, k, l)
         return below + -1 * blocks.kernel_block(self.above, k, k) if k == l else below
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
-        return {} if self.up_to_t else {(self, l): grid.r for l in range(grid.q)}
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
+        if series := self._series(blocks):
+            return {} if self.up_to_t else {self: series.C.nrows() + 1}
+        whole_number("For a kernel that does not separate, r q", blocks.grid.size, MAX_DENSE_SIZE)
+        return {} if self.up_to_t else {(self, l): blocks.grid.r for l in range(blocks.grid.q)}
 
     def parts(self, frame: Frame) -> list[Dual]:
         blocks, k = frame.blocks, frame.k
         source, count = (frame.state, k) if self.up_to_t else (frame.border, blocks.grid.q)
-        row = [self._kept_block(blocks, k, l) for l in range(count)]
-        parts = [source[self, l].mapped(K) for l, K in enumerate(row) if K is not None]
+
+        def of_others() -> Dual:
+            if series := self._series(blocks):
+                return source[self].mapped(self._factors(blocks, series, k)[0])
+            row = [self._kept_block(blocks, k, l) for l in range(count)]
+            return total([source[self, l].mapped(K) for l, K in enumerate(row) if K is not None])
+
+        parts = [frame.from_others(self, of_others)] if count else []
         if self.up_to_t:
             diagonal = blocks.kept(k, (self, "diagonal"), lambda: self._diagonal(blocks, k))
             parts += _on_diagonal(frame, diagonal, self.factors)
         return parts
 
     def shares(self, frame: Frame) -> Known:
-        return {(self, frame.k): frame.product(self.factors).mapped(frame.blocks[frame.k].D)}
+        blocks, k, U = frame.blocks, frame.k, frame.product(self.factors)
+        if series := self._series(blocks):
+            return {self: U.mapped(self._factors(blocks, series, k)[1])}
+        return {(self, k): U.mapped(blocks[k].D)}
+
+    def _series(self, blocks: Blocks) -> Series | None:
+        """If it is shorter than the basis. A march does not know its length, and always takes it."""
+        series = None if self.above is not None else blocks.kernel_series(self.formula)
+        return series if series and (self.up_to_t or series.C.nrows() < blocks.grid.size) else None
+
+    def _factors(self, blocks: Blocks, series: Series, k: int) -> tuple[Matrix, Matrix]:
+        """A_k and B_k^T D, with K_kl = A_k B_l^T. One more term, of balls about 0, holds its error."""
+
+        def compute() -> tuple[Matrix, Matrix]:
+            r = blocks.grid.r
+            terms = series.on_block(blocks.grid.mesh.span(k), r)
+            slack = arb_mat(1, r, [arb(0, 1) * (2 * r * series.error).sqrt()] * r)
+            A, B = (stacked([M.transpose(), slack]) for M in (terms * series.C, terms))
+            return A.transpose(), B * blocks[k].D
+
+        return blocks.kept(k, (self, "factors"), compute)
 
     def _kept_block(self, blocks: Blocks, k: int, l: int) -> Matrix | None:
         return blocks.kept(k, (self, blocks.grid.mesh.span(l)), lambda: self.block(blocks, k, l))

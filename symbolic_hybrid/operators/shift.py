@@ -19,7 +19,6 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.blocks import Blocks
-from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.shift import pieces
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.operators.derivative import brief, derivative_and_point
@@ -100,10 +99,11 @@ class Shift(Operator):
     def _is_linear(self) -> bool:
         return is_linear(self.g)
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
-        blocks = range(grid.q) if self.looks_ahead else ()
-        later = {piece.source for k in blocks for piece in pieces(self.g, grid.mesh, k) if piece.source > k}
-        return {(self, l): grid.r for l in sorted(later)}
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
+        mesh = blocks.grid.mesh
+        readers = range(mesh.q) if self.looks_ahead else ()
+        later = {piece.source for k in readers for piece in pieces(self.g, mesh, k) if piece.source > k}
+        return {(self, l): blocks.grid.r for l in sorted(later)}
 
     def on_block(self, frame: Frame) -> Dual:
         blocks, k = frame.blocks, frame.k

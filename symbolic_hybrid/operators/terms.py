@@ -1,7 +1,7 @@
 """An equation is a sum of terms. A term is a known function times a product of operators, and these nest."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
@@ -11,9 +11,9 @@ from flint import arb
 from symbolic_hybrid.analysis.pieces import breaks
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.dual import Dual
-from symbolic_hybrid.basis.grid import Grid
+from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_MATRIX_SIZE, MAX_Q
+from symbolic_hybrid.limits import MAX_DENSE_SIZE, MAX_Q
 
 if TYPE_CHECKING:
     from symbolic_hybrid.operators.derivative import Derivative
@@ -131,9 +131,13 @@ class Operator(ABC):
         """Whether it makes a solution that is not smooth out of smooth data."""
         return False
 
+    def resolving_edges(self, foci: Sequence[sp.Expr] | None, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
+        """Those that its kernel needs if the unknown is smooth between the foci; or else for quadrature."""
+        return []
+
     def most_blocks(self, r: int) -> int:
         """That refinement may ask of it."""
-        return MAX_Q if self.is_separable else 2 * MAX_MATRIX_SIZE // r
+        return MAX_Q if self.is_separable else MAX_DENSE_SIZE // r
 
     @property
     def vanishes_at_start(self) -> bool:
@@ -165,7 +169,7 @@ class Operator(ABC):
 
     # Its matrix.
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
         """The name and size of each share that it needs before the march over the blocks has come to it."""
         return {}
 

@@ -29,6 +29,7 @@ from symbolic_hybrid.arithmetic.quadrature import (
     legendre_table,
     moment_weights,
 )
+from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.operators.composition import Composition, operands, placeholder
@@ -166,9 +167,9 @@ class Urysohn(Operator):
     def why_unproven(self) -> str | None:
         return "the blocks that a moving limit reaches were found by a search" if self._moves else None
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
-        later = range(1, grid.q) if self.looks_ahead else ()
-        return {((self, u), l): grid.r for l in later for u in self.inside}
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
+        later = range(1, blocks.grid.q) if self.looks_ahead else ()
+        return {((self, u), l): blocks.grid.r for l in later for u in self.inside}
 
     def shares(self, frame: Frame) -> Known:
         return {((self, u), frame.k): frame[u] for u in self.inside}

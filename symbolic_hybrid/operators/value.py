@@ -7,8 +7,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.dual import Dual
+from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.expansions import value_at
-from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.operators.derivative import Derivative, derivative_and_point
 from symbolic_hybrid.operators.frame import Frame, Known
 from symbolic_hybrid.operators.nodes import Nodes, Samples, Values
@@ -53,7 +53,7 @@ class Value(Operator):
     def start(self, a: sp.Expr) -> Derivative | None:
         return self.derivative if self.point == a else None
 
-    def links(self, grid: Grid) -> dict[Hashable, int]:
+    def links(self, blocks: Blocks) -> dict[Hashable, int]:
         return {self: 1}
 
     def on_block(self, frame: Frame) -> Dual:

@@ -271,6 +271,13 @@ class Model:
         """Where the solution may be singular."""
         return (self.a, *self.breaks, self.b)
 
+    def resolving_edges(self, for_quadrature: bool = False) -> list[sp.Expr]:
+        """Those of blocks that follow the kernels, or of panels on which a plain rule integrates them."""
+        foci = None if for_quadrature else self.foci
+        return [
+            edge for operator in self.operators for edge in operator.resolving_edges(foci, self.a, self.b)
+        ]
+
     @lazy
     def all_breaks(self) -> list[sp.Expr]:
         """Those, and the breaks of kernels in their variable of integration."""

@@ -1,7 +1,7 @@
 """Blocks of Arb balls, at the working precision."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_mat
@@ -13,9 +13,9 @@ from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.ball_projection import project_balls
 from symbolic_hybrid.basis.projection.kernel_quadrature import KernelQuadrature
+from symbolic_hybrid.basis.projection.proven_kernel import Series, proven_kernel
 from symbolic_hybrid.basis.shift import Piece, piece_in_balls
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_MATRIX_SIZE, whole_number
 
 CHECK_BITS = 64  # a root is confirmed by solving again with so many more
 
@@ -23,6 +23,8 @@ CHECK_BITS = 64  # a root is confirmed by solving again with so many more
 class BallBlocks(Blocks):
     def __init__(self, grid: Grid) -> None:
         self.unproven: list[sp.Expr] = []  # the data whose radii are only estimates
+        self._proven = partial(proven_kernel, a=grid.a, b=grid.b)
+        self._series = cache(lambda kernel: self._proven(kernel).series())  # a scheme keeps to one
         super().__init__(grid)
 
     def matrix(self, rows: int, columns: int, entries: Sequence[arb | fmpq]) -> arb_mat:
@@ -47,9 +49,14 @@ class BallBlocks(Blocks):
     def shift_block(self, piece: Piece) -> arb_mat:
         return piece_in_balls(piece, self.grid.r)
 
+    def kernel_series(self, kernel: sp.Expr) -> Series | None:
+        return self._series(kernel)
+
     def kernel_block(self, kernel: sp.Expr, k: int, l: int) -> arb_mat:
         """Its quadrature is most of the work, so it is done once for a solve and its check."""
-        whole_number("For a kernel that does not separate, r q", self.grid.size, 2 * MAX_MATRIX_SIZE)
+        span = self.grid.mesh.span
+        if (K := self._proven(kernel).block(span(k), span(l), self.grid.r)) is not None:
+            return K
         self.unproven.append(kernel)
         by_bits = _projections(self.grid, kernel)
         if max(by_bits, default=0) < current_bits():

@@ -34,7 +34,7 @@ class Scheme:
         self.initial = {start: Dual(blocks.number(value) * blocks.one) for start, value in model.initial}
         self.links: dict[Hashable, int] = {}
         for operator in model.operators:
-            self.links |= operator.links(blocks.grid)
+            self.links |= operator.links(blocks)
         self.border_sizes: dict[Hashable, int] = dict.fromkeys(model.free_starts, 1)
         self.border_sizes |= self.links
 

@@ -29,8 +29,8 @@ class Mirror(Operator):
     def arguments(self):
         return (self.argument,)
 
-    def links(self, grid):
-        return {(self, k): grid.r for k in range(grid.q)}
+    def links(self, blocks):
+        return {(self, k): blocks.grid.r for k in range(blocks.grid.q)}
 
     def shares(self, frame):
         return {(self, frame.k): frame[self.argument]}

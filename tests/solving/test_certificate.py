@@ -42,6 +42,20 @@ def test_the_enclosure_holds_the_exact_root(equation, conditions, known):
     assert all(abs(miss.evalf(80)) <= solution.certified_radius < 1e-40 for miss in misses)
 
 
+@pytest.mark.parametrize("q", [1, 40])  # with blocks of its own, and with a series on the whole square
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "y = 1 - (exp(t + 1) - 1)/(2t + 2) + int(exp(t s + s) y(s), s, 0, 1)/2",
+        "y = 1 - (atan(1 - t) + atan(t))/2 + int(y(s)/(1 + (t - s)^2), s, 0, 1)/2",
+    ],
+)
+def test_an_analytic_kernel_has_a_certificate(equation, q):
+    solution = solve(Problem(equation), 3, q)
+    misses = solution.coefficients.applyfunc(sp.Rational) - HybridBasis(3, q).project(1)
+    assert max(abs(misses)) <= solution.certified_radius < 1e-30
+
+
 @pytest.mark.parametrize("name", ["example-1", "example-2"])
 @pytest.mark.parametrize("index", [0, 11])
 def test_a_perturbed_root_fails(name, index):
@@ -75,7 +89,7 @@ def test_a_radius_that_holds_two_roots_fails():
 @pytest.mark.parametrize(
     ("equation", "reason"),
     [
-        ("y = 1 + int(exp(t s) y(s), s, 0, t)", "kernel does not separate"),
+        ("y = 1 + int(exp(s |t - 1/3|) y(s), s, 0, 1)/4", r"^exp.* was projected by quadrature"),
         ("y = sqrt(t) + int(y(s), s, 0, t)", r"^sqrt\(t\) was projected by quadrature"),
         ("y = 1 + int(|exp(t) - exp(s)| y(s), s, 0, 1)/4", "located by a search"),
     ],

@@ -64,5 +64,5 @@ def most_blocks(model: Model, r: int) -> int:
 
 
 def coarsest_mesh(model: Model) -> Mesh:
-    """A break of the data costs no accuracy where it lies on an edge."""
-    return Mesh(model.foci)
+    """It follows the kernels. A break of the data costs no accuracy where it lies on an edge."""
+    return Mesh(model.foci).with_edges(model.resolving_edges())

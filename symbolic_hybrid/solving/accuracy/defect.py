@@ -48,7 +48,8 @@ def measure_defect(root: Root) -> Defect:
 
 
 def _with_nodes(root: Root, n: int) -> Defect:
-    misses = list(_misses(root, Nodes(root.grid, root.expansions, root.model.all_breaks, n)))
+    cuts = [*root.model.all_breaks, *root.model.resolving_edges(for_quadrature=True)]
+    misses = list(_misses(root, Nodes(root.grid, root.expansions, cuts, n)))
     return Defect(
         largest(miss.largest for miss in misses),
         max(ratio(miss.largest, miss.scale) for miss in misses),

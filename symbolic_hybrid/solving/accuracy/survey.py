@@ -52,9 +52,9 @@ class Survey:
         self.model = model
         self.root = guide  # of a nonlinear problem, resolved roughly
         is_graded = guide is not None and not guide.grid.mesh.is_equal
-        self.own_mesh = (
-            guide.grid.mesh if guide and is_graded else coarsest_mesh(model)
-        )  # it follows that root
+        self.own_mesh = coarsest_mesh(model)  # it follows that root
+        if guide and is_graded:
+            self.own_mesh = guide.grid.mesh.with_edges(self.own_mesh.edges)
         self.mesh = self.own_mesh  # it follows the response too
         self.r = 0  # that it needs for that, if it needs a large one
         self.log_amplification = 0.0

@@ -26,6 +26,7 @@ from symbolic_hybrid.solving.newton.linearisation import (
     Cancellation,
     Point,
     Residual,
+    border_of,
     correction,
     residual,
     whole_border,
@@ -33,8 +34,9 @@ from symbolic_hybrid.solving.newton.linearisation import (
 from symbolic_hybrid.solving.root import Root
 
 _ATTEMPTS = 4
-_LARGEST_BORDER = 300  # whose system is solved in balls, by one call that no time limit can stop
+_LARGEST_BORDER = 640  # whose system is solved in balls, by one call that no time limit can stop
 _MOST_EXTRA_BITS = 2**14
+_NOT_REGULAR = "the Jacobian could not be proven regular, so the root may be multiple or ill-conditioned"
 
 
 class NoCertificate(Exception):
@@ -59,7 +61,7 @@ def certify(root: Root, answer: Answer) -> None:
         raise NoCertificate("the kinks of a kernel were located by a search, which proves nothing")
     # A ball passed from block to block can triple its radius each time, though its number does not grow.
     wrapping = 0 if model.takes_any_start else 4 * root.grid.q * max(*model.orders, 1)
-    extra = 64
+    extra = 0
     for _ in range(_ATTEMPTS):
         report("proving the root")
         with working_precision(root.bits + extra):
@@ -69,9 +71,7 @@ def certify(root: Root, answer: Answer) -> None:
                 extra = max(4 * extra, wrapping + 128, root.bits)
         if extra > _MOST_EXTRA_BITS + root.bits:
             break
-    raise NoCertificate(
-        "the Jacobian could not be proven regular, so the root may be multiple or ill-conditioned"
-    )
+    raise NoCertificate(_NOT_REGULAR)
 
 
 def _prove(root: Root, answer: Answer) -> None:
@@ -79,7 +79,10 @@ def _prove(root: Root, answer: Answer) -> None:
     scheme = Scheme(root.model, blocks)
     if (size := sum(scheme.border_sizes.values())) > _LARGEST_BORDER:
         raise NoCertificate(f"{size} of its unknowns are all coupled, which is too many to enclose")
-    x = point_of(scheme, newton(scheme, root.start_on(root.grid)).root.start_on(root.grid))
+    if current_bits() > root.bits:
+        root = newton(scheme, root.start_on(root.grid)).root
+    x = point_of(scheme, root.start_on(root.grid))
+    at_x = residual(scheme, x)
     if blocks.unproven:
         f = blocks.unproven[0]
         f = -f if f.could_extract_minus_sign() else f  # a right side was negated on its way to the left
@@ -87,8 +90,8 @@ def _prove(root: Root, answer: Answer) -> None:
     radius = ball(answer.radius)
     # The Jacobian of a linear system is the same everywhere.
     wide = None if root.model.is_linear else _box_around(scheme, x, 2 * radius)
-    at_x = residual(scheme, x)
-    enclosure = residual(scheme, _box_with_root(scheme, x, at_x)).sweep.frames
+    box = _box_with_root(scheme, x, at_x)
+    enclosure = scheme.sweep(box.highest, border_of(scheme, box.border), with_residuals=False).frames
     for u, claimed in enumerate(answer.coefficients):
         entries = [entry for frame in enclosure for entry in frame[Derivative(u, 0)].value.entries()]
         # A quarter of the radius is left for writing the answer in binary.
@@ -98,7 +101,10 @@ def _prove(root: Root, answer: Answer) -> None:
         if not all(miss <= radius * 3 / 4 for miss in misses):
             raise _Unproven
     if wide is not None:
-        correction(scheme, wide, at_x.blocks, at_x.closure, on_boxes)
+        try:
+            correction(scheme, wide, at_x.blocks, at_x.closure, on_boxes)
+        except Singular:  # more bits would not narrow this box
+            raise NoCertificate(_NOT_REGULAR) from None
 
 
 def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
@@ -106,6 +112,8 @@ def _box_with_root(scheme: Scheme, x: Point, at_x: Residual) -> Point:
     reach = max(entry.abs_upper() for part in step.parts() for entry in part.entries())
     if not log2(reach) < float("inf"):
         raise _Unproven
+    if scheme.model.is_linear:
+        return x.combined(step, lambda part, change: part + change)
     reach = 256 * reach + arb((1, -4 * current_bits()))
     box = x.combined(x, lambda part, _: _widened(part, reach))
     step = correction(scheme, box, at_x.blocks, at_x.closure, on_boxes).step

@@ -30,8 +30,7 @@ def confirm(found: Converged, digits: int) -> Confirmed:
     cancelled = grid.mesh.cancelled_bits  # which each solve adds by itself
     bits = max(found.root.bits - cancelled, first_bits(digits))
     spare = bits - first_bits(digits) + 1
-    links = sum(len(u.links(grid)) for u in model.operators)
-    if not model.is_causal and links > grid.q // 2:  # GMRES may have stopped short of the digits
+    if found.is_iterated:
         with working_precision(bits + cancelled):
             found = solved_again(found.root, grid, bits, spare)
     # A double root has half the bits of the arithmetic, and a triple root a third.

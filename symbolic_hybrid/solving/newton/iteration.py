@@ -26,6 +26,7 @@ from symbolic_hybrid.solving.newton.linearisation import (
     Point,
     border_of,
     correction,
+    has_large_border,
     residual,
     whole_border,
 )
@@ -42,6 +43,7 @@ class Converged(NamedTuple):
     root: Root
     frames: list[Frame]
     jacobians: list[arb_mat]  # of each block, and then of the border
+    is_iterated: bool = False  # by GMRES, which stops short of the working precision
 
 
 def find_root(model: Model, grid: Grid, start: Start | None, bits: int, spare_bits: int = 0) -> Converged:
@@ -124,7 +126,7 @@ def _all_at_once(scheme: Scheme, first: Point, patience: int) -> Converged:
     parts, jacobians = damped_newton(evaluate, first.parts(), size, model.is_linear, patience)
     starts = dict(zip(model.free_starts, parts[-1].entries(), strict=False))
     frames = scheme.sweep(point(parts).highest, border_of(scheme, parts[-1]), with_residuals=False).frames
-    return Converged(_root(scheme, frames, starts), frames, jacobians)
+    return Converged(_root(scheme, frames, starts), frames, jacobians, has_large_border(scheme))
 
 
 def _root(scheme: Scheme, frames: list[Frame], starts: dict[Derivative, arb]) -> Root:

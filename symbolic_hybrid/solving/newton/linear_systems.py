@@ -1,6 +1,7 @@
 """A X = B, in the three ways that Newton's method and its proof need."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from flint import arb, arb_mat
 
@@ -8,6 +9,7 @@ from symbolic_hybrid.arithmetic.balls import column, norm, power_of_two, selecti
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 
 Solver = Callable[[arb_mat, arb_mat], arb_mat]
+_LARGE = 100  # rows
 
 
 class Singular(Exception):
@@ -22,6 +24,12 @@ def on_midpoints(A: arb_mat, B: arb_mat) -> arb_mat:
 
 
 def on_boxes(A: arb_mat, B: arb_mat) -> arb_mat:
+    """Plain elimination gives wider balls than with a preconditioner, in a fifth of the time."""
+    if A.nrows() > _LARGE:
+        with suppress(ZeroDivisionError):
+            X = A.solve(B, algorithm="lu")
+            if max(x.rad() for x in X.entries()) < power_of_two(-current_bits() / 2):
+                return X
     try:
         return A.solve(B, algorithm="precond")
     except ZeroDivisionError:

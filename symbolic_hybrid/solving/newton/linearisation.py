@@ -99,7 +99,7 @@ def correction(
     """
     size, ends, n = point.border.nrows(), _deferred_blocks(scheme), len(scheme.model.unknowns)
     solve_ends = on_boxes if solve is on_boxes else solver_at_ends(scheme, len(ends), is_strict)
-    is_large = size > _LARGEST_DIRECT and solve_ends is on_midpoints
+    is_large = has_large_border(scheme) and solve_ends is on_midpoints
     columns = (Tape if is_large else Columns)(1 + size + len(ends) * scheme.grid.r * n)
     first_column, border = columns.picking(0, 1), border_of(scheme, point.border, columns)
     for start, change in (initial_changes or {}).items():
@@ -139,11 +139,15 @@ def correction(
                 tolerance = max(tolerance, (norm(right_side) ** 2 / size_of_root / 256).mid())
             step = -gmres(lambda v: C * column([arb(0), *v.entries()]), right_side, tolerance)
         else:
-            jacobians.append(schur := C * selection(1, columns.count - 1, columns.count).transpose())
+            jacobians.append(schur := arb_mat([row[1:] for row in C.tolist()]))
             step = -solve_ends(schur, right_side)
     weights = column([arb(1), *step.entries()])
     highest = [split(M * weights, n, scheme.grid.r) for M in affine]
     return Correction(Point(highest, column(step.entries()[:size])), jacobians, frames, weights)
+
+
+def has_large_border(scheme: Scheme) -> bool:
+    return sum(scheme.border_sizes.values()) > _LARGEST_DIRECT
 
 
 def _deferred_blocks(scheme: Scheme) -> set[int]:

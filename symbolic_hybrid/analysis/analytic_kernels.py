@@ -1,0 +1,114 @@
+"""How far a kernel continues into the complex plane, which bounds the errors of rules and of series."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import product, starmap
+from typing import NamedTuple
+
+import sympy as sp
+from flint import acb, arb
+
+from symbolic_hybrid.analysis.variables import S, T
+from symbolic_hybrid.arithmetic.balls import largest, power_of_two
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation
+from symbolic_hybrid.arithmetic.lists import on_lists
+from symbolic_hybrid.arithmetic.precision import working_precision
+
+Span = tuple[sp.Expr, sp.Expr]
+
+_BITS = 96  # of a bound
+_THINNEST = 2.0**-40  # share of a box, at which one that still has no bound is taken to hold a singularity
+_SAMPLES = 7  # in each variable
+# A block resolves a kernel that grows by no more than so many bits on this ellipse around it.
+_RESOLVING_ELLIPSE, _RESOLVING_BITS = 2, 10
+
+
+class Box(NamedTuple):
+    centre: arb
+    reach: arb  # along the real axis
+    height: arb
+
+    @classmethod
+    def around(cls, span: Span, rho: float = 1) -> "Box":
+        """It holds the Bernstein ellipse rho of the span; for rho = 1 that is the span itself."""
+        radius, r = ball(span[1] - span[0]) / 2, arb(rho)
+        return cls(ball(span[0]) + radius, radius * (r + 1 / r) / 2, radius * (r - 1 / r) / 2)
+
+    def halves(self) -> list["Box"]:
+        return [Box(self.centre + way * self.reach / 2, self.reach / 2, self.height) for way in (-1, 1)]
+
+    def enclosure(self) -> acb:
+        return acb(self.centre + arb(0, 1) * self.reach, arb(0, 1) * self.height)
+
+
+class AnalyticKernel:
+    """k(T, S) on [a, b]^2. One that depends on t - s alone is treated as a function of that."""
+
+    def __init__(self, kernel: sp.Expr, a: sp.Expr, b: sp.Expr) -> None:
+        self.kernel, self.interval = kernel, (a, b)
+        profile = kernel.xreplace({S: sp.S.Zero})
+        self.is_convolution = not sp.expand(kernel.xreplace({T: T + S})).has(S) and not profile.has(sp.zoo)
+        self.is_even = self.is_convolution and profile.xreplace({T: -T}) == profile
+        self._formula = profile if self.is_convolution else kernel
+        self._variables: tuple[sp.Symbol, ...] = (T,) if self.is_convolution else (T, S)
+        self._continued = continuation(self._formula, *self._variables)
+        with working_precision(_BITS):
+            points = [ball(a + (b - a) * sp.Rational(i, _SAMPLES - 1)) for i in range(_SAMPLES)]
+            samples = starmap(ball_function(kernel, T, S), product(points, points))
+            self.scale = largest(x for x in samples if x.is_finite())
+
+    def values(self, ts: Sequence[arb], ss: Sequence[arb]) -> list[arb]:
+        """At every pair, row by row, where the kernel is known to be regular."""
+        lists = [[t for t in ts for _ in ss], list(ss) * len(ts)]
+        if self.is_convolution:
+            lists = [list(map(operator.sub, *lists))]
+        return list(on_lists(self._formula, *self._variables)(*lists))
+
+    def bound(self, t: Box, s: Box, limit: arb, effort: int) -> arb | None:
+        """On |k| over two boxes, if so many smaller ones show that it is analytic there and below `limit`."""
+        if self._continued is None:
+            return None
+        boxes = (
+            [Box(t.centre - s.centre, t.reach + s.reach, t.height + s.height)]
+            if self.is_convolution
+            else [t, s]
+        )
+        thinnest = max(max(box.reach.mid() for box in boxes) * _THINNEST, ((t.height + s.height) / 4).mid())
+        waiting, found = [boxes], arb(0)
+        with working_precision(_BITS):
+            for _ in range(effort):
+                boxes = waiting.pop()
+                size = self._continued(*(box.enclosure() for box in boxes)).abs_upper()
+                if size < limit:
+                    found = max(found, size)
+                    if not waiting:
+                        return found
+                    continue
+                i = max(range(len(boxes)), key=lambda i: boxes[i].reach.mid())
+                if not boxes[i].reach > thinnest:
+                    return None
+                waiting += [[*boxes[:i], half, *boxes[i + 1 :]] for half in boxes[i].halves()]
+        return None
+
+    def is_regular(self, t: Span, s: Span) -> bool:
+        return self.bound(Box.around(t), Box.around(s), arb.pos_inf(), 4000) is not None
+
+    def resolving_edges(self, sources: Iterable[Span], most: int) -> list[sp.Expr]:
+        """Those of blocks on which it is smooth in t for each s in the sources, if `most` will do."""
+        edges: list[sp.Expr] = []
+        with working_precision(_BITS):
+            waiting, limit = [self.interval], self.scale * power_of_two(_RESOLVING_BITS)
+            boxes = list(map(Box.around, sources))
+            if not self.is_regular(self.interval, self.interval):
+                return []
+            while waiting and len(edges) < most:
+                left, right = span = waiting.pop()
+                ellipse = Box.around(span, _RESOLVING_ELLIPSE)
+                if any(self.bound(ellipse, box, limit, 400) is None for box in boxes):
+                    edges.append(middle := (left + right) / 2)
+                    waiting += [(left, middle), (middle, right)]
+        return [] if waiting else edges
+
+
+analytic_kernel = lru_cache(maxsize=64)(AnalyticKernel)
