@@ -3,7 +3,6 @@
 import importlib
 import pkgutil
 import re
-import statistics
 import subprocess
 import sys
 import time
@@ -14,33 +13,38 @@ from typing import Any, NamedTuple
 
 REPEATS = 5
 _LONG_SECONDS = 2  # work that takes longer is timed once
+_COMMAND_SECONDS = 8  # a command that has had so long gets no more turns
 
 
 class Timing(NamedTuple):
     seconds: float
-    megabytes: float  # by which the work raised the process's peak
+    megabytes: float | None  # by which the work raised the process's peak
     answer: Any
 
 
-def cold(work, *arguments):
+def cold(work, *arguments, repeats=REPEATS):
     """The run with the median time. Imports are done before the clock starts, for both sides alike."""
     runs = []
-    while len(runs) < REPEATS and not (runs and runs[0].seconds > _LONG_SECONDS):
+    while len(runs) < repeats and not (runs and runs[0].seconds > _LONG_SECONDS):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             runs.append(pool.submit(_timed, work, arguments).result())
+    return _median(runs)
+
+
+def whole_commands(*commands):
+    """The median run of each command line of Python, with the commands taking turns. It answers in text."""
+    runs = [[] for _ in commands]
+    for _ in range(2 * REPEATS + 1):
+        for arguments, done in zip(commands, runs, strict=True):
+            if sum(run.seconds for run in done) < _COMMAND_SECONDS:
+                start = time.perf_counter()
+                ended = subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.PIPE)
+                done.append(Timing(time.perf_counter() - start, None, ended.stdout.decode()))
+    return list(map(_median, runs))
+
+
+def _median(runs):
     return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
-
-
-def command_seconds(*commands):
-    """The median for each command line of Python, with the commands taking turns."""
-
-    def once(arguments):
-        start = time.perf_counter()
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
-        return time.perf_counter() - start
-
-    rounds = [list(map(once, commands)) for _ in range(2 * REPEATS + 1)]
-    return list(map(statistics.median, zip(*rounds, strict=True)))
 
 
 def _timed(work, arguments):

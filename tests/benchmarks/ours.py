@@ -1,6 +1,18 @@
 """Our side of each comparison, through the public interface. Equations start as text."""
 
+from typing import Any, NamedTuple
+
+from equations import EXAMPLES
+from measure import REPEATS, cold
+
 from symbolic_hybrid import HybridBasis, Problem, load_problem, solve
+
+
+class Solved(NamedTuple):
+    seconds: float
+    megabytes: float
+    solution: Any
+    error: Any  # against the equation's truth
 
 
 def kernel(formula, r, q):
@@ -8,16 +20,43 @@ def kernel(formula, r, q):
 
 
 def coefficients(name, r, q, digits):
+    """The root alone, with no estimate of its error."""
     return solve(load_problem(name).problem, r, q, digits=digits).coefficients
 
 
-def on_basis(source, r, q, digits):
-    return solve(load_problem(source).problem, r, q, digits=digits)
+def solved(equation, repeats=REPEATS, **settings):
+    """Time the way from the text to a solution and its error estimate, and check both against the truth.
+
+    The defect and the certificate are computed on first use, so they are timed only in the whole commands.
+    """
+    statement = equation.text, equation.conditions, equation.interval, equation.history
+    seconds, megabytes, solution = cold(_with_estimate, *statement, settings, repeats=repeats)
+    error = equation.miss((t, solution(_exactly(t))) for t in equation.points)
+    assert error <= 10 * solution.error_estimate, (equation.text, error, solution.error_estimate)
+    assert error < float(settings.get("tol", 1)), (equation.text, error)
+    return Solved(seconds, megabytes, solution, error)
 
 
-def to_tolerance(name, tol):
-    return solve(load_problem(name).problem, tol=tol)
+def command(*arguments):
+    return ["-m", "symbolic_hybrid", *map(str, arguments)]
 
 
-def circuit(tol):
-    return solve(Problem("y' + 2y + 5 int(y(s), s, 0, t) = 1", ["y(0) = 0"]), tol=tol)
+def solve_command(equation, tol):
+    given = (word for condition in equation.conditions for word in ("--given", condition))
+    at = ",".join(map(_exactly, equation.points))
+    options = "--interval", *equation.interval, "--tol", tol, f"--at={at}", "--format", "json"
+    return command("solve", equation.text, *given, *options)
+
+
+def _with_estimate(text, conditions, interval, history, settings):
+    if text in EXAMPLES:
+        problem = load_problem(text).problem
+    else:
+        problem = Problem(text, conditions, interval, history=history)
+    solution = solve(problem, **settings)
+    assert solution.error_estimate is not None, solution.estimate_failure  # with r and q given, it is lazy
+    return solution
+
+
+def _exactly(point):
+    return "{}/{}".format(*float(point).as_integer_ratio())

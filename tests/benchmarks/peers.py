@@ -1,70 +1,22 @@
-"""The same work by other means. Nothing here uses symbolic_hybrid."""
+"""Other solvers, in double precision. Each returns pairs (t, y). Nothing here uses symbolic_hybrid.
 
-import itertools
+Each is given the cheapest settings that were found to reach the tolerance, and the search for them is not
+timed. None is asked for an error estimate.
+"""
 
-import sympy as sp
-from mpmath import mp
-from mpmath.calculus.quadrature import GaussLegendre
-
-t, s = sp.symbols("t s")
+import contextlib
+import tempfile
+import warnings
 
 
 def importing(*names):
+    """The modules to load before the clock starts. The first is the peer, which may be missing."""
+
     def marked(work):
         work.imports = names
         return work
 
     return marked
-
-
-def kernel_by_entry(kernel, r, q):
-    def entry(row, column):
-        (k, m), (l, n) = divmod(row, r), divmod(column, r)
-        integrand = kernel * sp.legendre(m, 2 * q * t - 2 * k - 1) * sp.legendre(n, 2 * q * s - 2 * l - 1)
-        block_t, block_s = ((x, sp.Rational(j, q), sp.Rational(j + 1, q)) for x, j in ((t, k), (s, l)))
-        return (2 * m + 1) * (2 * n + 1) * q**2 * sp.integrate(integrand, block_s, block_t)
-
-    return sp.Matrix(r * q, r * q, entry)
-
-
-def example_2_with_dense_matrices(r, q, digits):
-    """Y + hat(G Y'~ Y~ P) = F as the paper writes it, solved by findroot."""
-    mp.dps, size = digits + 5, r * q
-    rule = GaussLegendre(mp).calc_nodes(4, mp.prec)
-    weights = [[(2 * m + 1) * w * mp.legendre(m, x) / 2 for x, w in rule] for m in range(r)]
-
-    def project(f):
-        values = [[f((2 * k + 1 + x) / (2 * q)) for x, _ in rule] for k in range(q)]
-        return mp.matrix([mp.fdot(weights[m], values[k]) for k in range(q) for m in range(r)])
-
-    triple = {
-        (i, j, m): mp.fdot(weights[m], [mp.legendre(i, x) * mp.legendre(j, x) for x, _ in rule])
-        for i, j, m in itertools.product(range(r), repeat=3)
-    }
-    F, sine, cosine = map(project, (lambda x: 2 * x**3 + x**2 - 12 * x + 12 * mp.sin(x), mp.sin, mp.cos))
-    G, P = sine * cosine.T - cosine * sine.T, mp.matrix(size)
-    for first in range(0, size, r):
-        P[first, first] = mp.one / (2 * q)
-        for later in range(first + r, size, r):
-            P[first, later] = mp.one / q
-        for m in range(1, r):
-            P[first + m - 1, first + m] = mp.one / (2 * q * (2 * m - 1))
-            P[first + m, first + m - 1] = -mp.one / (2 * q * (2 * m + 1))
-    J = P.T**-1
-
-    def residual(*entries):
-        Y, hat = mp.matrix(entries), mp.matrix(size, 1)
-        tildes = [mp.matrix(size), mp.matrix(size)]
-        places = list(itertools.product(range(0, size, r), triple.items()))
-        for tilde, C in zip(tildes, (J * Y, Y), strict=True):
-            for first, ((i, j, m), c) in places:
-                tilde[first + i, first + m] += c * C[first + j]
-        S = G * tildes[0] * tildes[1] * P
-        for first, ((i, j, m), c) in places:
-            hat[first + m] += c * S[first + i, first + j]
-        return list(Y + hat - F)
-
-    return [mp.nstr(y, mp.dps) for y in mp.findroot(residual, list(F))]
 
 
 @importing("idesolver")
@@ -104,3 +56,75 @@ def circuit_by_voles():
         coll_divs=4,
     )
     return list(zip(x.tolist(), y.tolist(), strict=True))
+
+
+@importing("voles", "scipy.integrate", "scipy.special")
+def abel_by_voles():
+    """Five nodes are the most it allows. It reaches about 1e-12 from t = 0.01 on, and 1e-8 at t = 0."""
+    import numpy
+    from voles import function_solve_VIE_2, radau_iia_nodes
+
+    _, y = function_solve_VIE_2(
+        kernel=lambda u: -1 / numpy.sqrt(u),
+        g=lambda t: 1.0,
+        mesh_breakpoints=numpy.linspace(0, 1, 301) ** 6,
+        coll_nodes=radau_iia_nodes(5),
+        kernel_singularity={0.0: 0.5},
+        return_function=True,
+    )
+    x = numpy.linspace(0.01, 1, 100)
+    return list(zip(x.tolist(), y(x).tolist(), strict=True))
+
+
+@importing("pycaputo", "pycaputo.fode.caputo", "pycaputo.implicit", "scipy.optimize", "scipy.special")
+def relaxation_by_pycaputo():
+    """The trapezoidal rule, with its Jacobian. With steeper gradings, rounding keeps it above 1e-8."""
+    import numpy
+    from pycaputo.controller import make_graded_controller
+    from pycaputo.fode.caputo import Trapezoidal
+    from pycaputo.stepping import evolve
+
+    steps, grading = 3500, 2.1
+    method = Trapezoidal(
+        derivative_order=(0.5,),
+        control=make_graded_controller(tfinal=1.0, nsteps=steps, r=grading),
+        source=lambda t, y: -y,
+        source_jac=lambda t, y: -numpy.ones_like(y),
+        y0=(numpy.ones(1),),
+    )
+    return [(float(step.t), step.y.item()) for step in evolve(method, dtinit=steps**-grading) if step.t <= 1]
+
+
+@importing("jitcdde")
+def delay_by_jitcdde():
+    """With its compiling, which a user waits for too. It needs a C compiler."""
+    from jitcdde import jitcdde, t, y
+
+    solver = jitcdde([-y(0, t - 1)], verbose=False)
+    solver.constant_past([1.0])
+    with tempfile.TemporaryDirectory() as empty, contextlib.chdir(empty):  # setuptools reads the folder
+        solver.compile_C(simplify=False)
+    solver.set_integration_parameters(atol=1e-13, rtol=0, first_step=1e-3, min_step=1e-16)
+    solver.adjust_diff(1e-13)
+    with warnings.catch_warnings(action="ignore"):  # of a step that passes a point, which is interpolated
+        return [(k / 4, solver.integrate(k / 4).item()) for k in range(1, 21)]
+
+
+@importing("scipy", "scipy.integrate")
+def bratu_by_scipy():
+    """With its Jacobian, on the least power of two of equal steps that reaches 1e-15."""
+    import numpy
+    from scipy.integrate import solve_bvp
+
+    x = numpy.linspace(0, 1, 2049)
+    zero = numpy.zeros_like
+    found = solve_bvp(
+        lambda x, y: numpy.array([y[1], -numpy.exp(y[0])]),
+        lambda left, right: numpy.array([left[0], right[0]]),
+        x,
+        numpy.zeros((2, x.size)),
+        fun_jac=lambda x, y: numpy.array([[zero(x), zero(x) + 1], [-numpy.exp(y[0]), zero(x)]]),
+        tol=1e-12,
+        max_nodes=10_000,
+    )
+    return list(zip(found.x.tolist(), found.y[0].tolist(), strict=True))
