@@ -10,9 +10,9 @@ from flint import acb, arb, fmpq_poly
 
 from symbolic_hybrid.arithmetic.balls import power_of_two, settled, widened
 from symbolic_hybrid.arithmetic.elementary import on_complex_balls, on_real_balls
+from symbolic_hybrid.arithmetic.integrals import Between, integral, rough_integral, sharing_cells
 from symbolic_hybrid.arithmetic.multiples import as_fmpq
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
-from symbolic_hybrid.arithmetic.quadrature import QuadratureFailure, integral
 from symbolic_hybrid.errors import InputError
 
 Variables = tuple[sp.Symbol, ...]
@@ -44,8 +44,11 @@ def ball_function(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., a
 
 
 def continuation(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., acb] | None:
-    """The expression on complex balls, finite only on those where it is analytic."""
-    if not is_enclosed(expression):
+    """The expression on complex balls, finite only on those where it is analytic.
+
+    An integral in it is enclosed only roughly, and with no proof.
+    """
+    if not is_enclosed(expression, but_for_quadrature=True):
         return None
     try:
         node = compiled(expression, variables, _on_complex)
@@ -62,14 +65,15 @@ def exponents(expression: sp.Expr, *variables: sp.Symbol) -> list[Callable[..., 
     return [ball_function(u, *variables) for u in found if u.free_symbols and u.free_symbols <= {*variables}]
 
 
-def is_enclosed(number: sp.Expr) -> bool:
+def is_enclosed(number: sp.Expr, but_for_quadrature: bool = False) -> bool:
     """Whether `ball` proves its radius, as it does except for quadrature and for mpmath's functions."""
     if isinstance(number, sp.CRootOf):
         return True
     if not number.args:
         return bool(number.is_Number or number.is_Symbol or number in _CONSTANTS)
     known = number.is_Add or number.is_Mul or on_real_balls(number) is not None
-    return known and all(map(is_enclosed, number.args))
+    known = known or (but_for_quadrature and isinstance(number, sp.Integral | sp.Tuple))
+    return known and all(is_enclosed(part, but_for_quadrature) for part in number.args)
 
 
 @lru_cache(maxsize=4096)
@@ -153,6 +157,8 @@ def _on_real(call: sp.Expr, variables: Variables) -> Node:
 
 
 def _on_complex(call: sp.Expr, variables: Variables) -> Node:
+    if call.func is sp.Integral:
+        return _continued_integral(call, variables)
     function = on_complex_balls(call)
     if function is None:
         raise _NoContinuation
@@ -212,26 +218,72 @@ def _truth(condition: Any, variables: Variables) -> Node:
     return lambda point: combine(part(point) for part in parts)
 
 
-def _integral(expression: sp.Integral, variables: Variables) -> Node:
+@lru_cache(maxsize=256)
+def _outermost(expression: sp.Integral) -> tuple[sp.Expr, sp.Dummy, sp.Expr, sp.Expr]:
+    """The integrand in a variable of its own, that variable, and its limits."""
     *inner, outermost = expression.limits
     if len(outermost) != 3:
         raise InputError("An integral has no limits. Give both.")
     dummy = sp.Dummy(real=True)
     body = sp.Integral(expression.function, *inner) if inner else expression.function
-    body = body.subs(outermost[0], dummy)
-    integrand = compiled(body, (*variables, dummy), _on_real)
-    analytic = continuation(body, dummy) if body.free_symbols <= {dummy} else None
-    steep = exponents(body, *variables, dummy)
-    lower, upper = (compiled(limit, variables, _on_real) for limit in outermost[1:])
+    return body.subs(outermost[0], dummy), dummy, outermost[1], outermost[2]
 
-    def value(point: Sequence[Any]) -> arb:
+
+def _between(body: sp.Expr, dummy: sp.Symbol, variables: Variables) -> Callable[..., arb]:
+    """The integral as a function of its two limits, and then of the variables."""
+    integrand, analytic = ball_function(body, *variables, dummy), continuation(body, *variables, dummy)
+    steep = exponents(body, *variables, dummy)
+
+    def value(lower: arb, upper: arb, *point: arb) -> arb:
         along = [partial(u, *point) for u in steep]
-        try:
-            return integral(lambda x: integrand((*point, x)), lower(point), upper(point), analytic, along)
-        except QuadratureFailure:
-            return arb.nan()
+        beside = partial(analytic, *map(acb, point)) if analytic else None
+        return integral(partial(integrand, *point), lower, upper, beside, along)
 
     return value
+
+
+@lru_cache(maxsize=64)
+def _between_moving_limits(body: sp.Expr, dummy: sp.Symbol) -> Between:
+    return sharing_cells(_between(body, dummy, ()))
+
+
+def _integral(expression: sp.Integral, variables: Variables) -> Node:
+    body, dummy, *ends = _outermost(expression)
+    lower, upper = (compiled(end, variables, _on_real) for end in ends)
+    if variables and body.free_symbols <= {dummy}:
+        shared = _between_moving_limits(body, dummy)
+        return lambda point: shared(lower(point), upper(point))
+    between = _between(body, dummy, variables)
+    return lambda point: between(lower(point), upper(point), *point)
+
+
+def _continued_integral(expression: sp.Integral, variables: Variables) -> Node:
+    """It is analytic wherever its limits are, and its integrand all along a path between them."""
+    body, dummy, *ends = _outermost(expression)
+    integrand = compiled(body, (*variables, dummy), _on_complex)
+    lower, upper = (compiled(end, variables, _on_complex) for end in ends)
+    moves = [end.has(*variables) for end in ends]
+
+    def along(point: Sequence[Any], start: Any, end: Any) -> acb:
+        return rough_integral(lambda z: acb(integrand((*point, z))), acb(start), acb(end))
+
+    def straight(point: Sequence[Any]) -> acb:
+        return along(point, lower(point), upper(point))
+
+    def by_real_axis(point: Sequence[Any]) -> acb:
+        """The real part of the path stays put as the point moves, so the integrand may be singular there."""
+        total, feet = acb(0), []
+        for way, end, is_moving in zip((-1, 1), (lower(point), upper(point)), moves, strict=True):
+            feet.append(end.real.mid() if is_moving else end)
+            total += way * along(point, feet[-1], end) if is_moving else 0
+        return total + _between_moving_limits(body, dummy)(*feet) if total.is_finite() else total
+
+    if body.free_symbols <= {dummy}:
+        return by_real_axis
+    # For an integrand such as sin(t s)/s from 0 it shows nothing at any point, and would pass for a pole.
+    if not straight([acb(arb(3 + i).sqrt() / 3, 0.01 / (1 + i)) for i in range(len(variables))]).is_finite():
+        raise _NoContinuation
+    return straight
 
 
 def value_or_limit(expression: sp.Expr, variable: sp.Symbol, point: sp.Expr | arb, side: int = 1) -> arb:

@@ -253,17 +253,3 @@ def _interpolation(n: int, bits: int, right: bool) -> arb_mat:
     rule = gauss_rule(n, bits)
     shares = [(-1) ** j * ((1 - x * x) * weight).sqrt() / (end - x) for j, (x, weight) in enumerate(rule)]
     return arb_mat(1, n, shares) / sum(shares)
-
-
-def integral(
-    function: Callable[[arb], arb],
-    lower: arb,
-    upper: arb,
-    continuation: Callable[[acb], acb] | None = None,
-    exponents: Sequence[Callable[[arb], arb]] = (),
-) -> arb:
-    """The integral of a real function, with an estimated radius. The last two are as in a Panel."""
-    centre, half_width = (lower + upper) / 2, (upper - lower) / 2
-    whole = Panel(0, centre, half_width, arb(-1), arb(1), function, continuation, exponents)
-    (mean,), _ = legendre_moments([whole], 1)
-    return mean[0, 0] * (upper - lower)

@@ -133,8 +133,13 @@ class Expansion:
             return True
         if self.dummy is not None or not isinstance(f, sp.Integral) or len(f.limits) > 1:
             return False
-        is_moving = any(limit != self.variable and limit.has(self.variable) for limit in f.limits[0][1:])
-        return self.variable in f.free_symbols and not is_moving
+        return self.variable in f.free_symbols and not any(map(self._may_leave, f.limits[0][1:]))
+
+    def _may_leave(self, limit: sp.Expr) -> bool:
+        """Whether a limit moves otherwise than the variable does, or lies outside the interval."""
+        gaps = (limit - self.interval[0], self.interval[1] - limit)
+        is_outside = any(gap.is_number and gap.is_finite and sign(gap) < 0 for gap in gaps)
+        return is_outside or (limit != self.variable and limit.has(self.variable))
 
     def _known(self, f: sp.Expr) -> Polynomial:
         return _collected([(_Product(), self._in_T_and_S(f))])
