@@ -29,13 +29,22 @@ def multiples(number: sp.Expr) -> Multiples[sp.Expr]:
 
 def collected(terms: Iterable[tuple[Factor, fmpq]]) -> Multiples[Factor]:
     """The same sum with each factor once."""
-    total: dict[Factor, fmpq] = {}
+    sums: dict[Factor, fmpq] = {}
     for factor, c in terms:
-        total[factor] = total[factor] + c if factor in total else c
-    return [(factor, c) for factor, c in total.items() if c]
+        sums[factor] = sums[factor] + c if factor in sums else c
+    return [(factor, c) for factor, c in sums.items() if c]
 
 
 def written(terms: Multiples[Factor], value: Callable[[Factor], Multiples[sp.Expr]]) -> sp.Expr:
     """The sum in SymPy, given the value of each of its factors."""
     expanded = ((part, c * share) for factor, c in terms for part, share in value(factor))
-    return sp.Add(*(rational(c) * part for part, c in collected(expanded)))
+    return total(collected(expanded))
+
+
+def total(terms: Iterable[tuple[sp.Expr, fmpq]]) -> sp.Expr:
+    return sp.Add(*(_multiple(rational(c), factor) for factor, c in terms if c))
+
+
+def _multiple(c: sp.Rational, factor: sp.Expr) -> sp.Expr:
+    """SymPy is slow to find that there is nothing to simplify in 7 sin(1/2)."""
+    return sp.Mul(c, factor, evaluate=False) if factor.is_Function and c is not sp.S.One else c * factor

@@ -15,7 +15,7 @@ from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.legendre import legendre_polynomial
 from symbolic_hybrid.basis.projection.antiderivatives import Integrator, Limits, unevaluated
 from symbolic_hybrid.basis.projection.cells import Cell, cells
-from symbolic_hybrid.basis.projection.exponential_sum import ExponentialSum
+from symbolic_hybrid.basis.projection.exponential_sum import ExponentialMatrix, ExponentialSum
 from symbolic_hybrid.basis.projection.moments import wave_coefficients
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.method.operational import from_blocks
@@ -122,11 +122,10 @@ def smooth_kernel_blocks(
     if pairs is None:
         return lambda k, l: _double_integrals(grid, k, l, kernel, grid.mesh.span(l), integrate)
     factors = [(_coefficients(grid, a, integrate), _coefficients(grid, b, integrate)) for a, b in pairs]
-
-    def entry(i: int, j: int) -> sp.Expr:
-        return sum((a[i] * b[j] for a, b in factors), ExponentialSum([])).real_part()
-
-    return lambda k, l: sp.Matrix(r, r, [entry(k * r + i, l * r + j) for i in range(r) for j in range(r)])
+    rank, spans = len(pairs), [range(k * r, (k + 1) * r) for k in range(grid.q)]
+    left = [ExponentialMatrix(r, rank, [a[i] for i in span for a, _ in factors]) for span in spans]
+    right = [ExponentialMatrix(rank, r, [b[j] for _, b in factors for j in span]) for span in spans]
+    return lambda k, l: left[k].real_product(right[l])
 
 
 def _triangle(grid: Grid, k: int, kernel: sp.Expr, below: bool, integrate: Integrator) -> sp.Matrix:

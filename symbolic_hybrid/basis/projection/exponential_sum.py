@@ -4,14 +4,16 @@ SymPy would hold them too, but it multiplies sums a hundred times more slowly, a
 sin(1/2) cos(1/4) - cos(1/2) sin(1/4) as it stands, where adding exponents gives sin(1/4).
 """
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import product
 
 import sympy as sp
-from flint import fmpq
+from flint import fmpq, fmpq_mat
 
 from symbolic_hybrid.analysis.waves import Complex
-from symbolic_hybrid.arithmetic.multiples import Multiples, collected, multiples, rational, written
+from symbolic_hybrid.arithmetic.multiples import Multiples, collected, multiples, rational, total, written
 
 
 class _Atom:
@@ -81,6 +83,32 @@ class ExponentialSum:
 
     def real_part(self) -> sp.Expr:
         return written(self.terms, _real_part)
+
+
+class ExponentialMatrix:
+    """A matrix of such sums, as a sum of atoms with rational matrices. A product then pairs atoms once."""
+
+    def __init__(self, rows: int, columns: int, entries: Sequence[ExponentialSum]) -> None:
+        self.rows, self.columns = rows, columns
+        self.terms: dict[_Atom, fmpq_mat] = defaultdict(lambda: fmpq_mat(rows, columns))
+        for place, entry in enumerate(entries):
+            for atom, c in entry.terms:
+                self.terms[atom][divmod(place, columns)] = c
+
+    def real_product(self, other: "ExponentialMatrix") -> sp.Matrix:
+        """The real part of self times other."""
+        zero = fmpq_mat(self.rows, other.columns)
+        by_atom: dict[_Atom, fmpq_mat] = {}
+        for (u, A), (v, B) in product(self.terms.items(), other.terms.items()):
+            for atom, c in _product(u, v):
+                by_atom[atom] = by_atom.get(atom, zero) + A * B * c
+        by_part: dict[sp.Expr, fmpq_mat] = {}
+        for atom, C in by_atom.items():
+            for part, c in _real_part(atom) if zero != C else ():
+                by_part[part] = by_part.get(part, zero) + C * c
+        places = product(range(self.rows), range(other.columns))
+        entries = [total((part, C[place]) for part, C in by_part.items()) for place in places]
+        return sp.Matrix(self.rows, other.columns, entries)
 
 
 def _expanded(number: sp.Expr) -> Multiples[sp.Expr]:
