@@ -8,7 +8,7 @@ from flint import acb, arb
 from symbolic_hybrid.analysis.pieces import smooth_pieces
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.balls import largest, widened
-from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation
+from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation, estimated_continuation
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import gauss_rule
 
@@ -35,7 +35,7 @@ class Approximation:
         for term in sp.Add.make_args(self._f):
             if term.is_polynomial(T) and sp.degree(term, T) < self._r:
                 continue
-            if (analytic := continuation(term, T)) is None:
+            if (analytic := estimated_continuation(term, T)) is None:
                 continue  # Arb lacks this function, so only its projection can show what it hides
             bounds = [self._by_ellipse(analytic, centre, radius, self._r)]
             if by_size and not bounds[0] <= self._enough:
@@ -51,7 +51,7 @@ class Approximation:
         The block is bisected towards its singularities, `depth` times at most. Unless `by_size`, the
         distance's slope counts too.
         """
-        function, analytic = ball_function(self._f, T), continuation(self._f, T)
+        function, analytic = ball_function(self._f, T), estimated_continuation(self._f, T)
         n, centres, misses = 2 * self._r, [centre], []
         for level in range(depth + 1):
             halves, steepness = [], 1 if by_size else 2**level

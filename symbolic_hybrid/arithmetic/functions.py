@@ -44,10 +44,12 @@ def ball_function(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., a
 
 
 def continuation(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., acb] | None:
-    """The expression on complex balls, finite only on those where it is analytic.
+    """The expression on complex balls, finite only on those where it is analytic."""
+    return estimated_continuation(expression, *variables) if is_enclosed(expression) else None
 
-    An integral in it is enclosed only roughly, and with no proof.
-    """
+
+def estimated_continuation(expression: sp.Expr, *variables: sp.Symbol) -> Callable[..., acb] | None:
+    """The same, also where it holds integrals. Their enclosures are wide, and prove nothing."""
     if not is_enclosed(expression, but_for_quadrature=True):
         return None
     try:
@@ -231,8 +233,8 @@ def _outermost(expression: sp.Integral) -> tuple[sp.Expr, sp.Dummy, sp.Expr, sp.
 
 def _between(body: sp.Expr, dummy: sp.Symbol, variables: Variables) -> Callable[..., arb]:
     """The integral as a function of its two limits, and then of the variables."""
-    integrand, analytic = ball_function(body, *variables, dummy), continuation(body, *variables, dummy)
-    steep = exponents(body, *variables, dummy)
+    integrand, steep = ball_function(body, *variables, dummy), exponents(body, *variables, dummy)
+    analytic = estimated_continuation(body, *variables, dummy)
 
     def value(lower: arb, upper: arb, *point: arb) -> arb:
         along = [partial(u, *point) for u in steep]

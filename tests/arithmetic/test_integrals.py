@@ -6,7 +6,13 @@ from flint import acb, arb
 from mpmath import mp
 
 from symbolic_hybrid import Problem, solve
-from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation, is_enclosed
+from symbolic_hybrid.arithmetic.functions import (
+    ball,
+    ball_function,
+    continuation,
+    estimated_continuation,
+    is_enclosed,
+)
 from symbolic_hybrid.arithmetic.integrals import integral, sharing_cells
 from symbolic_hybrid.arithmetic.precision import working_precision
 
@@ -27,21 +33,21 @@ def test_values_and_continuation_hold_the_closed_form(f, closed):
         for point in (R(1, 3), R(1, 2), R(7, 8)):
             value = ball_function(f, t)(ball(point))
             assert value.overlaps(ball(closed.subs(t, point))) and value.rel_accuracy_bits() > 90
-        box = continuation(f, t)(acb(arb(0.5, 0.2), arb(0, 0.2)))
+        box = estimated_continuation(f, t)(acb(arb(0.5, 0.2), arb(0, 0.2)))
         assert box.abs_upper() < 20
         for z in (acb(0.5), acb(0.31, 0.19), acb(0.69, -0.19)):
             assert box.contains(continuation(closed, t)(z))
-    assert not is_enclosed(f)
+    assert not is_enclosed(f) and continuation(f, t) is None
 
 
 @pytest.mark.parametrize("f", [CLOSED_FORMS[0][0], sp.Integral(1 / (s**2 + (1 - t) ** 2 + 1), (s, -1, 1))])
 def test_the_continuation_is_not_finite_around_a_branch_point(f):
     with working_precision(64):
-        assert not continuation(f, t)(acb(arb(1, 0.1), arb(0, 1.1))).is_finite()
+        assert not estimated_continuation(f, t)(acb(arb(1, 0.1), arb(0, 1.1))).is_finite()
 
 
 def test_a_singular_integrand_does_not_pass_for_a_singular_integral():
-    assert continuation(sp.Integral(sp.exp(t * s) / sp.sqrt(s), (s, 0, 1)), t) is None
+    assert estimated_continuation(sp.Integral(sp.exp(t * s) / sp.sqrt(s), (s, 0, 1)), t) is None
 
 
 def test_a_moving_limit_covers_its_range_about_once():

@@ -13,7 +13,13 @@ from symbolic_hybrid.analysis.variables import T, shown
 from symbolic_hybrid.analysis.waves import Complex, Waves, as_waves
 from symbolic_hybrid.arithmetic.balls import largest, log2
 from symbolic_hybrid.arithmetic.cancellation import at_rising_precision
-from symbolic_hybrid.arithmetic.functions import ball, ball_function, continuation, exponents, is_enclosed
+from symbolic_hybrid.arithmetic.functions import (
+    ball,
+    ball_function,
+    estimated_continuation,
+    exponents,
+    is_enclosed,
+)
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import Panel, QuadratureFailure, legendre_moments
 from symbolic_hybrid.basis.grid import Grid
@@ -98,7 +104,7 @@ def _once_by_quadrature(grid: Grid, f: sp.Expr, all_cells: list[Cell], by_block:
     with working_precision(_ROOM_FOR_ENDS * current_bits() + 128):
         places = {k: i for i, k in enumerate(dict.fromkeys(cell.block for cell in all_cells))}
         on_balls = {
-            g: (ball_function(g, T), continuation(g, T), exponents(g, T))
+            g: (ball_function(g, T), estimated_continuation(g, T), exponents(g, T))
             for g in {cell.formula for cell in all_cells}
         }
         panels = []
