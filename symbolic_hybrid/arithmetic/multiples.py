@@ -4,6 +4,7 @@ Closed forms are computed with FLINT's rationals, and become SymPy only here, wh
 """
 
 from collections.abc import Callable, Hashable, Iterable
+from functools import cmp_to_key
 from typing import TypeVar
 
 import sympy as sp
@@ -42,9 +43,11 @@ def written(terms: Multiples[Factor], value: Callable[[Factor], Multiples[sp.Exp
 
 
 def total(terms: Iterable[tuple[sp.Expr, fmpq]]) -> sp.Expr:
-    return sp.Add(*(_multiple(rational(c), factor) for factor, c in terms if c))
-
-
-def _multiple(c: sp.Rational, factor: sp.Expr) -> sp.Expr:
-    """SymPy is slow to find that there is nothing to simplify in 7 sin(1/2)."""
-    return sp.Mul(c, factor, evaluate=False) if factor.is_Function and c is not sp.S.One else c * factor
+    """The sum of multiples of distinct factors."""
+    shares = {factor: rational(c) for factor, c in terms if c}
+    if not all(factor.is_Function or factor is sp.S.One for factor in shares):
+        return sp.Add(*(c * factor for factor, c in shares.items()))
+    # SymPy is slow to find nothing to simplify in 3 + 7 sin(1/2), so it is given the sum in its own order.
+    constant = [shares.pop(sp.S.One)] if sp.S.One in shares else []
+    others = (f if c is sp.S.One else sp.Mul(c, f, evaluate=False) for f, c in shares.items())
+    return sp.Add(*constant, *sorted(others, key=cmp_to_key(sp.Basic.compare)), evaluate=False)

@@ -1,8 +1,8 @@
 """F and K as exact numbers: in closed form, else by SymPy's integrator, else as unevaluated integrals."""
 
 import math
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache
 from itertools import product
 
 import sympy as sp
@@ -121,11 +121,25 @@ def smooth_kernel_blocks(
     r, pairs = grid.r, separate(kernel)
     if pairs is None:
         return lambda k, l: _double_integrals(grid, k, l, kernel, grid.mesh.span(l), integrate)
-    factors = [(_coefficients(grid, a, integrate), _coefficients(grid, b, integrate)) for a, b in pairs]
+    coefficients = cache(lambda f: _coefficients(grid, f, integrate))
+    factors = [(coefficients(a), coefficients(b)) for a, b in pairs]
     rank, spans = len(pairs), [range(k * r, (k + 1) * r) for k in range(grid.q)]
     left = [ExponentialMatrix(r, rank, [a[i] for i in span for a, _ in factors]) for span in spans]
     right = [ExponentialMatrix(rank, r, [b[j] for _, b in factors for j in span]) for span in spans]
-    return lambda k, l: left[k].real_product(right[l])
+    if not _is_by_distance(grid, kernel, pairs):
+        return lambda k, l: left[k].real_product(right[l])
+    by_distance = cache(lambda d: left[max(d, 0)].real_product(right[max(-d, 0)]))
+    return lambda k, l: by_distance(k - l)
+
+
+def _is_by_distance(grid: Grid, kernel: sp.Expr, pairs: Sequence[tuple[sp.Expr, sp.Expr]]) -> bool:
+    """Whether block (k, l) depends on k - l alone, in its written form too."""
+    return (
+        all(edge.is_Rational for edge in grid.mesh.edges)
+        and grid.mesh.is_equal
+        and not kernel.xreplace({T: T + S}).has(S)
+        and all(as_waves(f) is not None for pair in pairs for f in pair)
+    )
 
 
 def _triangle(grid: Grid, k: int, kernel: sp.Expr, below: bool, integrate: Integrator) -> sp.Matrix:
