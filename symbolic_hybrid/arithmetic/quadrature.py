@@ -46,9 +46,18 @@ class Panel:
         return self.centre + self.half_width * (self.x0 + self.x1 + (self.x1 - self.x0) * fraction) / 2
 
 
-@lru_cache(maxsize=64)
+def _in_words(bits: int) -> int:
+    """Arb computes in words of 64 bits, so a table with whole words costs no more and serves more often."""
+    return 64 * math.ceil(bits / 64)
+
+
 def gauss_rule(n: int, bits: int) -> tuple[tuple[arb, arb], ...]:
     """The n nodes and weights on [-1, 1]."""
+    return _gauss_rule(n, _in_words(bits))
+
+
+@lru_cache(maxsize=64)
+def _gauss_rule(n: int, bits: int) -> tuple[tuple[arb, arb], ...]:
     with working_precision(bits):
         half = [arb.legendre_p_root(n, k, weight=True) for k in range((n + 1) // 2)]
         return (*((-x, w) for x, w in half[: n // 2]), *reversed(half))
@@ -77,33 +86,36 @@ def legendre_table(xs: Sequence[arb], r: int) -> arb_mat:
 def moment_weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
     """The r x n matrix from values at the Gauss nodes of [x0, x1] to (2m+1)/2 int f p_m dx."""
     if x0 == float(x0) and x1 == float(x1):
-        return _shared_weights(n, r, float(x0), float(x1), current_bits())
+        return _shared_weights(n, r, float(x0), float(x1), _in_words(current_bits()))
     return _weights(n, r, x0, x1)
 
 
 @lru_cache(maxsize=256)
 def _shared_weights(n: int, r: int, x0: float, x1: float, bits: int) -> arb_mat:
     """All blocks are bisected alike."""
-    return _weights(n, r, arb(x0), arb(x1))
+    with working_precision(bits):
+        return _weights(n, r, arb(x0), arb(x1))
 
 
 def at_nodes(n: int, r: int) -> arb_mat:
     """The n x r matrix from Legendre coefficients to values at the Gauss nodes."""
-    return _at_nodes(n, r, current_bits())
+    return _at_nodes(n, r, _in_words(current_bits()))
 
 
 @lru_cache(maxsize=32)
 def _at_nodes(n: int, r: int, bits: int) -> arb_mat:
-    return legendre_table([x for x, _ in gauss_rule(n, bits)], r)
+    with working_precision(bits):
+        return legendre_table([x for x, _ in gauss_rule(n, bits)], r)
 
 
 def _weights(n: int, r: int, x0: arb, x1: arb) -> arb_mat:
     centre, half = (x0 + x1) / 2, (x1 - x0) / 2
-    entries = []
-    for node, weight in gauss_rule(n, current_bits()):
-        share = weight * half / 2
-        entries += [share * (2 * m + 1) * p for m, p in enumerate(legendre_values(centre + half * node, r))]
-    return arb_mat(n, r, entries).transpose()
+    nodes, weights = zip(*gauss_rule(n, current_bits()), strict=True)
+    is_whole = centre.is_zero() and half == 1
+    values = at_nodes(n, r) if is_whole else legendre_table([centre + half * x for x in nodes], r)
+    shares = [weight * half for weight in weights]
+    rows = enumerate(values.transpose().tolist())
+    return arb_mat([[(m + 0.5) * p * share for p, share in zip(row, shares, strict=True)] for m, row in rows])
 
 
 def fewest_nodes(exponents: Iterable[arb], bits: int) -> int:

@@ -19,14 +19,21 @@ class MatrixStore:
         self._entries = 0
 
     def get(self, key: Hashable, compute: Callable[[], arb_mat], ahead: int = AHEAD_BITS) -> arb_mat:
-        if (found := self._matrices.get(key)) and found[0] >= current_bits():
-            self._matrices.move_to_end(key)
-            return found[1]
-        with working_precision(bits := current_bits() + ahead):
-            matrix = compute()
-        self._matrices[key] = bits, matrix
-        self._entries += 0 if found else matrix.nrows() * matrix.ncols()
+        if (matrix := self.find(key)) is None:
+            with working_precision(current_bits() + ahead):
+                self.put(key, matrix := compute())
+        return matrix
+
+    def find(self, key: Hashable) -> arb_mat | None:
+        if (found := self._matrices.get(key)) is None or found[0] < current_bits():
+            return None
+        self._matrices.move_to_end(key)
+        return found[1]
+
+    def put(self, key: Hashable, matrix: arb_mat) -> None:
+        """One that has the working precision."""
+        self._entries += 0 if key in self._matrices else matrix.nrows() * matrix.ncols()
+        self._matrices[key] = current_bits(), matrix
         while self._entries > _MOST_ENTRIES and self._matrices:
             _, (_, oldest) = self._matrices.popitem(last=False)
             self._entries -= oldest.nrows() * oldest.ncols()
-        return matrix

@@ -14,7 +14,7 @@ from flint import arb, arb_mat, fmpq, fmpz_mat
 from symbolic_hybrid.arithmetic.balls import diagonal, log2, power_of_two
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
-from symbolic_hybrid.arithmetic.quadrature import gauss_rule, legendre_values
+from symbolic_hybrid.arithmetic.quadrature import at_nodes, gauss_rule
 from symbolic_hybrid.arithmetic.store import MatrixStore
 
 Length = fmpq | arb
@@ -102,15 +102,15 @@ def _apart(power: sp.Expr, shift: arb, r: int, columns: int, width: Length, gap:
     reach = 1 + 3 * arb(gap) / (2 * narrow)
     rate = log2(reach + (reach * reach - 1).sqrt())
     degrees = min(columns, math.ceil(bits / rate) + 1)  # the later ones are below the precision
-    n = 2 * math.ceil((bits / rate + degrees + 2) / 4)
+    n = 4 * math.ceil((bits / rate + degrees + 2) / 8)
     with working_precision(bits + math.ceil((r + 2) * log2(4 * (gap + narrow + wide) / wide))):
         narrow, wide = map(arb, (width, 1) if is_source_narrow else (1, width))
         beta, near, half = ball(power) + shift, 1 + 2 * arb(gap) / wide, narrow / wide
         # The coordinate of the target runs away from the source, and that of the source towards the target.
         way = -1 if is_source_narrow else 1
-        moments = [
-            _moments(beta, near + half * (1 + way * x), r) for x, _ in gauss_rule(n, bits + 64 + 2 * r)
-        ]
+        steps = [((beta + 1 - m) / (beta + m + 2), (2 * m + 1) / (beta + m + 2)) for m in range(1, r - 1)]
+        places = (near + half * (1 + way * x) for x, _ in gauss_rule(n, bits + 64 + 2 * r))
+        moments = [_moments(beta, z, steps)[:r] for z in places]
     size = (abs(moments[0][0]) + abs(moments[-1][0])) * 8 ** abs(beta)
     error = arb_mat(_ones(r, columns)) * (arb(0, 1) * size * 64 * r * r * power_of_two(-bits))
     rule = _rule(n, degrees, columns, bits)
@@ -128,8 +128,8 @@ def _apart(power: sp.Expr, shift: arb, r: int, columns: int, width: Length, gap:
 @lru_cache(maxsize=256)
 def _rule(n: int, degrees: int, columns: int, bits: int) -> arb_mat:
     """w_i p_j(x_i) in row i, for the first degrees."""
-    rows = ([w * p for p in legendre_values(x, degrees)] for x, w in gauss_rule(n, bits))
-    return arb_mat([row + [0] * (columns - degrees) for row in rows])
+    rows = zip(gauss_rule(n, bits), at_nodes(n, degrees).tolist(), strict=True)
+    return arb_mat([[w * p for p in row] + [0] * (columns - degrees) for (_, w), row in rows])
 
 
 @lru_cache(maxsize=8)
@@ -153,15 +153,15 @@ def _from_moments(block: arb_mat) -> arb_mat:
     return block * to_legendre + arb_mat([[0] * p + [lost]] * r)
 
 
-def _moments(beta: arb, z: arb, r: int) -> list[arb]:
+def _moments(beta: arb, z: arb, steps: list[tuple[arb, arb]]) -> list[arb]:
     """M_m = int_-1^1 p_m(x) (z + x)^beta dx, by (m+beta+2) M_(m+1) = -(2m+1) z M_m - (m-beta-1) M_(m-1)."""
     z = z.mid()
     far, near = (z + 1) ** (beta + 1), (z - 1) ** (beta + 1)
     M = [(far - near) / (beta + 1)]
     M.append(((z + 1) * far - (z - 1) * near) / (beta + 2) - z * M[0])
-    for m in range(1, r - 1):
-        M.append(((beta + (1 - m)) * M[m - 1] - (2 * m + 1) * z * M[m]) / (beta + (m + 2)))
-    return M[:r]
+    for of_before, of_last in steps:
+        M.append(of_before * M[-2] - of_last * z * M[-1])
+    return M
 
 
 @lru_cache(maxsize=8)

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
+from itertools import product
 
 import sympy as sp
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from symbolic_hybrid.analysis.variables import shown
+from symbolic_hybrid.arithmetic.balls import column
 from symbolic_hybrid.arithmetic.functions import ball, is_enclosed
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
+from symbolic_hybrid.arithmetic.store import AHEAD_BITS, MatrixStore
 from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.ball_projection import project_balls
@@ -18,6 +21,7 @@ from symbolic_hybrid.basis.shift import Piece, piece_in_balls
 from symbolic_hybrid.errors import InputError
 
 CHECK_BITS = 64  # a root is confirmed by solving again with so many more
+_PROJECTIONS = MatrixStore()
 
 
 class BallBlocks(Blocks):
@@ -41,10 +45,23 @@ class BallBlocks(Blocks):
         return value
 
     def coefficients(self, f: sp.Expr, blocks: Sequence[int]) -> list[arb]:
-        entries, proven = project_balls(self.grid, f, by_block=True, blocks=blocks)
-        if not proven:
+        """A block is projected once for all the meshes that have it, and for a root's check and proof."""
+        r, span = self.grid.r, self.grid.mesh.span
+        found = {
+            k: (F, proven)
+            for k, proven in product(blocks, (False, True))
+            if (F := _PROJECTIONS.find((f, r, span(k), proven))) is not None
+        }
+        if missing := [k for k in blocks if k not in found]:
+            with working_precision(current_bits() + AHEAD_BITS):
+                entries, proven = project_balls(self.grid, f, by_block=True, blocks=missing)
+                for i, k in enumerate(missing):
+                    found[k] = (F := column(entries[i * r : i * r + r])), proven
+                    _PROJECTIONS.put((f, r, span(k), proven), F)
+        if not all(proven for _, proven in found.values()):
             self.unproven.append(f)
-        return entries
+        # Rounded, so that data which cancel leave a noise that changes with the precision.
+        return [+entry for k in blocks for entry in found[k][0].entries()]
 
     def shift_block(self, piece: Piece) -> arb_mat:
         return piece_in_balls(piece, self.grid.r)
@@ -58,7 +75,7 @@ class BallBlocks(Blocks):
         if (K := self._proven(kernel).block(span(k), span(l), self.grid.r)) is not None:
             return K
         self.unproven.append(kernel)
-        by_bits = _projections(self.grid, kernel)
+        by_bits = _kernel_blocks(self.grid, kernel)
         if max(by_bits, default=0) < current_bits():
             with working_precision(current_bits() + CHECK_BITS):
                 by_bits[current_bits()] = cache(KernelQuadrature(self.grid, kernel).block)
@@ -66,5 +83,5 @@ class BallBlocks(Blocks):
 
 
 @lru_cache(maxsize=8)
-def _projections(grid: Grid, kernel: sp.Expr) -> dict[int, Callable[[int, int], arb_mat]]:
+def _kernel_blocks(grid: Grid, kernel: sp.Expr) -> dict[int, Callable[[int, int], arb_mat]]:
     return {}

@@ -35,7 +35,7 @@ def warn_of_doubts(solution: Solution, branch: Branch) -> None:
     if rounded.is_multiple and not root.model.is_linear:
         _warn("The Jacobian is singular at this root: it is multiple, or the solution is not unique.")
     elif not branch.survey.is_isolated:
-        _warn("The linearised equation is singular at this solution: it is multiple, or it is not unique.")
+        _ = solution.amplification  # which warns of it
     if max(root.roughness(), root.misfit()) > ROUGH:
         _ = solution.defect  # which warns if it is large
 

@@ -158,6 +158,15 @@ class Solution(Typeset):
         """By what factor a small change in a condition or the right side can move the solution, if known."""
         if (factor := self._judge.amplification(self._root.model)) is None:
             return None
+        if not factor.is_finite():
+            if self._warns and not self._rounded.is_multiple:
+                warnings.warn(
+                    "The linearised equation is singular at this solution: it is multiple, or it is not "
+                    "unique.",
+                    HybridWarning,
+                    stacklevel=4,
+                )
+            return None
         if factor > max(self._root.size, arb(1)) * 2**LARGE_AMPLIFICATION_BITS and self._warns:
             warnings.warn(
                 f"The problem is sensitive: a change of 1e-10 in a condition or the right side can move the "

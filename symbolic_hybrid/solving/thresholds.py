@@ -55,4 +55,4 @@ BEYOND_TRUNCATION = 30  # a miss of so many times the last coefficients is not t
 SURVEY_R = 12  # below this a block costs no less, and follows less
 MODERATE_WORK = 300_000  # q (r n)^2 for n unknowns, up to which equal blocks are preferred: some seconds
 MODERATE_DENSE_SIZE = 400  # r q likewise, for a kernel that does not separate
-SURVEY_SECONDS = 10  # for the survey, where r and q are given and only its verdict is needed
+SURVEY_SECONDS = 30  # for the survey, where r and q are given and only its verdict is needed

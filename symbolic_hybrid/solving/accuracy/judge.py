@@ -44,9 +44,12 @@ class Judge:
             raise UnknownError(cause[0].lower() + cause[1:]) from None
 
     def amplification(self, model: Model) -> arb | None:
+        """Infinite if the solution is not isolated."""
         survey = survey_of(model, self.guide)
         if not isinstance(self.verdict, str):
             with suppress(OutOfTime, NewtonFailure, RoughKernel, SolveError), deadline(self.seconds):
                 survey.run()
-        is_known = survey.is_done and survey.is_followed and survey.is_isolated
+        if not survey.is_isolated:
+            return arb.pos_inf()
+        is_known = survey.is_done and survey.is_followed
         return arb(2) ** survey.log_amplification if is_known else None

@@ -49,7 +49,7 @@ class Survey:
     """Of the solution that `guide` stands for. `run` fills in the rest, and may be stopped and run again."""
 
     def __init__(self, model: Model, guide: Root | None) -> None:
-        self.model = model
+        self.model, self._guide = model, guide
         self.root = guide  # of a nonlinear problem, resolved roughly
         is_graded = guide is not None and not guide.grid.mesh.is_equal
         self.own_mesh = coarsest_mesh(model)  # it follows that root
@@ -82,6 +82,11 @@ class Survey:
             earlier, aim = self.root, Aim(aim.bits + FOLLOWED_BITS, self.lost_bits)
         self.is_done = True
         return self
+
+    def look_for_blow_up(self) -> None:
+        """The first part of `run` alone. It misses one that grows out of a mode too small to be seen."""
+        if self.root is self._guide:
+            self._resolve_solution(Aim(SURVEY_BITS))
 
     @property
     def lost_bits(self) -> float:

@@ -74,7 +74,11 @@ class Branch:
         self._find_guide()
         if not (self.is_hopeless or (model.is_linear and model.is_sure_to_exist)):
             with suppress(OutOfTime, NewtonFailure, RoughKernel), deadline(SURVEY_SECONDS):
-                self.survey.run()
+                # Following the modes of an implicit march costs many solves, so the error estimate does that.
+                if model.is_causal and not (model.is_linear or model.takes_any_start):
+                    self.survey.look_for_blow_up()
+                else:
+                    self.survey.run()
         self._check_linear_conditions()
 
     def has_strayed(self, root: Root) -> bool:
