@@ -27,8 +27,10 @@ class Clause(NamedTuple):
 
 
 def history_clause(text: object) -> Clause | None:
+    if not isinstance(text, str) or not re.search(_UP_TO, text):  # the patterns are slow to compile
+        return None
     for pattern in _PATTERNS:
-        if isinstance(text, str) and (match := re.fullmatch(pattern, text.strip())):
+        if match := re.fullmatch(pattern, text.strip()):
             return Clause(**match.groupdict())
     return None
 
