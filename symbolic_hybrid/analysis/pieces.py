@@ -1,7 +1,7 @@
 """Functions with kinks and jumps, cut into smooth pieces: quadrature across a kink is silently wrong."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cmp_to_key, lru_cache
 from itertools import combinations, pairwise, product
@@ -20,7 +20,8 @@ from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import INTEGRATE_SECONDS, MAX_TERMS
 
-NOT_SMOOTH = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise, sp.floor, sp.ceiling, RealRoot)
+_BY_SIGNS = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, sp.Piecewise)
+NOT_SMOOTH = (*_BY_SIGNS, sp.floor, sp.ceiling, RealRoot)
 _SIGN_SAMPLES = 12
 _SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
 
@@ -28,6 +29,8 @@ _SIGN_DEPTH = 40  # a change of sign is sought down to widths of 2^-40
 @lru_cache(maxsize=256)
 def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]:
     """(from, to, formula) for each part of [a, b] on which f(T) is smooth."""
+    if inner := next(_breaks_in_integrands(f), None):
+        return _split_integral(f, *inner, a, b)
     kinks = (n for n in sp.postorder_traversal(f) if isinstance(n, NOT_SMOOTH) and T in n.free_symbols)
     node = next(kinks, None)
     if node is None:
@@ -54,12 +57,46 @@ def smooth_pieces(f: sp.Expr, a: sp.Expr, b: sp.Expr) -> tuple[tuple[sp.Expr, sp
     return tuple(pieces)
 
 
+def _breaks_in_integrands(f: sp.Expr) -> Iterator[tuple[sp.Integral, sp.Expr, sp.Expr]]:
+    """An integral that varies with T, a kink in it, and a switch of that which is linear in its variable."""
+    for integral in sp.ordered(i for i in f.atoms(sp.Integral) if T in i.free_symbols):
+        (s, *ends), *others = integral.limits
+        if others or not ends or integral.free_symbols != {T} or integral.function.has(sp.Integral):
+            continue
+        for node in sp.ordered(integral.function.atoms(*_BY_SIGNS)):
+            for g in _switches(node):
+                if not g.has(*NOT_SMOOTH) and g.diff(s).is_number and g.diff(s) != 0:
+                    yield integral, node, g
+
+
+def _split_integral(
+    f: sp.Expr, integral: sp.Integral, node: sp.Expr, g: sp.Expr, a: sp.Expr, b: sp.Expr
+) -> tuple[tuple[sp.Expr, sp.Expr, sp.Expr], ...]:
+    """The pieces of f, with the integral cut where g vanishes. It breaks when a limit passes that place."""
+    ((s, lower, upper),) = integral.limits
+    cut = -g.subs(s, 0) / g.diff(s)
+
+    def part(side: int, start: sp.Expr, end: sp.Expr) -> sp.Expr:
+        formula = integral.function.xreplace({node: _branch(node, {g: side, -g: -side}.get)})
+        return sp.Integral(formula, (s, start, end)) if formula != 0 else formula
+
+    pieces: list[tuple[sp.Expr, sp.Expr, sp.Expr]] = []
+    at_limits = sp.Tuple(*(sp.sign(g.subs(s, limit)) for limit in (lower, upper)))
+    for start, end, sides in smooth_pieces(at_limits, a, b):
+        u, v = (sign(side.subs(T, (start + end) / 2)) for side in sides)
+        parts = part(u, lower, cut) + part(v, cut, upper) if u * v < 0 else part(u or v or 1, lower, upper)
+        pieces += smooth_pieces(f.xreplace({integral: parts}), start, end)
+    return tuple(pieces)
+
+
 def breaks(f: sp.Expr, variable: sp.Symbol, a: sp.Expr, b: sp.Expr) -> list[sp.Expr]:
     """The points inside (a, b) at which a function or kernel may break in `variable` alone."""
-    found = []
+    integrals = [i for i in f.atoms(sp.Integral) if i.free_symbols == {variable}]
+    found = [piece[0] for i in integrals for piece in smooth_pieces(i.xreplace({variable: T}), a, b)]
+    bound = {s for i in integrals for s in i.variables}
     for node in f.atoms(*NOT_SMOOTH):
         for g in _switches(node):
-            if g.free_symbols & {T, S} == {variable}:
+            if g.free_symbols & {T, S, *bound} == {variable}:
                 is_own_marker = isinstance(node, sp.floor | sp.ceiling | RealRoot)
                 marker = node if is_own_marker else sp.sign(g, evaluate=False)
                 found += [piece[0] for piece in smooth_pieces(marker.xreplace({variable: T}), a, b)]

@@ -6,6 +6,8 @@ from flint import acb, arb
 from mpmath import mp
 
 from symbolic_hybrid import Problem, solve
+from symbolic_hybrid.analysis.pieces import breaks, smooth_pieces
+from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.functions import (
     ball,
     ball_function,
@@ -77,6 +79,7 @@ def test_a_tail_keeps_its_own_digits():
     [
         ("y = int(1/(1+s^2), s, 1-t, 2)", [], lambda x: mp.atan(2) - mp.atan(1 - x)),
         ("y = int(1/(2+t+s), s, -1, 2)", [], lambda x: mp.log((4 + x) / (1 + x))),
+        ("y = int(|s-1|, s, 0, 3t)", [], lambda x: (1 + (3 * x - 1) * abs(3 * x - 1)) / 2),
         ("y' = y int(cos(s), s, 0, 2t)", ["y(0) = int(1/s, s, 1, e)"], lambda x: mp.exp(mp.sin(x) ** 2)),
     ],
 )
@@ -86,3 +89,27 @@ def test_the_estimate_holds_with_an_integral_in_the_data(equation, conditions, k
         assert (
             max(abs(solution(x) - known(x)) for x in mp.linspace(0, 1, 9)) <= solution.error_estimate <= 1e-10
         )
+
+
+@pytest.mark.parametrize(
+    ("integrand", "lower", "upper"),
+    [
+        (sp.Abs(T - s) * sp.exp(s), 0, R(1, 3)),
+        (sp.Max(s, T, R(1, 4)) * sp.Heaviside(1 - 2 * s), 1 - T, T / 2),
+        (sp.Piecewise((s, 2 * s < 1), (T, True)), sp.Min(T, R(3, 4)), 0),
+        (sp.Max(s, T), T, T),
+    ],
+)
+def test_an_integral_is_cut_at_the_kinks_of_its_integrand(integrand, lower, upper):
+    f = sp.Integral(integrand, (s, lower, upper))
+    pieces = smooth_pieces(f, R(0), R(1))
+    assert breaks(f, T, R(0), R(1)) == [start for start, _, _ in pieces[1:]]
+    for start, end, formula in pieces:
+        assert not formula.has(sp.Abs, sp.Max, sp.Min, sp.Heaviside, sp.Piecewise)
+        for x in ((9 * start + end) / 10, (start + 9 * end) / 10):
+            u, v = (float(sp.S(limit).subs(T, x)) for limit in (lower, upper))
+            kinks = [c for c in (0.25, 0.5, float(x)) if min(u, v) < c < max(u, v)]
+            path = sorted([u, v, *kinks], reverse=v < u)
+            expected = mp.quad(sp.lambdify(s, integrand.subs(T, x), "mpmath"), path, method="gauss-legendre")
+            with working_precision(64):
+                assert abs(float(ball(formula.subs(T, x))) - expected) < 1e-12
