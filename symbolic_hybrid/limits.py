@@ -10,6 +10,7 @@ MAX_DENSE_SIZE = 2048  # r q, where every block reads every other
 MAX_SINGULAR_Q = 1024  # with a singular kernel or a fractional operator, where each block reads all before it
 MAX_DIGITS = 5000
 MAX_DERIVATIVE_ORDER = 20
+MIN_ORDER_EXPONENT = -20  # a solve takes no fractional integral of an order below this power of ten
 MAX_DEGREE = 20  # of an equation in its unknowns
 MAX_TERMS = 1000  # of an equation or a function, multiplied out
 MAX_CARRIES = 40  # times that a delay's break is carried forward; refinement finds any that still matter

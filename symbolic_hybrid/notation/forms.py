@@ -12,6 +12,7 @@ from symbolic_hybrid.notation.fractional import (
     OPERATORS,
     TERMINAL,
     FractionalIntegral,
+    FractionalOperator,
     fault_of_order,
 )
 from symbolic_hybrid.notation.tokens import Node
@@ -72,7 +73,23 @@ def integral(reader: Reading, integrand: Node, variable: Node, lower: Node, uppe
     reader.integrals.append((dummy, integrand))
     value = reader.read(integrand)
     reader.integrals.pop()
+    if _would_lose_cases(value, dummy):
+        raise integrand.error(
+            "Under an integral, a further integral or fractional operator cannot hold these cases. "
+            "Write them with heaviside, or name the inner one as a second unknown."
+        )
     return sympy.Integral(value, limits)
+
+
+def _would_lose_cases(integrand: sympy.Expr, dummy: sympy.Symbol) -> bool:
+    """SymPy lifts cases in the dummy to the top of an integrand, even out of an operator that spans them."""
+    spans = [(f.args[0], f.args[2:]) for f in integrand.atoms(FractionalOperator)]
+    spans += [(f.function, f.variables) for f in integrand.atoms(sympy.Integral) if f != integrand]
+    return any(
+        cases.has(dummy) and any(when.has(*variables) for _, when in cases.args)
+        for operand, variables in spans
+        for cases in operand.atoms(sympy.Piecewise)
+    )
 
 
 def _integral_call(reader: Reading, head: Node, arguments: Sequence[Node]) -> sympy.Expr:

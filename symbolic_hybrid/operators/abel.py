@@ -27,7 +27,7 @@ from symbolic_hybrid.basis.blocks import Blocks
 from symbolic_hybrid.basis.far_past import advancing, moment_count
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_SINGULAR_Q, whole_number
+from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_SINGULAR_Q, MIN_ORDER_EXPONENT, whole_number
 from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
 from symbolic_hybrid.operators.derivative import Derivative, brief, derivative_and_point
 from symbolic_hybrid.operators.frame import Frame, Known
@@ -99,6 +99,11 @@ class Abel(Operator):
         return [*super().breaks(a, b), *breaks(self.weight, S, a, b)]
 
     def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:
+        if self.power.is_number and sign(self.power + 1 - sp.Integer(10) ** MIN_ORDER_EXPONENT) < 0:
+            raise InputError(
+                "An order, the difference of two, or a kernel's power plus 1 is below the limit of "
+                f"1e{MIN_ORDER_EXPONENT}. Round it."
+            )
         check_function(self.inner.coefficient, a, b, names[::-1], square=False)
 
     def with_factors_reversed(self) -> "Abel":

@@ -60,6 +60,8 @@ class Derivative(Operator):
         yield self
 
     def before(self, reader: Reader) -> sp.Expr:
+        if not self.is_whole:
+            return super().before(reader)
         name = reader.unknowns[self.unknown]
         if name not in reader.history:
             raise InputError(

@@ -72,7 +72,8 @@ class Operator(ABC):
     def before(self, reader: "Reader") -> sp.Expr:
         """Its value before the interval, as a function of T, from the history of the unknowns."""
         raise InputError(
-            "An integral or a value at a point is needed before the interval. That is not supported."
+            "An integral, a fractional derivative or a value at a point is needed before the interval. "
+            "That is not supported."
         )
 
     def check(self, a: sp.Expr, b: sp.Expr, names: tuple[str, str]) -> None:  # noqa: B027

@@ -14,7 +14,7 @@ from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DEGREE, MAX_TERMS, whole_number
-from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral
+from symbolic_hybrid.notation.fractional import Caputo, FractionalIntegral, FractionalOperator
 from symbolic_hybrid.operators import KINDS
 from symbolic_hybrid.operators.abel import checked_order
 from symbolic_hybrid.operators.derivative import brief
@@ -117,6 +117,11 @@ class Expansion:
             raise InputError(
                 f"The argument of {brief(f)} holds both {self.variable} and {self.dummy}. That is supported "
                 f"only where it is linear in {self.dummy}."
+            )
+        if isinstance(f, FractionalOperator):
+            raise InputError(
+                f"{brief(f)} holds both {self.variable} and {self.dummy}. Take what depends on the other "
+                "variable out of the fractional operator."
             )
         if isinstance(f, sp.Derivative):
             return f.doit(deep=False)

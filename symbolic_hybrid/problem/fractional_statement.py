@@ -1,10 +1,12 @@
 """What a statement must meet for its fractional operators to be Caputo's, from the left end."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.notation.fractional import (
@@ -27,6 +29,7 @@ def with_caputo(statement: Statement) -> Statement:
                 raise InputError(AT_A_POINT)
             if fault := fault_of_order(order, [t, statement.variable]):
                 raise InputError(fault)
+    _check_orders_differ(statement)
     equations, conditions = (
         tuple(
             sp.Eq(*(x.replace(RiemannLiouville, Caputo) for x in r.args), evaluate=False) for r in relations
@@ -34,6 +37,17 @@ def with_caputo(statement: Statement) -> Statement:
         for relations in (statement.equations, statement.conditions)
     )
     return replace(statement, equations=equations, conditions=conditions)
+
+
+def _check_orders_differ(statement: Statement) -> None:
+    """The scheme sorts the orders among themselves and among the whole numbers."""
+    calls = sp.Tuple(*statement.equations, *statement.conditions).atoms(FractionalOperator)
+    orders = {call.args[1] for call in calls if call.args[1].is_number}
+    for a, b in combinations([sp.S.Zero, *sp.ordered(orders)], 2):
+        gap = b - a
+        if not gap.is_Rational and (gap - round(to_float(gap))).is_positive is None:
+            what = f"The order {format_expression(b)}" + (f", less {format_expression(a)}," if a != 0 else "")
+            raise InputError(f"{what} cannot be told from a whole number. Simplify it.")
 
 
 def check_starts(stated: Statement, conditions: tuple[sp.Eq, ...], a: sp.Expr) -> None:

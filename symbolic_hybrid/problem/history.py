@@ -12,6 +12,7 @@ from symbolic_hybrid.arithmetic.numbers import sign
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation import Statement, format_expression
+from symbolic_hybrid.notation.fractional import FractionalOperator
 from symbolic_hybrid.notation.history import Clause
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
@@ -46,6 +47,8 @@ def read_history(
             raise InputError(
                 f"The history holds {min(strangers)}. Write it as a known function of {variable}."
             )
+        if f.has(FractionalOperator):
+            raise InputError("A fractional operator starts where the history ends. Write the history out.")
         history[name] = f
     return {name: history[name] for name in unknowns if name in history}
 

@@ -47,6 +47,8 @@ def _real_model(
     expansion = Expansion(
         statement.unknowns, statement.variable, (a, b), history, highest_orders(statement.equations)
     )
+    if not statement.equations:  # of a complex problem, only the parts that say something are left
+        raise InputError("The unknown drops out of the equations, so nothing determines it.")
     equations, multipliers = zip(
         *(multiplied_through(e, expansion) for e in statement.equations), strict=True
     )

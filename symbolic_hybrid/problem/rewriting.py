@@ -6,6 +6,7 @@ from sympy.core.function import AppliedUndef
 from symbolic_hybrid.analysis.separation import separate
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.notation.fractional import FractionalOperator
 from symbolic_hybrid.operators.derivative import brief
 from symbolic_hybrid.operators.integral import outermost
 
@@ -40,8 +41,12 @@ def _arguments(body: sp.Expr, s: sp.Symbol) -> set[sp.Expr]:
     """Those at which the unknowns are taken, as far as they vary with s."""
     found, walk = set(), sp.preorder_traversal(body)
     for part in walk:
-        if isinstance(part, sp.Integral) and s in part.free_symbols and part.has(AppliedUndef):
-            return {s}  # the inner integral is read by itself
+        if (
+            isinstance(part, sp.Integral | FractionalOperator)
+            and s in part.free_symbols
+            and part.has(AppliedUndef)
+        ):
+            return {s}  # the inner operator is read by itself
         if isinstance(part, AppliedUndef | sp.Subs):
             found.add(part.point[0] if isinstance(part, sp.Subs) else part.args[0])
             walk.skip()

@@ -264,3 +264,9 @@ def test_a_basis_keeps_its_family():
 def test_what_there_is_not_is_refused(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_an_order_with_many_digits_under_a_weight():
+    """SymPy would write (1/18)^1e-9 as the root of a huge number. I^a tends to the identity."""
+    P = HybridBasis(1, 9, family="chebyshev").integration_matrix(order="1e-9", digits=10)
+    assert abs(P[0, 0] - 1) < 1e-8

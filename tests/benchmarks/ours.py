@@ -53,7 +53,7 @@ def _with_estimate(text, conditions, interval, history, settings):
         problem = load_problem(text).problem
     else:
         problem = Problem(text, conditions, interval, history=history)
-    solution = solve(problem, **settings)
+    solution = solve(problem, time_limit=600, **settings)  # so that a slow machine still gives figures
     assert solution.error_estimate is not None, solution.estimate_failure  # with r and q given, it is lazy
     return solution
 

@@ -73,3 +73,16 @@ def test_another_history_drops_the_known_solution_of_a_file(tmp_path):
     assert load_problem(path).problem.history == {"y": sp.S.Half}
     assert load_problem(path, history="1/2").exact == "exp(t)/2"
     assert load_problem(path, history="1").exact is None
+
+
+@pytest.mark.parametrize(
+    ("equation", "history", "cause"),
+    [
+        ("y' = y", "caputo(t, 1/2)", "Write the history out"),
+        ("y = int(caputo(y, 1/2), s, t - 1, t)", "1", "before the interval"),
+        ("y = y", "I", "drops out"),
+    ],
+)
+def test_what_a_history_cannot_give(equation, history, cause):
+    with pytest.raises(InputError, match=cause):
+        Problem(equation, history=history)

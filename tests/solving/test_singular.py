@@ -79,6 +79,14 @@ def test_the_defect_respects_the_singularity():
         ("int(y(s)/sqrt(|t-s|), s, 0, 1) = 1", [], "first kind"),
         ("caputo(y, 3/2) = -y", ["y(0) = 1"], "needs 2"),
         ("caputo(y, -1/2) = -y", ["y(0) = 1"], "cannot be negative"),
+        ("caputo(y, 1000) = -y", ["y(0) = 1"], "limit of 20"),
+        ("caputo(y, 1e-400) = -y", ["y(0) = 1"], "limit of 1e-20"),
+        ("y' + caputo(y, 1 - 1e-400) = 1", ["y(0) = 1"], "limit of 1e-20"),
+        ("y' = caputo(y, sin(1)^2 + cos(1)^2)", ["y(0) = 1"], "whole number"),
+        ("caputo(y, sin(1)^2) = caputo(2y, 1 - cos(1)^2)", ["y(0) = 1"], "whole number"),
+        ("y = 1 + int(fracint((s > 1/2)*y(s), 1/2), s, 0, t)", [], "heaviside"),
+        ("y = 1 + int(s int(piecewise(v < 1/2, s, 1) y(v), v, 0, 1), s, 0, t)", [], "heaviside"),
+        ("y = 1 + int(fracint(t y(s), 1/2, s), s, 0, t)", [], "holds both"),
     ],
 )
 def test_what_is_outside_is_refused_by_name(equation, conditions, cause):
@@ -95,3 +103,15 @@ def test_there_is_no_exact_root_and_the_reason_is_given():
 @pytest.mark.parametrize("kind", ["relaxation", "boundary values", "logarithm"])
 def test_the_derivation_compiles_cleanly(kind, tmp_path):
     assert not document_faults(derive(KINDS[kind][0], 3, 2), tmp_path)
+
+
+def test_a_step_under_two_operators_stays_under_both():
+    """y'' = y from t = 1/2 on."""
+    solution = solve(Problem("y = 1 + int(fracint(heaviside(s - 1/2) y(s), 1), s, 0, t)"), 8, 2)
+    assert solution.error("cosh(t - 1/2)", 1) < 1e-10
+
+
+def test_a_delay_under_a_fractional_integral_under_an_integral():
+    """The history 1 is all that is read, so y = 1 + I^(3/2) 1."""
+    solution = solve(Problem("y = 1 + int(fracint(y(s - 1), 1/2), s, 0, t)", history="1"), tol=1e-4)
+    assert solution.error("1 + t^(3/2)/gamma(5/2)") < 1e-4

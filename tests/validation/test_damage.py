@@ -14,23 +14,28 @@ from hypothesis import strategies as st
 from symbolic_hybrid import InputError, validate
 from symbolic_hybrid.limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
 from tests.validation.oracle import true
-from tests.validation.writers import WRITERS, saved
+from tests.validation.writers import LAYOUTS, WRITERS, saved
 
 P = true("P", 2, 2)
 _PIECES = [
-    piece.encode() for piece in ("", *'[]{}(),;\n-*^&="#%.ex\0ÿ', "\\\\", "e999", "/0", "...", "9" * 40)
+    piece.encode() for piece in ("", *'[]{}(),;\n-*^&="#%.ex\0ÿ⎡⎦─↪/', "\\\\", "e999", "/0", "...", "9" * 40)
 ]
 
 
 @settings(max_examples=200)
-@given(st.sampled_from(list(WRITERS)), st.data())
+@given(st.sampled_from([*WRITERS, *LAYOUTS, *LAYOUTS]), st.data())
 def test_damaged_files(writer, data):
-    content = WRITERS[writer](P)
+    content = (WRITERS | LAYOUTS)[writer](P)
     content = content if isinstance(content, bytes) else content.encode()
     start = len(content) * data.draw(st.integers(0, 999)) // 1000  # the length of an archive varies
     end = start + data.draw(st.sampled_from([0, 1, 7, 10**6]))
     with suppress(InputError), warnings.catch_warnings(action="ignore"):
         str(validate("P", content[:start] + data.draw(st.sampled_from(_PIECES)) + content[end:]))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_the_layouts_are_sound_before_the_damage(layout):
+    assert validate("P", LAYOUTS[layout](P).encode())
 
 
 @pytest.mark.parametrize(("place", "byte"), [(176, 0), (176, 14), (176, 255), (145, 8), (163, 127)])

@@ -59,6 +59,12 @@ def test_dots_that_may_be_a_line_break_are_reported():
     assert "NumPy left out" in read_table("[1. 2. 3. ...\n 7. 8. 9.]", Wanted(vector=True)).remarks[0]
 
 
+def test_pprint_of_a_power_of_gamma():
+    square = sp.gamma(THIRD) ** 2
+    text = sp.pretty(sp.Matrix([[square / 24, 1], [0, 1]]), use_unicode=False)
+    assert abs(as_formula(read_table(text, Wanted()).rows[0][0]) - square / 24).n() < 1e-14
+
+
 def test_pprint_of_symbols():
     c1, c2 = sp.symbols("c_1 c_2")
     assert validate("C-tilde", sp.pretty(sp.Matrix([[c1, c2], [c2 / 3, c1]]), use_unicode=True))
@@ -98,6 +104,7 @@ FULL, SPARSE = ["1,0,", "1,1,", "2,0,", "2,1,"], ["1  0  ", "   1  ", "2  0  ", 
     [
         "block,,1,1,2,2\ndegree,,0,1,0,1\nblock,degree,,,,\n" + _indexed(FULL),
         ",,1,1,2,2\n,,0,1,0,1\n" + _indexed(FULL),
+        "block,,a,a,b,b\ndegree,,0,1,0,1\nblock,degree,,,,\n" + _indexed(["a,0,", "a,1,", "b,0,", "b,1,"]),
         "block,degree,0,1,2,3\n" + _indexed(FULL),
         ",1,1,2,2\n,0,1,0,1\n" + _indexed(["0,", "1,", "2,", "3,"]),
         "1,1,2,2\n0,1,0,1\n" + table(P),
@@ -108,7 +115,7 @@ FULL, SPARSE = ["1,0,", "1,1,", "2,0,", "2,1,"], ["1  0  ", "   1  ", "2  0  ", 
             + [[None if i % 2 else i // 2 + 1, i % 2, *row] for i, row in enumerate(P.tolist())]
         ),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_labels_in_levels(source):
     result = validate("P", source)

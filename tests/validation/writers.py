@@ -4,12 +4,14 @@ import gzip
 import io
 import json
 from fractions import Fraction
+from operator import floordiv, mod
 
 import h5py
 import numpy as np
 import openpyxl
 import scipy.io
 import scipy.sparse
+import sympy as sp
 
 
 def table(M, cell="%.17g", between=",", before=lambda i: "", after=""):
@@ -117,6 +119,23 @@ def _numbered(M, between):
     return between.join(["", *map(str, range(M.shape[1]))]) + "\n"
 
 
+def _in_levels(M):
+    """As pandas writes a MultiIndex of block and degree, for r = 2."""
+    levels = [",," + ",".join(str(label(j, 2)) for j in range(M.shape[1])) for label in (floordiv, mod)]
+    return "\n".join([*levels, table(M, before=lambda i: f"{i // 2},{i % 2},")])
+
+
+def _drawn(M, unicode):
+    return sp.pretty(sp.Matrix(M).applyfunc(lambda x: sp.Rational(ratio(float(x)))), use_unicode=unicode)
+
+
+# Their entries or labels suit only a small P with r = 2.
+LAYOUTS = {
+    "MultiIndex": _in_levels,
+    "NUL padding": lambda M: table(M, ratio, " ", after="\0" * 9),
+    "pprint": lambda M: _drawn(M, True) + "\n",
+    "pprint, ASCII": lambda M: _drawn(M, False) + "\n",
+}
 WRITERS = {
     "csv": table,
     "csv, UTF-16": lambda M: table(M, between="\t", after="\r").encode("utf-16"),

@@ -60,7 +60,8 @@ class WeightedProjection:
         def powers(start: sp.Expr, h: sp.Expr) -> sp.Matrix:
             """Row j is that term without its derivative, on a block of width h from z + start."""
             half = sp.factor_terms(h) / 2
-            distance, front = 1 + sp.cancel(start / half) + X, half**order / sp.gamma(order + 1)
+            distance = 1 + sp.cancel(start / half) + X
+            front = fractional.power(half, order) / sp.gamma(order + 1)
             rows = (moments(distance**order, *ends, self._duals, distance**j) for j in range(r))
             factors = [front * half**j / sp.rf(order + 1, j) for j in range(r)]
             return times(sp.diag(*factors), sp.Matrix(list(rows)))

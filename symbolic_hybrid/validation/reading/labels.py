@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import dropwhile
+from itertools import dropwhile, product
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.validation.reading.entries import MISSING, is_value
@@ -128,6 +128,8 @@ def _inside_levels(rows: list[list[str]], wanted: Wanted) -> tuple[int, list[lis
         # An outer label may be shown only where it changes.
         down = [[row[-width - k] for row in body if len(row) >= width + k] for k in range(depth, 0, -1)]
         across = [[cell for cell in row if cell] for row in rows[:start]]
+        if across and len(across[-1]) == depth and all(_is_label(cell, wanted) for cell in across[-1]):
+            across.pop()  # the names of the index columns
         depths = (_depth(down, height, wanted), _depth(across, width, wanted))
         if min(depths) >= 0 and max(depths) > 1:
             return start, [row[-width:] for row in body], depth
@@ -148,7 +150,9 @@ def _depth(levels: list[list[str]], length: int, wanted: Wanted) -> int:
     numbered = [count for count, is_numbered in counts if is_numbered]
     if numbered and math.prod(numbered) == length:
         return len(numbered)
-    is_worded = len(counts) > 1 and math.prod(count for count, _ in counts[-2:]) == length
+    # The first word of a level may be its name.
+    sizes = [(count,) if is_numbered else (count, count - 1) for count, is_numbered in counts[-2:]]
+    is_worded = len(counts) > 1 and length in map(math.prod, product(*sizes))
     return 2 if is_worded and len(numbered) < 2 else -1 if numbered else 0
 
 

@@ -104,7 +104,7 @@ def _entry(picture: Picture) -> str:
     text = re.sub(r"√([\w.]+)", r"sqrt(\1)", text.translate(_SPELLED))
     if _TWO_ENTRIES.search(text):
         raise _Illegible
-    return re.sub(r"\b([a-z]{3,})(\^\(\d+\))(\([^()]*\))", r"\1\3\2", text)  # sin^(2)(1) is sin(1)^(2)
+    return re.sub(r"\b([A-Za-z]{3,})(\^\(\d+\))(\([^()]*\))", r"\1\3\2", text)  # sin^(2)(1) is sin(1)^(2)
 
 
 def _cut(picture: Picture, start: int, end: int) -> Picture:
