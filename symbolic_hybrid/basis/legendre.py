@@ -9,12 +9,6 @@ from symbolic_hybrid.arithmetic.multiples import as_fmpq, rational
 from symbolic_hybrid.method import legendre, operational
 
 
-@lru_cache(maxsize=256)
-def legendre_coefficients(m: int) -> tuple[fmpq, ...]:
-    """Those of p_m(x), from the constant term up."""
-    return tuple(fmpq_poly.legendre_p(m).coeffs())
-
-
 def legendre_polynomial(m: int, x: sp.Expr) -> sp.Expr:
     """`method.legendre.p`, but quick at a high degree: FLINT composes far faster than SymPy expands."""
     offset, rest = x.as_coeff_Add(rational=True)

@@ -9,7 +9,6 @@ from flint import fmpq
 
 from symbolic_hybrid.analysis.waves import Complex, Waves
 from symbolic_hybrid.basis.grid import Grid
-from symbolic_hybrid.basis.legendre import legendre_coefficients
 from symbolic_hybrid.basis.projection.cells import Cell
 
 Scalar = Any  # has +, -, *, 1 / z and exp(), and multiplies with fmpq
@@ -77,26 +76,37 @@ def _shifted(polynomial: dict[int, Scalar], centre: Scalar, w: Scalar) -> list[S
 
 
 def _moments(r: int, degree: int, z: Scalar | None, x0: Scalar, x1: Scalar) -> list[list[Scalar]]:
-    """[j][m] is (2m+1)/2 int p_m(x) x^j e^(zx) dx from x0 to x1; None stands for z = 0."""
-    lower, upper = _powers(x0, r + degree), _powers(x1, r + degree)
+    """[j][m] is (2m+1)/2 int p_m(x) x^j e^(zx) dx from x0 to x1; None stands for z = 0.
+
+    Since (2m+1) p_m is the derivative of p_(m+1) - p_(m-1), the integrals M_m of p_m e^(zx) have
+
+        (2m+1) M_m = [(p_(m+1) - p_(m-1)) e^(zx)] - z (M_(m+1) - M_(m-1)).
+    """
+    count, zero = r + degree, x0 * fmpq(0)
+    one = zero.exp()
+    lower, upper = (_legendre_times(one if z is None else (z * x).exp(), x, count + 1) for x in (x0, x1))
+    ends = [u - v for u, v in zip(upper, lower, strict=True)]
+    brackets = [after - before for after, before in zip(ends[1:], [zero, *ends], strict=False)]
     if z is None:
-        monomials = [(upper[n] - lower[n]) * fmpq(1, n) for n in range(1, r + degree + 1)]
+        M = [bracket * fmpq(1, 2 * m + 1) for m, bracket in enumerate(brackets)]
     else:
-        # By parts: M_n = ([x^n e^(zx)] - n M_(n-1)) / z.
-        reciprocal, at_lower, at_upper = 1 / z, (z * x0).exp(), (z * x1).exp()
-        monomials = [(at_upper - at_lower) * reciprocal]
-        for n in range(1, r + degree):
-            monomials.append(
-                (at_upper * upper[n] - at_lower * lower[n] - monomials[-1] * fmpq(n)) * reciprocal
-            )
-    return [
-        [
-            _total(monomials[n + j] * c for n, c in enumerate(legendre_coefficients(m)) if c)
-            * fmpq(2 * m + 1, 2)
-            for m in range(r)
-        ]
-        for j in range(degree + 1)
-    ]
+        reciprocal = 1 / z
+        M = [ends[0] * reciprocal]
+        for m in range(count - 1):
+            M.append((M[m - 1] if m else zero) + (brackets[m] - M[m] * fmpq(2 * m + 1)) * reciprocal)
+    by_power = [M]
+    for _ in range(degree):  # (2m+1) x p_m = (m+1) p_(m+1) + m p_(m-1)
+        M = [M[m + 1] * fmpq(m + 1, 2 * m + 1) + M[m - 1] * fmpq(m, 2 * m + 1) for m in range(len(M) - 1)]
+        by_power.append(M)
+    return [[M[m] * fmpq(2 * m + 1, 2) for m in range(r)] for M in by_power]
+
+
+def _legendre_times(factor: Scalar, x: Scalar, count: int) -> list[Scalar]:
+    """factor p_m(x) for m < count. `method.legendre.values` needs more of a number than a Scalar has."""
+    p = [factor, factor * x]
+    for m in range(1, count - 1):
+        p.append(x * p[m] * fmpq(2 * m + 1, m + 1) - p[m - 1] * fmpq(m, m + 1))
+    return p
 
 
 def _total(terms: Iterable[Scalar]) -> Scalar:
