@@ -101,6 +101,16 @@ class Root:
     def _highest_functions(self) -> list[Callable[[arb], arb]]:
         return [as_function(self.grid, self.expansions[derivative]) for derivative in self.model.highest]
 
+    def beyond(self, earlier: "Root", share: float) -> "Root":
+        """Where the line from an earlier root on the same grid leads, by a share of their distance."""
+
+        def further(x: Any, before: Any) -> Any:
+            return (x + share * (x - before)).mid()
+
+        expansions = {d: list(map(further, Ys, earlier.expansions[d])) for d, Ys in self.expansions.items()}
+        starts = {d: further(x, earlier.free_starts[d]) for d, x in self.free_starts.items()}
+        return Root(self.model, self.grid, self.bits, expansions, starts)
+
     def distance(self, other: "Root") -> arb:
         """A bound on the difference of the two roots' functions, since |p_m| <= 1."""
         common = Grid(max(self.grid.r, other.grid.r), self.grid.mesh.with_edges(other.grid.mesh.edges))

@@ -69,20 +69,23 @@ def _attempt(scheme: Scheme, start: Start | None, may_cancel: bool = False) -> R
 
 
 def _continued(scheme: Scheme) -> Root | None:
-    """Follow the root as the nonlinear terms are weighed in, from 0 to 1."""
-    weight, stride = 0.0, 0.25
+    """Follow the root as the nonlinear terms are weighed in, from 0 to 1, along its secants."""
+    weight, stride, last_stride = 0.0, 0.25, 1.0
     try:
         scheme.nonlinear_weight = arb(0)
-        root = _attempt(scheme, None)
-        while root is not None and weight < 1:
-            scheme.nonlinear_weight = arb(target := min(weight + stride, 1.0))
-            following = _attempt(scheme, root.start_on(scheme.grid))
+        root = earlier = _attempt(scheme, None)
+        while root is not None and earlier is not None and weight < 1:
+            stride = min(stride, 1 - weight)
+            scheme.nonlinear_weight = arb(weight + stride)
+            predicted = root.beyond(earlier, stride / last_stride)
+            following = _attempt(scheme, predicted.start_on(scheme.grid))
             # A long leap may have landed on another branch.
             if following is not None and (
-                stride <= 1 / 16 or following.relative_distance(root) < 2 * ANOTHER_BRANCH
+                stride <= 1 / 16 or following.relative_distance(predicted) < ANOTHER_BRANCH
             ):
-                root, weight, stride = following, target, 2 * stride
-            elif (stride := min(stride, 1 - weight) / 2) < _SMALLEST_STRIDE:
+                earlier, root = root, following
+                weight, last_stride, stride = weight + stride, stride, 2 * stride
+            elif (stride := stride / 2) < _SMALLEST_STRIDE:
                 return None
         return root
     finally:
