@@ -294,6 +294,10 @@ def value_or_limit(expression: sp.Expr, variable: sp.Symbol, point: sp.Expr | ar
     value = function(point if isinstance(point, arb) else ball(point))
     if value.is_finite():
         return value
+    if expression.has(sp.Integral):  # at 32 times the bits it would take minutes to show that it diverges
+        beside = (point if isinstance(point, arb) else ball(point)).mid() + side * power_of_two(-bits / 4)
+        if not function(beside).is_finite():
+            return arb.nan()
     with working_precision(32 * bits):
         place = point.mid() if isinstance(point, arb) else ball(point)
         near, nearer = (function(place + side * power_of_two(-k * bits)) for k in (2, 3))

@@ -169,8 +169,10 @@ def legendre_moments(panels: Sequence[Panel], r: int, by_block: bool = False) ->
 
 
 def _rough_integral(panel: Panel) -> arb:
-    samples = (panel.function(panel.at(arb(x) / 8)) for x in (-5, 1, 7))
-    return (largest(x.abs_upper() for x in samples if x.is_finite()) * (panel.x1 - panel.x0) / 2).mid()
+    samples = [y for x in (-5, 1, 7) if (y := panel.function(panel.at(arb(x) / 8))).is_finite()]
+    if not samples:  # more would only cost time, much of it if each is an integral that does not exist
+        raise QuadratureFailure(panel.at(arb(0)))
+    return (largest(y.abs_upper() for y in samples) * (panel.x1 - panel.x0) / 2).mid()
 
 
 def _is_analytic(panel: Panel) -> bool:

@@ -5,7 +5,7 @@ import sympy as sp
 from flint import acb, arb
 from mpmath import mp
 
-from symbolic_hybrid import Problem, solve
+from symbolic_hybrid import InputError, Problem, solve
 from symbolic_hybrid.analysis.pieces import breaks, smooth_pieces
 from symbolic_hybrid.analysis.variables import T
 from symbolic_hybrid.arithmetic.functions import (
@@ -113,3 +113,8 @@ def test_an_integral_is_cut_at_the_kinks_of_its_integrand(integrand, lower, uppe
             expected = mp.quad(sp.lambdify(s, integrand.subs(T, x), "mpmath"), path, method="gauss-legendre")
             with working_precision(64):
                 assert abs(float(ball(formula.subs(T, x))) - expected) < 1e-12
+
+
+def test_an_integral_that_is_not_real_is_refused():
+    with pytest.raises(InputError, match="cannot be integrated near"):
+        solve(Problem("y = int(sqrt(1-s), s, 0, 2+t)"))
