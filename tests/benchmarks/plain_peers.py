@@ -60,11 +60,18 @@ def example_2_with_dense_matrices(r, q, digits):
 
 
 def bratu_by_shooting(digits):
-    """findroot on the starting slope of odefun, with two spare digits and a start that is right to two."""
-    mp.dps = digits + 2
+    """findroot on the starting slope of odefun: at 15 digits first, and then with two spare ones."""
 
-    def shot(slope):
-        return mp.odefun(lambda x, y: [y[1], -mp.exp(y[0])], 0, [0, slope])
+    def shot(slope, dps):
+        with mp.workdps(dps):  # findroot would add more; the default degree is slower
+            return mp.odefun(lambda x, y: [y[1], -mp.exp(y[0])], 0, [0, slope], degree=4 * dps // 5)
 
-    y = shot(mp.findroot(lambda slope: shot(slope)(1)[0], ("0.54", "0.55")))
+    slope, gap = mp.mpf("0.55"), 0.01
+    for dps in (15, digits + 2):
+        mp.dps = dps
+        # The secant method's error is about the power 1.6 of its last step.
+        settings = {"tol": 0.1 ** (dps / 1.6), "verify": False}
+        slope = mp.findroot(lambda x, dps=dps: shot(x, dps)(1)[0], (slope + gap, slope), **settings)
+        gap = 1e-14
+    y = shot(slope, mp.dps)
     return [(k / 16, mp.nstr(y(k / 16)[0], mp.dps)) for k in range(17)]
