@@ -71,6 +71,14 @@ class Shift(Operator):
         check_function(self.history, a, b, names)
 
     def before(self, reader: Reader) -> sp.Expr:
+        """The history answers only if g stays before the interval there, as t^2 and 1 - t do not."""
+        a, back = reader.interval[0], sp.Dummy(positive=True)
+        if not sp.expand(a - self.g.xreplace({T: a - back})).is_nonnegative:
+            raise InputError(
+                "An integral reaches before the interval, where the argument "
+                f"{brief(self.g.xreplace({T: reader.variable}))} may lead back into it. "
+                "Split the integral at the left end."
+            )
         return self.operand.before(reader).subs(T, self.g)
 
     @property

@@ -80,6 +80,7 @@ def test_another_history_drops_the_known_solution_of_a_file(tmp_path):
     [
         ("y' = y", "caputo(t, 1/2)", "Write the history out"),
         ("y = int(caputo(y, 1/2), s, t - 1, t)", "1", "before the interval"),
+        ("y = int(y(s^2), s, t - 1/2, t)", "1", "lead back"),
         ("y = y", "I", "drops out"),
     ],
 )
