@@ -115,3 +115,8 @@ def test_a_delay_under_a_fractional_integral_under_an_integral():
     """The history 1 is all that is read, so y = 1 + I^(3/2) 1."""
     solution = solve(Problem("y = 1 + int(fracint(y(s - 1), 1/2), s, 0, t)", history="1"), tol=1e-4)
     assert solution.error("1 + t^(3/2)/gamma(5/2)") < 1e-4
+
+
+def test_a_low_order_meets_its_tolerance():
+    solution = solve(Problem("caputo(y, 1/10) = 1", ["y(0) = 0"]), tol=1e-4)
+    assert solution.error("t^(1/10)/gamma(11/10)") < solution.error_estimate < 1e-4

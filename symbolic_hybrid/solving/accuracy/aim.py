@@ -14,7 +14,6 @@ from symbolic_hybrid.solving.newton.iteration import Converged
 from symbolic_hybrid.solving.thresholds import (
     POLE_DEPTH,
     SPARE_BITS,
-    SURVEY_BITS,
     SURVEY_R,
 )
 
@@ -44,13 +43,16 @@ class Aim:
 
     @property
     def deepest(self) -> float:
-        """Enough for t^(1/8)."""
-        return POLE_DEPTH + 8 * max(self.bits - SURVEY_BITS, 0)
+        """Enough for t^(1/12)."""
+        return max(POLE_DEPTH, 12 * self.bits)
 
     @property
     def r(self) -> int:
-        """The even r that is cheapest for a smooth solution; beyond it, more blocks give more digits."""
-        return 2 * math.ceil(max(SURVEY_R, self.bits / 5 + 7) / 2)
+        """The even r that is cheapest for a smooth solution; beyond it, more blocks give more digits.
+
+        It rises more slowly once a block's r^3 outweighs its fixed cost.
+        """
+        return 2 * math.ceil(max(SURVEY_R, min(self.bits / 5 + 7, self.bits / 12 + 24)) / 2)
 
 
 class Adapted(NamedTuple):

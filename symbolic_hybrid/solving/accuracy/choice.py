@@ -65,10 +65,8 @@ class Chooser:
         model = survey.model
         is_amplified = survey.lost_bits > LARGE_AMPLIFICATION_BITS
         mesh = survey.mesh if is_amplified else survey.own_mesh
-        bits, guide = (
-            _first_stage(FINER_BITS - log2(self._tolerance)),
-            None if model.is_determinate else survey.root,
-        )
+        goal = FINER_BITS - log2(self._tolerance)
+        bits, guide = _first_stage(goal), None if model.is_determinate else survey.root
         earlier: arb | None = None
         stalls = 0
         while True:
@@ -92,7 +90,7 @@ class Chooser:
             if stalls:  # the root lacks a mode that the comparison has
                 mesh = finer.root.grid.mesh
             shortfall = log2(error) - log2(self._allowed(choice)) if self._allowed(choice) > 0 else bits
-            earlier, bits = error, _first_stage(bits + shortfall + FINER_BITS, bits)
+            earlier, bits = error, _first_stage(max(bits + shortfall + FINER_BITS, goal), bits)
 
     def _preferred_grids(self, model: Model, free: Grid) -> Iterator[Grid]:
         """Those with the r or the mesh that was given; else equal blocks, from which a program can
