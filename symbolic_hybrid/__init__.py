@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError, SolveError, ToleranceError
 
+__version__ = "0.2.0"
+
 if TYPE_CHECKING:
     from symbolic_hybrid.basis import HybridBasis, s, t
     from symbolic_hybrid.paper.reproduction import reproduce

@@ -11,6 +11,7 @@ MAX_SINGULAR_Q = 1024  # with a singular kernel or a fractional operator, where 
 MAX_DIGITS = 5000
 MAX_DERIVATIVE_ORDER = 20
 MIN_ORDER_EXPONENT = -20  # a solve takes no fractional integral of an order below this power of ten
+MAX_SOLUTION_DERIVATIVE = 1000  # long before it, every derivative of a polynomial is 0
 MAX_DEGREE = 20  # of an equation in its unknowns
 MAX_TERMS = 1000  # of an equation or a function, multiplied out
 MAX_CARRIES = 40  # times that a delay's break is carried forward; refinement finds any that still matter

@@ -9,9 +9,11 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
+from symbolic_hybrid import __version__
 from symbolic_hybrid.cli.bound import bound_command
 from symbolic_hybrid.cli.convergence import convergence_command
 from symbolic_hybrid.cli.derive import derive
@@ -33,8 +35,18 @@ app = typer.Typer(
 )
 
 
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"symbolic-hybrid {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _overview() -> None:
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
     """The hybrid Legendre / block-pulse method for integro-differential equations, exactly.
 
     \b

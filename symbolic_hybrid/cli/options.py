@@ -130,11 +130,10 @@ def loaded(
 
 def points(problem: "Problem", texts: list[str] | None) -> list[Any]:
     """The tenths of the interval, or else those of --at: values, lists and MATLAB's ranges."""
-    from symbolic_hybrid.problem.given import point_inside, read_expression
+    from symbolic_hybrid.problem.given import point_inside, read_expression, table_points
 
     if not texts:
-        a, b = problem.interval
-        return [a + (b - a) * k / 10 for k in range(11)]
+        return table_points(problem)
     found = []
     for item in (item for text in texts for item in re.split(r",(?![^(\[]*[)\]])", text)):
         first, *others = (read_expression(problem, part) for part in item.split(":"))

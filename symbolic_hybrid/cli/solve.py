@@ -1,6 +1,7 @@
 """`symbolic-hybrid solve`."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +10,9 @@ from symbolic_hybrid.cli.options import FactorOrder, SolutionFormat
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import SOLVE_SECONDS
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.rendering.solution_table import SolutionTable
 
 
 def solve_command(
@@ -39,21 +43,36 @@ def solve_command(
     ] = False,
     exact: Annotated[bool, typer.Option("--exact", help="Give the root in closed form.")] = False,
     factor_order: options.Order = FactorOrder.descending,
+    coefficients: Annotated[
+        bool, typer.Option("--coefficients", help="Add the coefficients, their proof and the defect.")
+    ] = False,
     format: options.Format = SolutionFormat.text,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Save the table (.csv .json .tex) or a function (.m .py .wl).",
+        ),
+    ] = None,
     plot: options.Plot = None,
 ) -> None:
-    """Solve an equation, with a proof of its digits, its defect and an estimate of its error.
+    """Solve an equation, and say how far to trust the answer.
+
+    With -r and -q, the report is that of the root: its coefficients, their proof, the defect and the error.
 
     \b
     Examples:
       symbolic-hybrid solve example-2 -r 3 -q 4
       symbolic-hybrid solve example-1 -r 2 -q 1 --exact --all
       symbolic-hybrid solve "y' = -50 y" --given "y(0) = 1" -r 12 --edges 0,1/16,1/4,1
-      symbolic-hybrid solve "u(x) = x + int(|x-s| u(s), s, 0, 1)" --tol 1e-20
+      symbolic-hybrid solve "u(x) = x + int(|x-s| u(s), s, 0, 1)" --tol 1e-20 -o u.m
       symbolic-hybrid solve "y'' + k y = 0" --given "y(0) = 0" --given "y(2) = 1" --set k=2
     """
     import symbolic_hybrid as library
-    from symbolic_hybrid.cli.solution_report import SolutionReport
+    from symbolic_hybrid.rendering import solution_files
+    from symbolic_hybrid.rendering.solution_table import SolutionTable
 
     if stray := context.args:
         raise InputError(
@@ -62,6 +81,8 @@ def solve_command(
             "--edges, with commas and no spaces."
         )
     options.check_plot(plot)
+    if output is not None:
+        solution_files.check_name(output, has_one_root=not every)
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known, digits, edges, history)
         problem = file.problem
@@ -90,10 +111,34 @@ def solve_command(
             if error.solution is None:
                 raise
             found, shortfall = error.solution, error
-        report = SolutionReport(found, points, file.exact)
-        output = report.latex(digits) if format == SolutionFormat.latex else getattr(report, format.value)()
-    print(output)
+        table = SolutionTable(found, points, file.exact)
+        report = _report(table, format, digits, coefficients, is_about_root=every or exact)
+    try:
+        if output is not None:
+            solution_files.write(table, output, digits)
+    finally:  # neither a closed pipe nor a locked file should cost the other result
+        print(report)
     if plot is not None:
         library.plot(found, plot, known=file.exact)
     if shortfall:
         raise shortfall
+
+
+def _report(
+    table: "SolutionTable",
+    format: SolutionFormat,
+    digits: int | None,
+    coefficients: bool,
+    is_about_root: bool,
+) -> str:
+    import symbolic_hybrid as library
+    from symbolic_hybrid.cli.solution_report import answer, full_report
+    from symbolic_hybrid.solving.solution import is_chosen
+
+    if format == SolutionFormat.text:
+        return (answer if is_chosen(table.first) and not is_about_root else full_report)(table, coefficients)
+    if format == SolutionFormat.latex:
+        for solution in table.solutions:
+            _ = solution.defect  # which warns if it is large
+        return str(library.latex(table.found, digits, table.known, table.points))
+    return table.json() if format == SolutionFormat.json else table.csv()

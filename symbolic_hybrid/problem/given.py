@@ -53,6 +53,18 @@ def known_as_given(problem: Problem, known: Any) -> tuple[sp.Expr, ...]:
     return _functions(problem, known, "known solution")
 
 
+def table_points(problem: Problem, points: Any = None) -> list[sp.Expr]:
+    """One point or several; by default, the tenths of the interval."""
+    if points is None:
+        a, b = problem.interval
+        return [a + (b - a) * k / 10 for k in range(11)]
+    if isinstance(points, str) or not hasattr(points, "__len__"):
+        points = [points]
+    if not len(points):
+        raise InputError("The list of points is empty. Leave it out to get the tenths of the interval.")
+    return [point_inside(problem, point) for point in points]
+
+
 def point_inside(problem: Problem, point: Any) -> sp.Expr:
     a, b = problem.interval
     point = read_expression(problem, point)

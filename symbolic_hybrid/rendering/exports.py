@@ -1,20 +1,24 @@
-"""A matrix in the formats that other programs read without SymPy."""
+"""`export`, and a matrix in the formats that other programs read without SymPy."""
 
 import io
 import json
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import to_float
 from symbolic_hybrid.arithmetic.precision import isolated
+from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import grid_of, unusual_settings
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.rendering.extras import optional
 from symbolic_hybrid.rendering.files import write_whole
-from symbolic_hybrid.rendering.named import NamedMatrix, decimal, is_decimal, written
+from symbolic_hybrid.rendering.named import NamedMatrix, checked_digits, decimal, is_decimal, written
+
+if TYPE_CHECKING:
+    from symbolic_hybrid.rendering.solution_table import SolutionTable
 
 # The formats that each ending can hold; the first is the one that it stands for.
 ENDINGS = {
@@ -41,19 +45,44 @@ def export(
     of: Any = None,
     order: Any = None,
     digits: int | None = None,
+    points: Any = None,
+    known: Any = None,
 ) -> None:
-    """Write a SymPy matrix, or the matrix `name` of a basis, in the format of the file's ending.
+    """Write a solution, a SymPy matrix or the matrix `name` of a basis, in the format of the file's ending.
 
     The endings are .csv, .json, .tex, .m (MATLAB), .wl (Mathematica), .py (NumPy), .npy and .mat.
     `of` is the function or kernel to project, and `order` that of P or dB. The file is written whole or not
     at all.
+
+    Of a solution, .csv, .json and .tex hold the table at `points`, with errors if a solution is `known`;
+    .m, .py and .wl hold a function that needs nothing of this package.
     """
     if not isinstance(path, str | Path):
         raise InputError('The file\'s name comes second, as in export(matrix, "P.csv").')
     path = Path(path)
-    write_whole(
-        path, file_content(NamedMatrix.chosen(source, name, of, order), path, file_format(path), digits)
-    )
+    if not isinstance(source, HybridBasis | sp.MatrixBase) and (table := _table_of(source, points, known)):
+        from symbolic_hybrid.rendering import solution_files
+
+        if name or of is not None or order is not None:
+            raise InputError("`name`, `of` and `order` choose a matrix. Leave them out for a solution.")
+        return solution_files.write(table, path, checked_digits(digits))
+    if points is not None or known is not None:
+        raise InputError("`points` and `known` go with a solution. Leave them out for a matrix.")
+    matrix = NamedMatrix.chosen(source, name, of, order)
+    return write_whole(path, file_content(matrix, path, file_format(path), digits))
+
+
+def _table_of(source: Any, points: Any, known: Any) -> "SolutionTable | None":
+    # Imported here, so that a matrix does not wait for the solver.
+    from symbolic_hybrid.problem.given import table_points
+    from symbolic_hybrid.rendering.solution_table import SolutionTable
+    from symbolic_hybrid.solving.all_roots import Roots
+    from symbolic_hybrid.solving.solution import Solution
+
+    if not isinstance(source, Solution | Roots):
+        return None
+    problem = (source[0] if isinstance(source, Roots) else source).problem
+    return SolutionTable(source, table_points(problem, points), known)
 
 
 def file_format(path: Path, wanted: str | None = None) -> str:

@@ -23,16 +23,16 @@ from symbolic_hybrid.rendering.named import decimal, is_decimal, written
 
 _WHOLE_DOUBLES = 2**53
 _CANCELLATION = "These closed forms can cancel in double precision. For numbers, give each symbol a value."
-_MATLAB_WORDS = {
+MATLAB_WORDS = {
     *("break", "case", "catch", "classdef", "continue", "else", "elseif", "end", "for", "function"),
     *("global", "if", "otherwise", "parfor", "persistent", "return", "spmd", "switch", "try", "while"),
     *("do", "until", "pi"),
 }
-_PYTHON_WORDS = {*keyword.kwlist, *dir(builtins), "numpy", "scipy", "functools"}
+PYTHON_WORDS = {*keyword.kwlist, *dir(builtins), "numpy", "scipy", "functools"}
 _MATHEMATICA_CONSTANTS = {"E", "I", "Pi", "Degree", "Catalan", "EulerGamma", "GoldenRatio", "Infinity"}
 
 
-def identifier(name: str, reserved: Collection[str] = _MATLAB_WORDS) -> str:
+def identifier(name: str, reserved: Collection[str] = MATLAB_WORDS) -> str:
     """The name as one that a program accepts for a variable."""
     word = re.sub(r"[^A-Za-z0-9_]+", "_", name).strip("_")[:60]
     word = word if word[:1].isalpha() else f"M{word}"
@@ -40,7 +40,7 @@ def identifier(name: str, reserved: Collection[str] = _MATLAB_WORDS) -> str:
 
 
 def matlab(matrix: sp.Matrix, name: str, remark: str, digits: int | None) -> str:
-    matrix, symbols = _with_arguments(matrix, "MATLAB", _MATLAB_WORDS)
+    matrix, symbols = _with_arguments(matrix, "MATLAB", MATLAB_WORDS)
     formula = _formulas(OctaveCodePrinter({"strict": True}), "MATLAB")
     rows = written(matrix, lambda entry: _double(entry, digits) if entry.is_number else formula(entry))
     body = "".join(f"  {', '.join(row)};\n" for row in rows)
@@ -49,30 +49,36 @@ def matlab(matrix: sp.Matrix, name: str, remark: str, digits: int | None) -> str
 
 
 def numpy(matrix: sp.Matrix, name: str, remark: str, digits: int | None) -> str:
-    matrix, symbols = _with_arguments(matrix, "NumPy", _PYTHON_WORDS)
+    matrix, symbols = _with_arguments(matrix, "NumPy", PYTHON_WORDS)
     printer = SciPyPrinter({"strict": True})
     formula = _formulas(printer, "NumPy")
     rows = written(matrix, lambda entry: _double(entry, digits) if entry.is_number else formula(entry))
     imports = "".join(f"import {module}\n" for module in sorted({"numpy", *printer.module_imports}))
     body = "".join(f"    [{', '.join(row)}],\n" for row in rows)
     function = f"lambda {', '.join(symbols)}: " if symbols else ""
-    array = f"{identifier(name, _PYTHON_WORDS)} = {function}numpy.array([\n{body}], dtype=float)\n"
+    array = f"{identifier(name, PYTHON_WORDS)} = {function}numpy.array([\n{body}], dtype=float)\n"
     return f"{_comments('#', remark, matrix)}{imports}\n{array}"
 
 
 def mathematica(matrix: sp.Matrix, name: str, remark: str, digits: int | None) -> str:
     """A bare list, for Get: E, D and K are Mathematica's own names and cannot be assigned to."""
-    formula = _formulas(_MathematicaPrinter({"strict": True}), "Mathematica")
 
     def write(entry: sp.Expr) -> str:
         if not is_decimal(entry, digits):
-            return formula(entry)
+            return mathematica_formula(entry)
         mantissa, _, exponent = decimal(entry, digits).partition("e")
         return f"{mantissa}{'' if '.' in mantissa else '.'}*^{int(exponent)}" if exponent else mantissa
 
     body = ",\n".join(f"  {{{', '.join(row)}}}" for row in written(matrix, write))
-    comment = _one_line(remark).replace("(*", "( *").replace("*)", "* )")
-    return f"(* {comment} *)\n{{\n{body}\n}}\n"
+    return f"{mathematica_comment(remark)}\n{{\n{body}\n}}\n"
+
+
+def mathematica_formula(expression: sp.Expr) -> str:
+    return _formulas(_MathematicaPrinter({"strict": True}), "Mathematica")(expression)
+
+
+def mathematica_comment(text: str) -> str:
+    return f"(* {one_line(text).replace('(*', '( *').replace('*)', '* )')} *)"
 
 
 def _double(number: sp.Expr, digits: int | None) -> str:
@@ -85,7 +91,7 @@ def _double(number: sp.Expr, digits: int | None) -> str:
 
 
 def _comments(mark: str, remark: str, matrix: sp.Matrix) -> str:
-    lines = [_one_line(remark)]
+    lines = [one_line(remark)]
     sums = (part for entry in _formula_entries(matrix) for part in entry.atoms(sp.Add))
     if any(part.has(sp.Function, sp.Pow) for part in sums):
         warnings.warn(_CANCELLATION, HybridWarning, stacklevel=2)
@@ -97,7 +103,7 @@ def _formula_entries(matrix: sp.Matrix) -> set[sp.Expr]:
     return {entry for entry in matrix.values() if not entry.is_number}
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return re.sub(r"[^ -~]", "?", text)
 
 

@@ -14,10 +14,11 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.numbers import ball_string
 from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_MAGNITUDE, whole_number
+from symbolic_hybrid.limits import MAX_MAGNITUDE
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.solving.accuracy.known_solution import error_at, largest_error
+from symbolic_hybrid.solving.derivatives import derivative_at
 from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.root import Root
 
@@ -62,6 +63,15 @@ class RoundedRoot:
         """The last decimal place that is kept. Digits count from the largest coefficient."""
         return self._last_place_for(self.root.size)
 
+    @property
+    def leading_power(self) -> int:
+        return leading_power(self.root.size)
+
+    @property
+    def last_power(self) -> int:
+        """The power of ten of the last digit that was asked for."""
+        return self.leading_power + 1 - self.digits
+
     @lazy
     def decimals(self) -> list[list[sp.Rational]]:
         """The coefficients of each unknown."""
@@ -73,19 +83,17 @@ class RoundedRoot:
 
     def values(self, point: sp.Expr, order: int = 0) -> list[sp.Rational]:
         """The value of each unknown, or of a derivative, whose digits count from its own size."""
-        root = self.root
-        order = whole_number(
-            "For this equation, the derivative",
-            order,
-            int(min(d.order for d in root.model.highest)),
-            smallest=0,
-        )
-        derivatives = [Derivative(u, order) for u in self._unknowns]
-        with working_precision(root.bits):
-            last_place = self.last_place
-            if order:
-                last_place = self._last_place_for(max(map(root.scale_of, derivatives)))
-            return [_rounded(root.value_at(d, point), last_place) for d in derivatives]
+        with working_precision(self.root.bits):
+            if not order:
+                return [self.value(u, point) for u in self._unknowns]
+            slopes = [derivative_at(self.root, Derivative(u, order), point) for u in self._unknowns]
+            last_place = self._last_place_for(max(slope.scale for slope in slopes))
+            return [_rounded(slope.value, last_place) for slope in slopes]
+
+    def doubt(self, point: sp.Expr, order: int) -> float:
+        """The share of a derivative that may be error from differentiating the polynomials."""
+        with working_precision(self.root.bits):
+            return max(derivative_at(self.root, Derivative(u, order), point).doubt for u in self._unknowns)
 
     def value(self, unknown: int, point: sp.Expr) -> sp.Rational:
         with working_precision(self.root.bits):

@@ -20,7 +20,7 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import basis_on
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import HybridWarning
-from symbolic_hybrid.limits import PROOF_SECONDS
+from symbolic_hybrid.limits import MAX_SOLUTION_DERIVATIVE, PROOF_SECONDS, whole_number
 from symbolic_hybrid.problem import Problem
 from symbolic_hybrid.problem.complex_parts import parts
 from symbolic_hybrid.problem.given import point_inside, read_known
@@ -31,10 +31,11 @@ from symbolic_hybrid.solving.exact.exact_roots import ClosedForm
 from symbolic_hybrid.solving.newton.certificate import Answer, NoCertificate, certify
 from symbolic_hybrid.solving.newton.digits import Confirmed
 from symbolic_hybrid.solving.root import Root
-from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits, modulus_factor
-from symbolic_hybrid.solving.thresholds import LARGE_AMPLIFICATION_BITS, LARGE_DEFECT
+from symbolic_hybrid.solving.rounded_root import RoundedRoot, kept_digits, leading_power, modulus_factor
+from symbolic_hybrid.solving.thresholds import DOUBTFUL_DERIVATIVE, LARGE_AMPLIFICATION_BITS, LARGE_DEFECT
 
 _MEASURE_BITS = 53
+_UNCONFIRMED_DIGITS = 4
 
 
 class Solution(Typeset):
@@ -112,10 +113,17 @@ class Solution(Typeset):
 
     @isolated
     def __call__(self, point: Any, derivative: int = 0) -> Any:
-        """The value at a point as an `mpf` or `mpc`, or a list of them for a list of points."""
+        """The value at a point as an `mpf` or `mpc`, or a list of them for a list of points.
+
+        A derivative above the equation's order is that of the polynomials, and warns if few digits are left.
+        """
+        order = whole_number("The derivative", derivative, MAX_SOLUTION_DERIVATIVE, smallest=0)
+        points = [point_inside(self.problem, x) for x in (point if _is_list(point) else [point])]
+        by_point = [self._values(x, order) for x in points]
+        if order:
+            _warn_if_doubtful(order, max((self._rounded.doubt(x, order) for x in points), default=0))
         if not _is_list(point):
-            return self._by_name(self._values(point, derivative))
-        by_point = [self._values(x, derivative) for x in point]
+            return self._by_name(by_point[0])
         return self._by_name([[values[u] for values in by_point] for u in range(len(self.problem.unknowns))])
 
     @isolated
@@ -207,8 +215,8 @@ class Solution(Typeset):
     def _root(self) -> Root:
         return self._rounded.root
 
-    def _values(self, point: Any, order: int) -> list[mpf | mpc]:
-        values = self._rounded.values(point_inside(self.problem, point), order)
+    def _values(self, point: sp.Expr, order: int) -> list[mpf | mpc]:
+        values = self._rounded.values(point, order)
         return [
             mp.make_mpc((real._mpf_, rest[0]._mpf_)) if rest else real  # mpc() would round to mp.dps
             for real, *rest in self._rounded.grouped(list(map(self._as_mpf, values)))
@@ -239,6 +247,19 @@ def rounded_root_of(solution: Solution) -> RoundedRoot:
     return solution._rounded
 
 
+def is_chosen(solution: Solution) -> bool:
+    """Whether its basis was chosen for a tolerance. It then stands for y, and not for a root."""
+    return solution._judge.verdict is not None
+
+
+def supported_power(solution: Solution) -> int:
+    """The power of ten of the last digit that the error estimate supports. Without one, a few digits show."""
+    rounded, estimate = solution._rounded, solution.error_estimate
+    if estimate is None:
+        return rounded.leading_power + 1 - _UNCONFIRMED_DIGITS
+    return max(leading_power(arb(estimate)) + 1, rounded.last_power) if estimate else rounded.last_power
+
+
 def with_closed_form(solution: Solution, form: ClosedForm) -> Solution:
     """A copy, so that what has been measured is not measured, or warned of, again."""
     exact = copy(solution)
@@ -256,6 +277,18 @@ def without_warning(solution: Solution) -> Solution:
 def per_unknown(by_name: Any) -> list[Any]:
     """What a solution gave, whether for one unknown or as a dict for several, as a list."""
     return list(by_name.values()) if isinstance(by_name, dict) else [by_name]
+
+
+def _warn_if_doubtful(order: int, doubt: float) -> None:
+    if doubt > DOUBTFUL_DERIVATIVE:
+        digits = math.floor(-math.log10(min(doubt, 1)))
+        warnings.warn(
+            f"Derivative {order} is that of the solution's polynomials, and may have "
+            f"{f'only {digits}' if digits else 'no'} right digit{'s' * (digits != 1)}. If the solution is "
+            "smooth there, a smaller tolerance or a larger r gives more.",
+            HybridWarning,
+            stacklevel=4,
+        )
 
 
 def _is_list(points: Any) -> bool:

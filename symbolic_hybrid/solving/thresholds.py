@@ -44,6 +44,7 @@ PLAUSIBLE = 1e-2  # the change that is still taken for a solution's, as one that
 ANOTHER_BRANCH = 0.25  # a root so far from a solution does not stand for it
 ROUGH = 1e-3  # last coefficients that call for a look at the defect
 LARGE_DEFECT = 1e-2  # of the largest term; it brings a warning
+DOUBTFUL_DERIVATIVE = 1e-6  # so does this share of error in a derivative above the equation's order
 
 # Conditions that the equation contradicts.
 

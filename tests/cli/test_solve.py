@@ -6,10 +6,12 @@ import os
 import signal
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 import sympy as sp
 
+from symbolic_hybrid import __version__, t
 from symbolic_hybrid.notation import parse_expression
 
 COMMAND = [sys.executable, "-m", "symbolic_hybrid"]
@@ -37,13 +39,48 @@ def test_json_lists_both_radicals(cli):
     assert [float(y / (sp.E - 1)) for y in firsts] == pytest.approx([1.0069261818309772, -1.5993806711444209])
 
 
-def test_text_starts_with_the_problem_and_keeps_three_measures_apart(cli):
-    status, out, _ = cli("solve", "-u''(x) = 2", "--given", "u(0)=0", "--given", "u(2)=0", "--at", "1/3")
+@pytest.mark.parametrize("more", [("-r", 3, "-q", 1), ("--coefficients",)])
+def test_text_starts_with_the_problem_and_keeps_three_measures_apart(cli, more):
+    status, out, _ = cli(
+        "solve", "-u''(x) = 2", "--given", "u(0)=0", "--given", "u(2)=0", "--at", "1/3", *more
+    )
+    assert (out.index("degree") < out.index("1/3")) == ("-r" in more)
     assert status == 0
     assert out.splitlines()[:4] == ["-u''(x) = 2", "u(0) = 0", "u(2) = 0", "0 <= x <= 2"]
     assert "1/3  0.5555555555555555555555555555" in out
     assert all(label in out for label in ("Root (proven)", "Defect (measured)", "Error (estimated)"))
     assert "\x1b" not in out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "known"),
+    [
+        (
+            ["y' + 2y + 5 int(y(s), s, 0, t) = 1", "--given", "y(0) = 0", "--tol", "1e-20"],
+            "exp(-t)*sin(2*t)/2",
+        ),
+        (["y' = 50 y", "--given", "y(0) = 1"], "exp(50*t)"),
+        (["y = 1e-30 sqrt(t)", "--tol", "1e-6"], "sqrt(t)/10^30"),
+        (["y = exp(t)", "-r", 3, "--tol", "1e-5"], "exp(t)"),
+    ],
+)
+def test_a_chosen_basis_shows_only_digits_that_are_true(cli, arguments, known):
+    status, out, _ = cli("solve", *arguments)
+    _, table, trust = out.split("\n\n")
+    assert (status, trust.count("\n")) == (0, 1)
+    assert trust.startswith("Error (estimated)")
+    for point, shown in map(str.split, table.splitlines()[1:]):
+        true = parse_expression(known).subs(t, sp.Rational(point))
+        last_place = sp.Integer(10) ** Decimal(shown).as_tuple().exponent
+        assert (
+            abs(sp.Rational(shown) - true).evalf(50)
+            <= last_place
+            < abs(parse_expression(known).subs(t, 1)) / 10**4
+        )
+
+
+def test_the_version_is_that_of_the_package(cli):
+    assert cli("--version")[:2] == (0, f"symbolic-hybrid {__version__}\n")
 
 
 def test_csv_has_values_and_errors_of_a_system(cli, tmp_path):
@@ -96,6 +133,10 @@ def test_the_solver_never_sees_the_known_solution(cli):
         (["y = t", "--at", 2], 2, "outside the interval", False),
         (["y = k", "--set", "k"], 2, "NAME=VALUE", False),
         (["y = t", "--plot", "picture.bmp"], 2, ".png", False),
+        (["y = t", "-o", "y.xlsx"], 2, "names no format", False),
+        (["y = t", "-o", "my y.m"], 2, "Name the file my_y.m", False),
+        (["y = t", "-o", "y.py", "--all"], 2, "one solution", False),
+        (["y = t", "-o", "nowhere/y.csv"], 2, "Cannot write", True),
         (["y = t", "--at", "0:0:1"], 2, "FIRST:STEP:LAST", False),
         (["y' = y", "y(0) = 1"], 2, "after --given", False),
         (["example-3"], 2, "neither a file", False),

@@ -10,8 +10,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.basis.legendre import legendre_polynomial
-from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.problem.given import point_inside
+from symbolic_hybrid.problem.given import table_points
 from symbolic_hybrid.rendering.latex import breaking
 from symbolic_hybrid.rendering.latex.breaking import Piece
 from symbolic_hybrid.rendering.latex.edges_latex import (
@@ -28,7 +27,13 @@ from symbolic_hybrid.rendering.latex.measure import PAGE, width
 from symbolic_hybrid.rendering.latex.named_latex import has_plain_ends, local
 from symbolic_hybrid.rendering.latex.tables import scientific, table
 from symbolic_hybrid.rendering.named import as_shown
-from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
+from symbolic_hybrid.solving.solution import (
+    Solution,
+    is_chosen,
+    per_unknown,
+    rounded_root_of,
+    supported_power,
+)
 
 SHOWN_DIGITS = 6  # as in the paper
 
@@ -224,25 +229,21 @@ def _series(
 
 def values_latex(solution: Solution, digits: int | None, known: Any, points: Any = None) -> str:
     """A table of values, by default at the tenths of the interval, and of errors if a solution is known."""
-    a, b = solution.problem.interval
     t = formula(solution.problem.variable)
     rounded = rounded_root_of(solution)
-    if points is None:
-        points = [a + (b - a) * k / 10 for k in range(11)]
-    elif isinstance(points, str) or not hasattr(points, "__len__"):
-        points = [points]
-    if not len(points):
-        raise InputError("The list of points is empty. Leave it out to get the tenths of the interval.")
+    last_place = rounded.last_place
+    if is_chosen(solution):
+        last_place = sp.Integer(10) ** supported_power(solution) / _GUARD
     header, rows = [t], []
     for labels in rounded.grouped(_labels(solution)):
         header += [f"{name_latex(label)}({t})" for label in labels]
         if known is not None:
             header.append(r"\text{Error}")
-    for point in (point_inside(solution.problem, point) for point in points):
+    for point in table_points(solution.problem, points):
         row = [_point(point)]
         errors = None if known is None else per_unknown(solution.error(known, point))
         for u, parts in enumerate(rounded.grouped(rounded.values(point))):
-            row += [decimal_latex(trusted(value, rounded.last_place, digits)) for value in parts]
+            row += [decimal_latex(trusted(value, last_place, digits)) for value in parts]
             if errors:
                 row.append(_error(errors[u], solution))
         rows.append(row)

@@ -1,0 +1,111 @@
+"""Solutions at some points, and the same as JSON and CSV, with all their digits."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.notation import format_expression
+from symbolic_hybrid.solving.all_roots import Roots
+from symbolic_hybrid.solving.rounded_root import kept_digits
+from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of
+
+MEASURE_DIGITS = 6
+
+
+class SolutionTable:
+    def __init__(self, found: Solution | Roots, points: Sequence[sp.Expr], known: Any) -> None:
+        self.found, self.points, self.known = found, points, known
+        self.solutions = list(found) if isinstance(found, Roots) else [found]
+        self.first = self.solutions[0]
+        self.problem, self.model = self.first.problem, rounded_root_of(self.first).root.model
+
+    def values(self, solution: Solution) -> list[Sequence[sp.Rational]]:
+        """By unknown of the model, and then by point."""
+        return list(zip(*map(rounded_root_of(solution).values, self.points), strict=True))
+
+    def errors(self, solution: Solution) -> dict[str, list[str]]:
+        """By the user's unknown, and then by point; none without a known solution."""
+        if self.known is None:
+            return {}
+        by_point = (map(_measure, per_unknown(solution.error(self.known, point))) for point in self.points)
+        return self._named(list(map(list, zip(*by_point, strict=True))))
+
+    def json(self) -> str:
+        first, problem = self.first, self.problem
+        content: dict[str, Any] = {
+            "equations": list(map(format_expression, problem.equations)),
+            "conditions": list(map(format_expression, problem.conditions)),
+            "interval": list(map(str, problem.interval)),
+            "r": first.r,
+            "q": first.q,
+            "edges": list(map(str, first.basis.edges)),
+            "digits": first.digits,
+            "points": [self._decimal(point) for point in self.points],
+            "solutions": [self._as_json(solution) for solution in self.solutions],
+        }
+        if problem.history:
+            content["history"] = {name: format_expression(f) for name, f in problem.history.items()}
+        if isinstance(self.found, Roots):
+            content["complete"] = self.found.is_complete
+        return json.dumps(content, indent=2)
+
+    def csv(self) -> str:
+        columns = {self.problem.variable.name: [self._decimal(point) for point in self.points]}
+        for number, solution in enumerate(self.solutions, 1):
+            suffix = f" of root {number}" if len(self.solutions) > 1 else ""
+            for label, values in zip(self.model.labels, self.values(solution), strict=True):
+                columns[label + suffix] = list(map(self._decimal, values))
+            columns |= {f"error in {name}{suffix}": errors for name, errors in self.errors(solution).items()}
+        header = list(columns)
+        rows = zip(*columns.values(), strict=True)
+        return "\n".join(",".join(row) for row in (header, *rows))
+
+    def _as_json(self, solution: Solution) -> dict[str, Any]:
+        rounded = rounded_root_of(solution)
+        content = {
+            "coefficients": self._in_decimals(rounded.decimals),
+            "values": self._in_decimals(self.values(solution)),
+            "defect": _measure(solution.defect),
+            "error_estimate": _measure(solution.error_estimate),
+            "estimate_failure": solution.estimate_failure,
+            "amplification": _measure(solution.amplification),
+            "certified_radius": None if solution.certificate_failure else last_place_text(solution),
+            "certificate_failure": solution.certificate_failure,
+            "exact_coefficients": None,
+        }
+        if rounded.closed_form is not None:
+            columns = rounded.joined(rounded.columns(rounded.closed_form.entries))
+            content["exact_coefficients"] = self._named([list(map(str, Y)) for Y in columns])
+        if self.known is not None:
+            largest = self._named(list(map(_measure, per_unknown(solution.error(self.known)))))
+            content |= {"errors": self.errors(solution), "max_error": largest}
+        return content
+
+    def _in_decimals(self, columns: Sequence[Sequence[sp.Rational]]) -> dict[str, list[str]]:
+        """By the user's unknown, with a complex number as 1.5 - 0.25*I."""
+
+        def written(real: sp.Rational, imaginary: sp.Rational | None = None) -> str:
+            if imaginary is None:
+                return self._decimal(real)
+            return f"{self._decimal(real)} {'-' if imaginary < 0 else '+'} {self._decimal(abs(imaginary))}*I"
+
+        return self._named(
+            [list(map(written, *parts)) for parts in rounded_root_of(self.first).grouped(columns)]
+        )
+
+    def _decimal(self, number: sp.Expr) -> str:
+        return decimal_string(number, kept_digits(self.first.digits) + 1)
+
+    def _named(self, by_unknown: list[Any]) -> dict[str, Any]:
+        return dict(zip(self.problem.unknowns, by_unknown, strict=True))
+
+
+def last_place_text(solution: Solution) -> str:
+    return decimal_string(rounded_root_of(solution).last_place, 1)
+
+
+def _measure(number: Any) -> str | None:
+    return None if number is None else decimal_string(number, MEASURE_DIGITS)

@@ -1,0 +1,46 @@
+"""Derivatives of a solution. Beyond those that the scheme holds, they are those of its polynomials."""
+
+import math
+from typing import NamedTuple
+
+import sympy as sp
+from flint import arb, arb_mat
+
+from symbolic_hybrid.arithmetic.balls import column, largest, power_of_two, ratio
+from symbolic_hybrid.arithmetic.functions import ball
+from symbolic_hybrid.basis.expansions import tail, value_at
+from symbolic_hybrid.operators.derivative import Derivative
+from symbolic_hybrid.solving.root import Root
+
+
+class Slope(NamedTuple):
+    value: arb
+    scale: arb  # a size that does not vanish with it
+    doubt: float  # the share of that which may be error from differentiating
+
+
+def derivative_at(root: Root, derivative: Derivative, point: sp.Expr) -> Slope:
+    if derivative in root.expansions:
+        return Slope(root.value_at(derivative, point), root.scale_of(derivative), 0.0)
+    held = max(
+        d for d in root.expansions if d.unknown == derivative.unknown and d.is_whole and d < derivative
+    )
+    times, (k, _) = derivative.order - held.order, root.grid.mesh.locate(point)
+    Y, stretch = root.expansions[held][k], 2 / ball(root.grid.mesh.width(k))
+    # The first term that is lost is about as large as the last, and is steepest at the block's ends.
+    lost = tail(Y) * _at_end(max(root.grid.r, times), times) * stretch**times
+    for _ in range(min(times, root.grid.r)):
+        Y = _differentiated(Y) * stretch
+    scale = largest([*Y.entries(), root.size / ball(root.grid.b - root.grid.a) ** derivative.order])
+    return Slope(value_at(root.grid, [Y] * root.grid.q, point), scale, ratio(lost.mid(), scale))
+
+
+def _differentiated(Y: arb_mat) -> arb_mat:
+    """p_n' is the sum of (2m + 1) p_m over m = n - 1, n - 3, ..."""
+    c = Y.entries()
+    return column((2 * m + 1) * sum(c[m + 1 :: 2], arb(0)) for m in range(len(c)))
+
+
+def _at_end(n: int, times: int) -> arb:
+    """That derivative of p_n at 1."""
+    return arb(math.perm(n + times, 2 * times) // math.factorial(times)) * power_of_two(-times)
