@@ -37,6 +37,11 @@ def test_graded_blocks_fit_the_page(tmp_path):
     assert document_faults(document, tmp_path) == []
 
 
+def test_many_blocks_of_like_widths_are_not_stretched():
+    edges = [k for k in range(451) if k % 3 != 1]
+    assert not Sampling(HybridBasis.on_edges(2, edges)).has_thin_blocks
+
+
 def test_a_plot_resolves_a_layer(tmp_path):
     solution = solve(SQUARE, 3, edges="0,1e-6,1")
     blocks = Sampling(solution.basis, stretched=True)

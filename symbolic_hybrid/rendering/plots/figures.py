@@ -42,6 +42,7 @@ _FEWEST_SAMPLES, _MOST_SAMPLES = 400, 2000
 _STEPS = 2**30
 _MOST_EDGES_MARKED = 32
 _THIN = 1 / 200  # of the interval: about the width of the drawn line
+_LEAST_STRETCH = 10  # below this, an axis of equal blocks shows nothing new, and puts kinks in a smooth curve
 _TICK_GAPS = 5
 
 
@@ -81,7 +82,7 @@ class Sampling:
 
     @property
     def has_thin_blocks(self) -> bool:
-        return not self._mesh.is_equal and min(self._shares) < _THIN
+        return min(self._shares) < min(_THIN, 1 / (_LEAST_STRETCH * self.q))
 
     def fractions(self, k: int) -> list[sp.Rational]:
         """How far into block k its samples lie. They are enough for its share of either kind of axis."""
@@ -108,6 +109,8 @@ class Sampling:
             for edge in self._edges[1:-1]:
                 panel.axvline(edge, color="0.85", linewidth=0.5, zorder=0)
         elif not (self._mesh.is_equal or self._stretched):
+            low, high = panel.get_ylim()
+            panel.set_ylim(low, high + (high - low) / 25)  # so that no peak runs into the ticks
             panel.vlines(self._edges, 0.97, 1, "0.6", linewidth=0.5, transform=panel.get_xaxis_transform())
 
     def label_axis(self, panel: Any, variable: str) -> None:

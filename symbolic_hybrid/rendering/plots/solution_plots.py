@@ -37,11 +37,14 @@ def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) 
     )
     blocks = Sampling(basis)
     axes = [blocks, Sampling(basis, stretched=True)] if blocks.has_thin_blocks else [blocks]
-    curves = []
+    size, curves = f"$r = {basis.r}$, $q = {basis.q}$", []
     for i, solution in enumerate(solutions, 1):
-        label = f"Root {i}" if len(solutions) > 1 else f"$r = {solution.r}$, $q = {solution.q}$"
         for u, name in enumerate(names):
-            curves.append((label if len(names) == 1 else f"${name}$ ({label})", _values(solution, u, blocks)))
+            if len(solutions) == 1:
+                label = size if len(names) == 1 else f"${name}$"
+            else:
+                label = f"Root {i}" if len(names) == 1 else f"${name}$ (Root {i})"
+            curves.append((label, _values(solution, u, blocks)))
     truths = [_known_values(f, blocks, grid_of(basis).mesh.cancelled_bits) for f in functions]
     with figure(path, 1.2 + 2 * len(axes) + 1.1 * with_errors) as drawing:
         heights = [5] * len(axes) + [3] * with_errors
@@ -55,10 +58,14 @@ def plot_solutions(solutions: Sequence[Solution], path: Path | str, known: Any) 
         for panel, axis in zip(panels, axes, strict=True):
             axis.mark_edges(panel)
             axis.label_axis(panel, t)
-        if with_errors:
+        # Without its labels, a stretched panel would be read against the plain axis above it.
+        if with_errors and not blocks.has_thin_blocks:
             panels[-2].set_xlabel("")
             panels[-2].tick_params(labelbottom=False)
-        drawing.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+        title = size if len(curves) > 1 else None  # a single curve has it as its label
+        drawing.legend(
+            *panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, title=title
+        )
         drawing.align_ylabels()
 
 
@@ -70,6 +77,9 @@ def _draw_functions(
     xs = [x for k in range(axis.q) for x in axis.abscissae(k)]
     for u, ys in enumerate(truths):
         panel.plot(xs, ys, label="" if u else "Exact", color="black", linestyle=(0, (4, 3)), linewidth=0.9)
+    low, high = panel.dataLim.intervaly
+    if min(-low, high) > (high - low) / 100:  # a change of sign that can be seen
+        panel.axhline(0, color="0.6", linewidth=0.5, zorder=0)
 
 
 def _label(name: str) -> str:
