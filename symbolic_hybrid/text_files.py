@@ -1,9 +1,12 @@
 """Bytes on disk to text, whichever editor or spreadsheet saved them."""
 
 import codecs
+import os
 from pathlib import Path
 
 from symbolic_hybrid.errors import InputError
+
+ON_WINDOWS = os.name == "nt"
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -21,11 +24,17 @@ def read_bytes(path: Path, limit: int) -> bytes:
         with path.open("rb") as file:
             content = file.read(limit + 1)
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot read {path}: {reason}. Check the name.") from None
+        raise InputError(f"Cannot read {path}: {cause_and_cure(error, path, 'Check the name.')}") from None
     if len(content) > limit:
         raise InputError(f"{path} is larger than the limit of {limit // 2**20} MiB.")
     return content
+
+
+def cause_and_cure(error: Exception, path: Path | str, usual_cure: str) -> str:
+    """Windows denies access to a file that is in use, and `open` does not tell that from a lack of rights."""
+    if ON_WINDOWS and isinstance(error, PermissionError) and os.path.isfile(path):
+        return "access is denied. If it is open in Excel or another program, close it and try again."
+    return f"{getattr(error, 'strerror', None) or error}. {usual_cure}"
 
 
 def decode(content: bytes) -> tuple[str, bool]:

@@ -3,6 +3,7 @@
 import enum
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -145,7 +146,7 @@ def points(problem: "Problem", texts: list[str] | None) -> list[Any]:
     return found
 
 
-def check_plot(path: str | None) -> None:
+def check_plot(path: Path | str | None) -> None:
     if path is not None:
         from symbolic_hybrid.rendering.plots.figures import check_picture
 

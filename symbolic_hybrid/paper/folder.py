@@ -16,7 +16,7 @@ from symbolic_hybrid.paper.findings import error_table
 from symbolic_hybrid.paper.printed import CASES, POINTS, Case
 from symbolic_hybrid.paper.recomputed import Recomputed
 from symbolic_hybrid.rendering.extras import optional
-from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.files import check_folder, explaining, write_whole
 from symbolic_hybrid.rendering.latex.formulas import formula
 from symbolic_hybrid.rendering.plots.plot import plot
 
@@ -30,6 +30,7 @@ def check(folder: object) -> None:
     optional("matplotlib", "plot", "Drawing the paper's figures")
     if os.path.lexists(folder) and not os.path.isdir(folder):
         raise InputError(f"{folder} is not a folder. Choose another name.")
+    check_folder(Path(folder))
 
 
 def contents(
@@ -46,7 +47,7 @@ def contents(
         texts[f"table-{case.number}.tex"] = as_latex([error_table(case, checks)])
         texts[f"table-{case.number}.csv"] = _csv([c for c in checks if c.quantity == f"Table {case.number}"])
     files = {name: text.encode() for name, text in texts.items()}
-    with tempfile.TemporaryDirectory() as drafts:
+    with explaining("a temporary file"), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as drafts:
         for case in CASES:
             report(f"drawing Figure {case.number}")
             for ending in ("pdf", "png"):
@@ -58,15 +59,13 @@ def contents(
 
 def write(folder: Path, files: dict[str, bytes]) -> None:
     """The names are ours and not the user's choice, so a file with other content is never replaced."""
-    try:
-        for name, content in files.items():
-            path = folder / name
+    for name, content in files.items():
+        path = folder / name
+        with explaining(path):
             if path.exists() and not (path.is_file() and path.read_bytes() == content):
                 raise InputError(f"{path} exists and would be lost. Move it away, or choose another folder.")
+    with explaining(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot write into {folder}: {reason}. Choose another folder.") from None
     with ExitStack() as undo:  # after a failure, no part of a report is left to pass for the whole
         for name, content in files.items():
             if not (folder / name).exists():

@@ -14,7 +14,7 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import grid_of, unusual_settings
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.rendering.extras import optional
-from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.files import check_writable, write_whole
 from symbolic_hybrid.rendering.named import NamedMatrix, checked_digits, decimal, is_decimal, written
 
 if TYPE_CHECKING:
@@ -69,7 +69,9 @@ def export(
     if points is not None or known is not None:
         raise InputError("`points` and `known` go with a solution. Leave them out for a matrix.")
     matrix = NamedMatrix.chosen(source, name, of, order)
-    return write_whole(path, file_content(matrix, path, file_format(path), digits))
+    format = file_format(path)
+    check_writable(path)
+    return write_whole(path, file_content(matrix, path, format, digits))
 
 
 def _table_of(source: Any, points: Any, known: Any) -> "SolutionTable | None":

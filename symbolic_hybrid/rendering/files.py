@@ -1,32 +1,95 @@
 """Files are written whole or not at all."""
 
-import contextlib
+import errno
 import os
+import re
 import secrets
 import shutil
-from pathlib import Path
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PureWindowsPath
 
+from symbolic_hybrid import text_files
 from symbolic_hybrid.errors import InputError
+
+# Windows takes aux.csv for a device, and y:1.csv for a hidden stream of the file y.
+_NO_WINDOWS_NAME = re.compile(r'^(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *(\.|$)|[<>:"|?*]', re.IGNORECASE)
+
+
+def check_writable(path: Path | str) -> None:
+    """Refuse before the work what could not be written after it. Nothing is changed."""
+    with explaining(path):
+        if (target := _target(path)) is not None:
+            with _draft_in(target.parent) as draft:
+                draft.touch()
+
+
+def check_folder(path: Path) -> None:
+    """The same, for a folder that may have to be made."""
+    with explaining(path):
+        _check_name(path)
+        with _draft_in(next(filter(os.path.lexists, (path, *path.absolute().parents)), path)) as draft:
+            draft.touch()
 
 
 def write_whole(path: Path | str, content: bytes) -> None:
     """Write beside the target and rename, so that a failure leaves any older file as it was."""
-    draft = None
-    try:
-        # A device such as /dev/stdout is not to be replaced.
-        if Path(path).is_char_device() or Path(path).is_fifo():
+    with explaining(path):
+        if (target := _target(path)) is None:
             Path(path).write_bytes(content)
             return
-        target = Path(path).resolve()
-        draft = target.parent / f".{secrets.token_hex(8)}.part"
-        draft.write_bytes(content)
-        if target.is_file():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+        with _draft_in(target.parent) as draft:
+            draft.write_bytes(content)
+            if target.is_file():
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+
+
+@contextmanager
+def explaining(path: Path | str) -> Iterator[None]:
+    """Turn the system's refusal to write `path` into its cause and cure."""
+    try:
+        yield
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"Cannot write {path}: {reason}. Choose another name or folder.") from None
+        is_full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
+        cure = "Free some space, or choose another disk." if is_full else "Choose another name or folder."
+        raise InputError(f"Cannot write {path}: {text_files.cause_and_cure(error, path, cure)}") from None
+
+
+def _target(name: Path | str) -> Path | None:
+    """The file that may be replaced, or None for a device such as /dev/stdout."""
+    path = Path(name)
+    _check_name(path)
+    if path.is_char_device() or path.is_fifo():
+        return None
+    if path.is_dir():
+        raise InputError(f"Cannot write {name}: it is a folder. Choose another name.")
+    if path.is_file():
+        # A rename asks only the folder's permission, and the superuser can open any file.
+        if not path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):
+            raise InputError(
+                f"Cannot write {name}: it is read-only. Make it writable, or choose another name."
+            )
+        os.close(os.open(path, os.O_WRONLY))
+    return Path(os.path.realpath(path))
+
+
+def _check_name(path: Path) -> None:
+    name = PureWindowsPath(path).name
+    if text_files.ON_WINDOWS and name.upper() != "NUL" and (found := _NO_WINDOWS_NAME.search(name)):
+        raise InputError(
+            f"Cannot write {path}: Windows reserves {found[1] or found[0]} in a name. Choose another."
+        )
+
+
+@contextmanager
+def _draft_in(folder: Path) -> Iterator[Path]:
+    draft = folder / f".{secrets.token_hex(8)}.part"
+    try:
+        yield draft
     finally:
-        if draft is not None:
-            with contextlib.suppress(OSError):
-                draft.unlink()
+        with suppress(OSError):
+            draft.unlink()

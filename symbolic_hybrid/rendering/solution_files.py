@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.files import check_writable, write_whole
 from symbolic_hybrid.rendering.solution_table import SolutionTable
 
 _TABLES, _FUNCTIONS = (".csv", ".json", ".tex"), (".m", ".py", ".wl")
@@ -24,6 +24,7 @@ def check_name(path: Path, has_one_root: bool) -> None:
 
         if (name := matlab_name(path.stem)) != path.stem:
             raise InputError(f"MATLAB could not call a function in {path.name}. Name the file {name}.m.")
+    check_writable(path)
 
 
 def write(table: SolutionTable, path: Path, digits: int | None) -> None:

@@ -136,7 +136,7 @@ def test_the_solver_never_sees_the_known_solution(cli):
         (["y = t", "-o", "y.xlsx"], 2, "names no format", False),
         (["y = t", "-o", "my y.m"], 2, "Name the file my_y.m", False),
         (["y = t", "-o", "y.py", "--all"], 2, "one solution", False),
-        (["y = t", "-o", "nowhere/y.csv"], 2, "Cannot write", True),
+        (["y = t", "-o", "nowhere/y.csv"], 2, "Cannot write", False),
         (["y = t", "--at", "0:0:1"], 2, "FIRST:STEP:LAST", False),
         (["y' = y", "y(0) = 1"], 2, "after --given", False),
         (["example-3"], 2, "neither a file", False),

@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.files import check_writable, write_whole
 
 _SECONDS = 120
 _INSTALL = (
@@ -21,6 +21,7 @@ _INSTALL = (
 def check_document_path(path: Path) -> None:
     if path.suffix.lower() not in (".tex", ".pdf"):
         raise InputError(f"A document is written as .tex or .pdf. Change the ending of {path}.")
+    check_writable(path)
 
 
 def write_document(source: str, path: Path) -> None:
@@ -42,7 +43,8 @@ def _compiled(source: str) -> bytes:
         raise InputError(f"A PDF needs pdflatex, which was not found. {_INSTALL}")
     command = [pdflatex, "-no-shell-escape", "-interaction=nonstopmode", "-halt-on-error", "document.tex"]
     try:
-        with tempfile.TemporaryDirectory() as folder:
+        # On Windows a virus scanner may still hold the new PDF when its folder is to go.
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             Path(folder, "document.tex").write_text(source, encoding="utf-8")
             run = subprocess.run(
                 command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS

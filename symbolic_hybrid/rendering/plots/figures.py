@@ -15,7 +15,7 @@ from symbolic_hybrid.basis import HybridBasis
 from symbolic_hybrid.basis.hybrid_basis import grid_of
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.extras import optional
-from symbolic_hybrid.rendering.files import write_whole
+from symbolic_hybrid.rendering.files import check_writable, write_whole
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
@@ -51,6 +51,7 @@ def check_picture(path: Path | str) -> None:
     if Path(path).suffix.lower() not in _METADATA:
         raise InputError(f"A plot is written as .png, .svg or .pdf. Change the ending of {path}.")
     optional("matplotlib", "plot", "A plot")
+    check_writable(path)
 
 
 @contextmanager
