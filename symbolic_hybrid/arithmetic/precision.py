@@ -3,6 +3,7 @@
 import functools
 import math
 import os
+import sys
 import threading
 from collections.abc import Callable
 from contextvars import copy_context
@@ -55,6 +56,7 @@ def isolated(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     """Shield a public function from the caller's precision and from calls in other threads.
 
     Exact work needs this too: SymPy changes mpmath's global precision whenever it compares two numbers.
+    Python's limit on the digits of an integer in text, which is below ours, is lifted for the call.
 
     Ctrl-C can strike at any call of Python code, an `__exit__` included. So the lock, FLINT's settings and
     the context, which holds the deadlines, are all put back by C code, with no such call before it.
@@ -64,14 +66,17 @@ def isolated(function: Callable[Arguments, Result]) -> Callable[Arguments, Resul
     def shielded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Result:
         with _turn:
             flint_bits, series_terms, mpmath_bits = ctx.prec, ctx.cap, mp.prec
+            longest_integer = sys.get_int_max_str_digits()
             try:
                 ctx.prec = _RESTING_BITS
+                sys.set_int_max_str_digits(0)
                 return copy_context().run(function, *args, **kwargs)
             except KeyboardInterrupt:
                 mp.prec = mpmath_bits
                 raise
             finally:
                 ctx.prec, ctx.cap = flint_bits, series_terms
+                sys.set_int_max_str_digits(longest_integer)
 
     return shielded
 

@@ -163,6 +163,7 @@ def _receive(pipe: IO[bytes]) -> bytes:
 def serve() -> None:
     """The worker's life. It ends with its parent's pipe, even in the middle of a call."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
+    sys.set_int_max_str_digits(0)  # as in the `isolated` call that it serves
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     for standard_stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), standard_stream)
