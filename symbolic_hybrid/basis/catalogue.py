@@ -72,7 +72,7 @@ def named_matrix(
         whole_number("digits", digits, MAX_DIGITS)
     if name in ("F", "K"):
         if of is None:
-            example = "function: add --of 'exp(t)'" if name == "F" else "kernel: add --of 'exp(t-s)'"
+            example = 'function: add --of "exp(t)"' if name == "F" else 'kernel: add --of "exp(t-s)"'
             raise InputError(f"{name} is the projection of a {example}, or the like.")
         return basis.project(of, digits=digits) if name == "F" else basis.project_kernel(of, digits=digits)
     if name == "Q":

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.options import TextOrJson
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
@@ -117,6 +117,7 @@ def _as_dict(found: "ErrorBound") -> dict[str, Any]:
 
 def _text(found: "ErrorBound") -> str:
     from symbolic_hybrid.arithmetic.numbers import decimal_string
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.notation import format_expression
 
     def shown(x: Any) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.options import FactorOrder, SolutionFormat
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
@@ -42,6 +42,7 @@ def convergence_command(
       symbolic-hybrid convergence "y' = -y^2" --given "y(0) = 1" --known "1/(1+t)" -r 3 -q 4,8,16
     """
     import symbolic_hybrid as library
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.cli.solution_report import understood
 
     rs, qs = _numbers("-r", r), _numbers("-q", q)
@@ -64,7 +65,8 @@ def convergence_command(
         print(library.latex(study))
     else:
         title, *lines = str(study).splitlines()
-        print(understood(file.problem), "", terminal.styled(title, "bold"), *lines, sep="\n")
+        table = terminal.styled(title, "bold").append("".join(f"\n{line}" for line in lines))
+        terminal.show(terminal.paragraphs(understood(file.problem), table))
     if plot is not None:
         library.plot(study, plot)
 

@@ -13,17 +13,17 @@ from typing import Annotated
 
 import typer
 
-from symbolic_hybrid import __version__
+from symbolic_hybrid import __version__, text_files
 from symbolic_hybrid.cli.bound import bound_command
 from symbolic_hybrid.cli.convergence import convergence_command
 from symbolic_hybrid.cli.derive import derive
 from symbolic_hybrid.cli.matrix import matrix
 from symbolic_hybrid.cli.reproduce import reproduce_command
 from symbolic_hybrid.cli.solve import solve_command
+from symbolic_hybrid.cli.streams import INTERRUPTED, delivering, say
 from symbolic_hybrid.cli.validate import validate_command
 from symbolic_hybrid.errors import HybridError, HybridWarning, InputError
 
-_INTERRUPTED = 130
 _OBJECTS_BETWEEN_SWEEPS = 50_000  # Python's own threshold has it search SymPy for garbage again and again
 
 app = typer.Typer(
@@ -72,44 +72,47 @@ def run(arguments: Sequence[str]) -> int:
     """Run the command and return its exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", HybridWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
         try:
+            if text_files.ON_WINDOWS:
+                _check_quotes(arguments)
+            # Left to read sys.argv itself, Click would on Windows take y*y for a pattern of file names.
             app([_shielded(argument) for argument in arguments], prog_name="symbolic-hybrid")
         except HybridError as error:
-            _say(f"Error: {error}")
+            say(f"Error: {error}")
             return 2 if isinstance(error, InputError) else 1
         except MemoryError:
-            _say("Error: This needs more memory than there is. Lower r, q or the digits.")
+            say("Error: This needs more memory than there is. Lower r, q or the digits.")
             return 1
+        except OSError as error:  # the files that the user names have messages of their own
+            say(f"Error: {error}")
+            return 2
         except KeyboardInterrupt:
-            return _INTERRUPTED
+            return INTERRUPTED
         except SystemExit as stop:
             return int(stop.code or 0)
     return 0
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")  # a Greek name on a terminal that has none
     sys.set_int_max_str_digits(0)  # exact entries can be long; what is typed has a limit of its own
     gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
-    try:
-        status = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
-    if status == _INTERRUPTED:
-        _say("Stopped.")
+    status = delivering(lambda: run(sys.argv[1:]))
+    if status == INTERRUPTED:
+        say("Stopped.")
     gc.freeze()  # the last sweep would only free what the end of the process frees
     sys.exit(status)
+
+
+def _check_quotes(arguments: Sequence[str]) -> None:
+    """cmd.exe hands single quotes on. To strip them would not do: it has dropped every ^ between them."""
+    for argument in arguments:
+        if re.fullmatch(r"([\w-]+=)*'\S*", argument) and not os.path.exists(argument):
+            raise InputError(
+                f'Single quotes, as in {argument}, do not work in cmd.exe. Use double quotes, as in "exp(t)".'
+            )
 
 
 def _shielded(argument: str) -> str:
     """An equation such as -y'' + y = t would pass for a group of options, unless a space leads it."""
     return f" {argument}" if re.match(r"-(?!-|[rq]=?\d|o=?[^=]*$).*[=^(*]", argument) else argument
-
-
-def _say(message: str) -> None:
-    print(message, file=sys.stderr)

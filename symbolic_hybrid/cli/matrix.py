@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.progress import showing_progress
 from symbolic_hybrid.errors import InputError
 
@@ -88,8 +88,9 @@ def matrix(
       symbolic-hybrid matrix P -r 3 -q 4 -o P.csv
     """
     import symbolic_hybrid as library
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.rendering import exports
-    from symbolic_hybrid.rendering.files import write_whole
+    from symbolic_hybrid.rendering.files import check_writable, write_whole
 
     chosen = _chosen(name, r, q, edges, of, order, interval, settings or [], family, normalisation)
     if plot is not None and chosen.kind != "B":
@@ -98,6 +99,9 @@ def matrix(
         wanted: str = format or Format.text
     else:
         wanted = exports.file_format(output, format)
+    options.check_plot(plot)
+    if output is not None:
+        check_writable(output)
     with showing_progress():
         if wanted == Format.text:
             content = _text(chosen, digits, sys.maxsize if output else terminal.width()).encode()
@@ -152,6 +156,7 @@ def _chosen(
 
 
 def _text(chosen: "NamedMatrix", digits: int | None, room: int) -> str:
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.rendering.named import decimal, is_decimal, plain, written
 
     def write(entry: Any) -> str:
@@ -195,6 +200,8 @@ def _functions(basis: "HybridBasis") -> str:
 
 def _rows(name: str, rows: list[list[str]], room: int) -> str:
     """Aligned columns, in groups as MATLAB shows them; or a list, where an entry is nearly a line."""
+    from symbolic_hybrid.cli import terminal
+
     sizes = terminal.column_sizes(rows)
     groups = terminal.column_groups(sizes, room - 2)
     if len(sizes) == 1 and sizes[0] > 40:

@@ -19,7 +19,10 @@ def showing_progress() -> Iterator[None]:
     from rich.console import Console
     from rich.text import Text
 
-    status, due = Console(stderr=True).status(""), time.monotonic() + _PATIENCE_SECONDS
+    console = Console(stderr=True)
+    # The fonts of the classic console of Windows lack the Braille dots.
+    spinner = "line" if console.legacy_windows or console.options.ascii_only else "dots"
+    status, due = console.status("", spinner=spinner), time.monotonic() + _PATIENCE_SECONDS
 
     def show(activity: str) -> None:
         nonlocal due

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 import sympy as sp
+from rich.text import Text
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
 from symbolic_hybrid.basis.hybrid_basis import grid_of
@@ -23,13 +24,13 @@ def understood(problem: Problem) -> str:
     return "\n".join(terminal.prose(line, "", "    ") for line in str(problem).splitlines())
 
 
-def answer(table: SolutionTable, with_coefficients: bool) -> str:
+def answer(table: SolutionTable, with_coefficients: bool) -> Text:
     """For one who wants y: its values, with the digits that are true of it."""
     solution = table.first
-    parts = [understood(table.problem), _values(table, solution, supported_power(solution))]
+    parts: list[str | Text] = [understood(table.problem), _values(table, solution, supported_power(solution))]
     if with_coefficients:
         rest = [_about_basis(solution), *_coefficients(solution, True), _quality(solution, table.known)]
-        return "\n\n".join([*parts, *rest])
+        return terminal.paragraphs(*parts, *rest)
     _ = solution.defect  # which warns if it is large
     basis = (
         f"r = {solution.r}, q = {solution.q}{'' if grid_of(solution.basis).mesh.is_equal else ', unequal'}"
@@ -39,14 +40,14 @@ def answer(table: SolutionTable, with_coefficients: bool) -> str:
         if solution.error_estimate is None
         else f"{_short(solution.error_estimate)}, within the last digit ({basis})"
     )
-    return "\n\n".join(
-        [*parts, terminal.fields([("Error (estimated)", trust), *_actual(solution, table.known)])]
+    return terminal.paragraphs(
+        *parts, terminal.fields([("Error (estimated)", trust), *_actual(solution, table.known)])
     )
 
 
-def full_report(table: SolutionTable, with_coefficients: bool) -> str:
+def full_report(table: SolutionTable, with_coefficients: bool) -> Text:
     """For one who studies the method: each root, with the digits that are true of that."""
-    parts = [understood(table.problem), _about_basis(table.first)]
+    parts: list[str | Text] = [understood(table.problem), _about_basis(table.first)]
     if isinstance(table.found, Roots):
         parts.append(terminal.prose(_about_list(table.found, table.model.is_complex)))
     for number, solution in enumerate(table.solutions, 1):
@@ -57,10 +58,10 @@ def full_report(table: SolutionTable, with_coefficients: bool) -> str:
             _values(table, solution, rounded_root_of(solution).last_power),
             _quality(solution, table.known),
         ]
-    return "\n\n".join(parts)
+    return terminal.paragraphs(*parts)
 
 
-def _coefficients(solution: Solution, however_many: bool) -> Iterator[str]:
+def _coefficients(solution: Solution, however_many: bool) -> Iterator[str | Text]:
     r, rounded = solution.r, rounded_root_of(solution)
     if rounded.closed_form is not None:
         yield "\n".join(_closed_form(solution))
@@ -90,7 +91,7 @@ def _closed_form(solution: Solution) -> Iterator[str]:
         yield _formula(f"  = {decimal_string(form.value, solution.digits)}")
 
 
-def _values(table: SolutionTable, solution: Solution, last_power: int) -> str:
+def _values(table: SolutionTable, solution: Solution, last_power: int) -> Text:
     variable, errors = table.problem.variable.name, table.errors(solution)
     columns = {variable: [_point(point) for point in table.points]}
     labelled = list(zip(table.model.labels, table.values(solution), strict=True))

@@ -12,6 +12,8 @@ from symbolic_hybrid.errors import InputError, SolveError
 from symbolic_hybrid.limits import SOLVE_SECONDS
 
 if TYPE_CHECKING:
+    from rich.text import Text
+
     from symbolic_hybrid.rendering.solution_table import SolutionTable
 
 
@@ -71,6 +73,7 @@ def solve_command(
       symbolic-hybrid solve "y'' + k y = 0" --given "y(0) = 0" --given "y(2) = 1" --set k=2
     """
     import symbolic_hybrid as library
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.rendering import solution_files
     from symbolic_hybrid.rendering.solution_table import SolutionTable
 
@@ -116,8 +119,8 @@ def solve_command(
     try:
         if output is not None:
             solution_files.write(table, output, digits)
-    finally:  # neither a closed pipe nor a locked file should cost the other result
-        print(report)
+    finally:  # a file that was locked in the meantime should not cost the result
+        (terminal.show if format == SolutionFormat.text else print)(report)
     if plot is not None:
         library.plot(found, plot, known=file.exact)
     if shortfall:
@@ -130,7 +133,7 @@ def _report(
     digits: int | None,
     coefficients: bool,
     is_about_root: bool,
-) -> str:
+) -> "str | Text":
     import symbolic_hybrid as library
     from symbolic_hybrid.cli.solution_report import answer, full_report
     from symbolic_hybrid.solving.solution import is_chosen

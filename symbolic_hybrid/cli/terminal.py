@@ -1,42 +1,42 @@
-"""Text for people: aligned, fitted to the terminal, and in colour only on a terminal.
+"""Text for people: aligned, fitted to the terminal, and in colour where Rich finds that it can be.
 
-Each function returns a string to print. Nothing is read as markup, and no word or number is ever cut.
+Nothing is read as markup, and no word or number is ever cut. Rich's own tables and wrapping would cut them.
 """
 
 import os
-import shutil
 import sys
 import textwrap
 from collections.abc import Sequence
-from typing import Literal
 
-Style = Literal["bold", "dim", "red", "green", "yellow"]
+from rich.console import Console
+from rich.segment import Segments
+from rich.text import Text
 
-_CODES = {"bold": 1, "dim": 2, "red": 31, "green": 32, "yellow": 33}
 _GAP = "  "
 _READABLE = 100  # columns of prose, however wide the window is
 _NARROWEST = 20
 
 
-class Styled(str):
-    """A table cell that is padded as plain text and coloured afterwards."""
-
-    style: Style
-
-    def __new__(cls, text: str, style: Style) -> "Styled":
-        cell = super().__new__(cls, text)
-        cell.style = style
-        return cell
+def show(text: str | Text) -> None:
+    """Print a report. Rich colours it by escape codes, or by calls to the classic console of Windows."""
+    console = Console()
+    console.print(Segments(Text.assemble(text).render(console, end="\n")), crop=False)
 
 
 def width() -> int:
     """The columns of the terminal, or of $COLUMNS. A pipe or a file has room for any line."""
-    return max(shutil.get_terminal_size((sys.maxsize, 0)).columns, _NARROWEST)
+    console = Console()
+    is_bounded = console.is_terminal or os.environ.get("COLUMNS", "").lstrip("0").isdigit()
+    return max(console.width, _NARROWEST) if is_bounded else sys.maxsize
 
 
-def styled(text: str, style: Style) -> str:
-    plain = not sys.stdout.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return text if plain else f"\x1b[{_CODES[style]}m{text}\x1b[0m"
+def styled(text: str, style: str) -> Text:
+    return Text.styled("\n".join(map(_printable, text.split("\n"))), style)
+
+
+def paragraphs(*parts: str | Text) -> Text:
+    """Those that are not empty, with a blank line between them."""
+    return Text("\n\n").join(Text.assemble(part) for part in parts if part)
 
 
 def prose(text: str, first: str = "", rest: str | None = None) -> str:
@@ -58,24 +58,26 @@ def fields(pairs: Sequence[tuple[str, str]]) -> str:
     return "\n".join(prose(text, _printable(label).ljust(room) + _GAP) for label, text in pairs)
 
 
-def table(rows: Sequence[Sequence[str]], header: Sequence[str] = (), align: str = ">", keys: int = 1) -> str:
+def table(
+    rows: Sequence[Sequence[str | Text]], header: Sequence[str] = (), align: str = ">", keys: int = 1
+) -> Text:
     """Aligned columns. `align` has < or > for each column, and its last mark serves for the others.
 
     A table that is too wide comes in groups of columns, each of which repeats the first `keys` columns.
     """
     if header:
-        rows = [[Styled(title, "bold") for title in header], *rows]
+        rows = [[styled(title, "bold") for title in header], *rows]
     sizes = column_sizes(rows)
     marks = align.ljust(len(sizes), align[-1])
     parts = []
     for group in column_groups(sizes, width(), keys):
         columns = [*range(min(keys, len(sizes))), *group]
-        lines = (_GAP.join(_cell(row[j], marks[j], sizes[j]) for j in columns) for row in rows)
-        parts.append("\n".join(line.rstrip() for line in lines))
-    return "\n\n".join(parts)
+        lines = (_line([(row[j], marks[j], sizes[j]) for j in columns]) for row in rows)
+        parts.append(Text("\n").join(lines))
+    return paragraphs(*parts)
 
 
-def column_sizes(rows: Sequence[Sequence[str]]) -> list[int]:
+def column_sizes(rows: Sequence[Sequence[str | Text]]) -> list[int]:
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
 
 
@@ -90,10 +92,14 @@ def column_groups(sizes: Sequence[int], room: int, keys: int = 0) -> list[range]
     return [*groups, range(start, len(sizes))]
 
 
-def _cell(text: str, mark: str, size: int) -> str:
-    shown = styled(_printable(text), text.style) if isinstance(text, Styled) else _printable(text)
-    padding = " " * (size - len(text))
-    return shown + padding if mark == "<" else padding + shown
+def _line(cells: Sequence[tuple[str | Text, str, int]]) -> Text:
+    pieces: list[str | Text] = []
+    for cell, mark, size in cells:
+        shown, padding = _printable(cell) if isinstance(cell, str) else cell, " " * (size - len(cell))
+        pieces += [shown, padding + _GAP] if mark == "<" else [padding, shown, _GAP]
+    line = Text.assemble(*pieces)
+    line.rstrip()
+    return line
 
 
 def _printable(text: str) -> str:

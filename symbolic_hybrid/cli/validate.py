@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from symbolic_hybrid.cli import options, terminal
+from symbolic_hybrid.cli import options
 from symbolic_hybrid.cli.options import TextOrJson
 from symbolic_hybrid.cli.progress import showing_progress
+from symbolic_hybrid.cli.streams import say
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_FILE_BYTES
 
 if TYPE_CHECKING:
     from symbolic_hybrid.validation import Validation
 
-_STYLES: dict[str, terminal.Style] = {
+_STYLES = {
     "match": "green",
     "other-convention": "yellow",
     "inconclusive": "yellow",
@@ -100,11 +101,9 @@ def validate_command(
     Exit status: 0 a match, 1 any other verdict, 2 the input cannot be read.
     """
     from symbolic_hybrid.rendering.plots.difference_plot import plot_differences
-    from symbolic_hybrid.rendering.plots.figures import check_picture
     from symbolic_hybrid.validation import validate
 
-    if plot is not None:
-        check_picture(plot)
+    options.check_plot(plot)
     source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else file
     with showing_progress():
         subject = _subject(name, of, settings or [], given, guess, interval, edges, history)
@@ -129,10 +128,13 @@ def validate_command(
             order=order,
         )
     if plot is not None and result.max_error is None:
-        print("Nothing fits, so there are no differences to draw.", file=sys.stderr)
+        say("Nothing fits, so there are no differences to draw.")
     elif plot is not None:
         plot_differences(result, plot)
-    print(json.dumps(result.as_dict(), indent=2) if format == TextOrJson.json else _text(result))
+    if format == TextOrJson.json:
+        print(json.dumps(result.as_dict(), indent=2))
+    else:
+        _show(result)
     if not result:
         raise typer.Exit(1)
 
@@ -165,14 +167,15 @@ def _subject(
     return expression(of, ("t", "s"), values)
 
 
-def _text(result: "Validation") -> str:
+def _show(result: "Validation") -> None:
+    from symbolic_hybrid.cli import terminal
     from symbolic_hybrid.validation.result import entry_rows, facts, flags, headline, omission
 
-    parts = [
+    rows = entry_rows(result)
+    report = terminal.paragraphs(
         terminal.styled(terminal.prose(headline(result)), _STYLES[result.verdict]),
         terminal.fields(facts(result, flags(result))),
-    ]
-    if rows := entry_rows(result):
-        parts.append(terminal.table(rows[1:], rows[0], "<>"))
-    parts.append("\n".join(terminal.prose(note) for note in (omission(result), *result.notes) if note))
-    return "\n\n".join(filter(None, parts))
+        terminal.table(rows[1:], rows[0], "<>") if rows else "",
+        "\n".join(terminal.prose(note) for note in (omission(result), *result.notes) if note),
+    )
+    terminal.show(report)

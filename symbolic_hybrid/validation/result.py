@@ -1,12 +1,13 @@
 """The verdict, as data and in words."""
 
-import shlex
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, get_args
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string
+from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis.families import FAMILIES
 from symbolic_hybrid.validation.conventions import Convention
 
@@ -65,6 +66,7 @@ class Validation:
     def __repr__(self) -> str:
         return str(self)
 
+    @isolated
     def __str__(self) -> str:
         keywords = ", ".join(f"{name}={value!r}" for name, value in self.options.items())
         lines = [headline(self)]
@@ -76,6 +78,7 @@ class Validation:
             lines.append(left_out)
         return "\n".join([*lines, *self.notes, *self.warnings])
 
+    @isolated
     def as_dict(self) -> dict[str, Any]:
         """The JSON of the command line."""
         digits = _digits(self, 6)
@@ -191,7 +194,12 @@ def flags(result: Validation) -> str:
         else:
             words += [flag, value]
     without = f"without {' and '.join(dropped)}" if dropped else ""
-    return ", ".join(filter(None, [shlex.join(map(str, words)), without]))
+    return ", ".join(filter(None, [" ".join(_quoted(str(word)) for word in words), without]))
+
+
+def _quoted(word: str) -> str:
+    """Only double quotes serve in cmd.exe, PowerShell and POSIX shells alike."""
+    return word if re.fullmatch(r"[\w./+-]+", word) else f'"{word}"'
 
 
 def entry_rows(result: Validation) -> list[list[str]]:

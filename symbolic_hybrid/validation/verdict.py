@@ -134,9 +134,9 @@ def _of_formula(request: Request, of: Any) -> Validation:
     name, stated = request.name, request.stated
     of_function = name in ("F", "C-tilde", "Q")
     if of is None and name == "Q":
-        raise InputError("Q is the matrix of a changed argument: add --of 't - 1/4', or the like.")
+        raise InputError('Q is the matrix of a changed argument: add --of "t - 1/4", or the like.')
     if of is None:
-        example = "function: add --of 'exp(t)'" if of_function else "kernel: add --of 'exp(t-s)'"
+        example = 'function: add --of "exp(t)"' if of_function else 'kernel: add --of "exp(t-s)"'
         raise InputError(f"{name} is the projection of a {example}, or the like.")
     in_T_and_S = arguments.function_of_T if of_function else arguments.kernel_of_T_S
     parameters = in_T_and_S(of, None, stated.convention.interval).free_symbols - {T, S}
