@@ -13,16 +13,24 @@ from symbolic_hybrid.arithmetic.numbers import exact, sign
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_Q, whole_number
+from symbolic_hybrid.notation.handles import handle_variables
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
 _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")
 
 
-def expression(value: Any, variables: Sequence[str] = ("t",), parameters: Any = None) -> sp.Expr:
+def expression(value: Any, variables: Sequence[str] = (), parameters: Any = None) -> sp.Expr:
     if isinstance(value, str):
         from symbolic_hybrid.notation import parse_expression  # P, L and J have no need of it
 
-        return parse_expression(value, variables=tuple(variables), parameters=parameters)
+        own = handle_variables(value)
+        names = tuple(variables or own or "t")
+        f = parse_expression(value, variables=names, parameters=parameters)
+        # Where a handle does not use its variable, another name would later be taken for it.
+        is_lacking = own and not f.free_symbols >= set(map(sp.Symbol, names))
+        if is_lacking and (others := [x for x in _variable_names(f, ()) if x not in names]):
+            raise InputError(f"{others[0]} is not a variable of {value[:60]}. Rename it, or give its value.")
+        return f
     if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
         return exact(value.real) + sp.I * exact(value.imag)
     result = exact(value)
@@ -138,6 +146,7 @@ def _between_commas(text: str) -> list[str]:
 
 def function_of_T(value: Any, variable: Any = None, constants: Sequence[sp.Expr] = ()) -> sp.Expr:
     """A function of one variable: the one named, else t, else the first that is named like a variable."""
+    variable = variable or next(iter(handle_variables(value)), None)
     f = expression(value, [str(variable or "t")])
     found = _variable_names(f, constants)
     return renamed(f, {str(variable) if variable else "t" if "t" in found else next(iter(found), "t"): T})
@@ -150,6 +159,8 @@ def kernel_of_T_S(value: Any, variables: Any = None, constants: Sequence[sp.Expr
 
 def kernel_variables(value: Any, variables: Any = None, constants: Sequence[sp.Expr] = ()) -> list[str]:
     """The two that are named, else t and s, else those that are named like variables."""
+    if variables is None and len(set(own := handle_variables(value))) == 2:
+        variables = own
     if variables is not None and not (
         is_list(variables) and len(variables) == len(set(map(str, variables))) == 2
     ):
@@ -163,7 +174,7 @@ def kernel_variables(value: Any, variables: Any = None, constants: Sequence[sp.E
 
 def equation_variables(forcing: Any, kernel: Any, constants: Sequence[sp.Expr]) -> tuple[str, str] | None:
     """The forcing term's variable is the kernel's outer one too: beside f(x), the kernel t is k(x, t)."""
-    if not (outer := _variable_names(expression(forcing), constants)):
+    if not (outer := handle_variables(forcing) or _variable_names(expression(forcing), constants)):
         return None
     name = "t" if "t" in outer else outer[0]
     others = [x for x in _variable_names(expression(kernel, ("t", "s")), constants) if x != name]

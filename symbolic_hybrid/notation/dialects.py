@@ -3,9 +3,9 @@
 import re
 
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group, bracketed
-from symbolic_hybrid.notation.vocabulary import SPELLINGS, USUAL_VARIABLES
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, SPELLINGS, USUAL_VARIABLES
 
-_MODULES = frozenset({"sympy", "sp", "sym", "numpy", "np", "math", "mpmath", "mp"})
+_MODULES = frozenset({"sympy", "sp", "sy", "sym", "numpy", "np", "math", "mpmath", "mp"})
 # Functions that take a base or a degree as an index: the brackets of the argument, and the plain name.
 _INDEXED = {
     "log": ("({", "log"),
@@ -16,7 +16,7 @@ _INDEXED = {
 _LEFT_OVER = {
     "STOP": "A full stop has no meaning here. Write a product with *.",
     "RANGE": "A range can only stand in an integral, as in int(y(s), s = 0..1).",
-    "AT": "The @ has no meaning here. Write the formula itself, without @(t, s).",
+    "AT": "The @ has no meaning here. Write the formula itself.",
 }
 
 
@@ -62,7 +62,7 @@ def _without_assignment(tokens: list[Token]) -> list[Token]:
 def _python_dot(tokens: list[Token], index: int) -> int:
     """sympy.exp as exp, and y(t).diff(t) as diff(y(t), t). Returns the index to go on from."""
     owner, name = at(tokens, index - 1), at(tokens, index + 1)
-    if owner.kind == name.kind == "NAME" and owner.text in _MODULES:
+    if owner.kind == name.kind == "NAME" and (owner.text in _MODULES or _follows_module(tokens, index)):
         del tokens[index - 1 : index + 1]
         return index - 1
     if name.text not in ("diff", "subs") or not at(tokens, index + 2).is_("OPEN", "("):
@@ -75,12 +75,34 @@ def _python_dot(tokens: list[Token], index: int) -> int:
     return index
 
 
+def _follows_module(tokens: list[Token], dot: int) -> bool:
+    """Whether this is the dot of sm.exp(t), and not that of a product ay.exp(t) or a method rho.diff(t)."""
+    word, name, following = tokens[dot - 1].text, tokens[dot + 1], at(tokens, dot + 2)
+    may_be_factors = len(word) == 1 or (len(word) == 2 and bool(set(word) & set("txyu")))
+    is_value = any(word in table for table in (GREEK, SPELLINGS, CONSTANTS)) or any(
+        token.text == word and at(tokens, place + 1).kind != "STOP" for place, token in enumerate(tokens)
+    )
+    if may_be_factors or is_value or not word.isalpha() or tokens[dot].spaced or name.spaced:
+        return False
+    if name.text in ("diff", "subs"):  # a method starts with the variable, and a function with its operand
+        first, second = at(tokens, dot + 3), at(tokens, dot + 5)
+        is_in_variable = _matches(tokens, dot + 3, "NAME COMMA NAME") and first.text != second.text
+        is_applied = _matches(tokens, dot + 3, "NAME OPEN") or _matches(tokens, dot + 3, "NAME STOP")
+        return name.text == "diff" and (is_in_variable or is_applied)
+    return (
+        following.kind == "STOP"
+        or name.text in CONSTANTS
+        or (following.kind == "OPEN" and len(name.text) > 1)
+    )
+
+
 def _maple_range(tokens: list[Token], index: int) -> None:
     """s = a..b as s, a, b."""
     mark = index - 1
     while at(tokens, mark).kind not in ("RELATION", "RANGE", "COMMA", "OPEN", "END"):
         mark = (before_group(tokens, mark) if tokens[mark].kind == "CLOSE" else mark) - 1
-    if _matches(tokens, mark - 2, "COMMA NAME RELATION") and tokens[mark].text == "=":
+    is_named = _matches(tokens, mark - 2, "COMMA NAME") or _matches(tokens, mark - 3, "COMMA NAME PRIME")
+    if is_named and at(tokens, mark).is_("RELATION", "="):
         tokens[mark], tokens[index] = tokens[mark].as_("COMMA", ","), tokens[index].as_("COMMA", ",")
 
 
@@ -116,7 +138,9 @@ def _matlab_handle(tokens: list[Token], index: int) -> None:
 def _matlab_vector(tokens: list[Token], index: int) -> None:
     """[a b] as [a, b], where it is the range in int(f, s, [a b]) or the whole text."""
     end = after_group(tokens, index)
-    if not _matches(tokens, index - 3, "COMMA NAME COMMA") and (index, end) != (0, len(tokens)):
+    name = index - 2 - (at(tokens, index - 2).kind == "PRIME")
+    is_range = _matches(tokens, name - 1, "COMMA NAME") and at(tokens, index - 1).kind == "COMMA"
+    if not is_range and (index, end) != (0, len(tokens)):
         return
     gaps, depth = [], 0
     for place in range(index + 1, end - 1):

@@ -1,5 +1,6 @@
 """Calls whose arguments are more than values: int, diff, subs and piecewise, in each system's spelling."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
@@ -78,7 +79,16 @@ def integral(reader: Reading, integrand: Node, variable: Node, lower: Node, uppe
             "Under an integral, a further integral or fractional operator cannot hold these cases. "
             "Write them with heaviside, or name the inner one as a second unknown."
         )
-    return sympy.Integral(value, limits)
+    whole = sympy.Integral(value, limits)
+    return whole.xreplace({dummy: _unprimed(dummy, whole)}) if dummy.name.endswith("'") else whole
+
+
+def _unprimed(dummy: sympy.Symbol, whole: sympy.Expr) -> sympy.Symbol:
+    """t' as t_1 and t'' as t_2, since in all that we print a prime is a derivative."""
+    letter = dummy.name.rstrip("'").partition("_")[0]
+    taken = {part.name for part in whole.atoms(sympy.Symbol, AppliedUndef)}
+    names = (f"{letter}_{n}" for n in itertools.count(dummy.name.count("'")))
+    return sympy.Symbol(next(name for name in names if name not in taken))
 
 
 def _would_lose_cases(integrand: sympy.Expr, dummy: sympy.Symbol) -> bool:

@@ -169,13 +169,15 @@ def used_as_functions(tokens: Sequence[Token], values: Collection[str]) -> Itera
                 yield token, True
 
 
+def dummy_names(tokens: Sequence[Token]) -> set[str]:
+    return {token.text for token in tokens if token.kind == "DIFFERENTIAL" or token.text.endswith("'")}
+
+
 def evident_variables(tokens: Sequence[Token]) -> set[str]:
     """Names that are variables by their place: in ds, in d/dx, or alone in the brackets of y(x)."""
-    found = set()
+    found = dummy_names(tokens)
     for index, token in enumerate(tokens):
-        if token.kind == "DIFFERENTIAL":
-            found.add(token.text)
-        elif token.kind in ("PRIME", "OPERATOR"):
+        if token.kind in ("PRIME", "OPERATOR"):
             found.update(token.text.split()[1:])
         elif token.kind == "NAME" and token.text not in SPELLINGS and token.text not in CONSTANTS:
             arguments = arguments_of(tokens, index)

@@ -115,6 +115,8 @@ class Reader:
             self.used.add(name)
             return self.parameters[name]
         _check_alphabet(node)
+        if name.endswith("'"):
+            raise node.error(f"{name} stands outside its integral. Put d{name} after all that is integrated.")
         if name in NOT_FINITE:
             raise node.error("Infinite and undefined values are not supported.")
         if name in TRUTHS:

@@ -5,6 +5,7 @@ import unicodedata
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING, MAX_TEXT_LENGTH
+from symbolic_hybrid.notation.excerpts import Excerpt
 from symbolic_hybrid.notation.tokens import TOO_DEEP, Token, at, bracketed, is_latex
 from symbolic_hybrid.notation.vocabulary import GREEK, GREEK_LETTERS, SPELLINGS, suggestion
 
@@ -104,26 +105,33 @@ def scan(source: str) -> list[Token]:
     """The tokens of `source`, without spaces and what only typesets."""
     if not isinstance(source, str):
         raise InputError(f"Expected text, not {type(source).__name__}.")
-    if len(source) > MAX_TEXT_LENGTH:
-        raise InputError(f"The text has {len(source)} characters, above the limit of {MAX_TEXT_LENGTH}.")
+    check_length(source)
     if escaped := _PYTHON_ESCAPE.search(source) or ("\\" in source and _PYTHON_NU.search(source)):
         raise InputError(
             f"Python has turned the start of {escaped[0].translate(_AS_TYPED)} into "
             'a control character. Write LaTeX as a raw string: r"...".'
         )
     tokens: list[Token] = []
+    place = Excerpt.of(source)
     spaced, latex = False, is_latex(source)
     for match in _PATTERN.finditer(source):
         group = match.lastgroup or ""
         if group == "space" or (latex and match[0] == "~"):
             spaced = True
         elif group != "size":
-            tokens += _tokens_of(group, Token("", match[group], source, match.start(), spaced))
+            tokens += _tokens_of(
+                group, Token("", match[group], place.source, place.start + match.start(), spaced)
+            )
             spaced = group in ("newline", "row") or at(tokens, len(tokens) - 1).kind == "BREAK"
     tokens = _with_numbered_names(tokens)
     _check_nesting(tokens)
     _check_numbers(tokens, latex)
     return tokens
+
+
+def check_length(source: str) -> None:
+    if len(source) > MAX_TEXT_LENGTH:
+        raise InputError(f"The text has {len(source)} characters, above the limit of {MAX_TEXT_LENGTH}.")
 
 
 def _tokens_of(group: str, typed: Token) -> list[Token]:

@@ -1,9 +1,11 @@
 """The way in: text to one expression, or to equations with their conditions."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from typing import TypeVar
 
 import sympy
@@ -15,20 +17,23 @@ from symbolic_hybrid.notation import history, roles
 from symbolic_hybrid.notation.delicacy import Delicate
 from symbolic_hybrid.notation.dialects import rewrite_dialects
 from symbolic_hybrid.notation.grammar import parse_tokens
+from symbolic_hybrid.notation.handles import handle_body, handle_variables, in_variables
 from symbolic_hybrid.notation.latex import close_integrals, expand_commands
 from symbolic_hybrid.notation.layout import arrange
 from symbolic_hybrid.notation.leibniz import rewrite_derivatives
 from symbolic_hybrid.notation.mittag_leffler import rewrite_mittag_leffler
-from symbolic_hybrid.notation.names import Names, evident_variables, find_unknowns
+from symbolic_hybrid.notation.names import Names, dummy_names, evident_variables, find_unknowns
+from symbolic_hybrid.notation.primed_dummies import join_primed_dummies
 from symbolic_hybrid.notation.reader import Reader
 from symbolic_hybrid.notation.scanner import scan
 from symbolic_hybrid.notation.scripted_operators import rewrite_operators
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Node, Token, at, is_latex
-from symbolic_hybrid.notation.vocabulary import CONSTANTS, SPELLINGS, USUAL_VARIABLES, suggestion
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, SPELLINGS, USUAL_VARIABLES, suggestion
 
 Result = TypeVar("Result")
 
 _SECONDS = 5.0  # the longest text takes about one
+_PROGRAMMED_DERIVATIVE = re.compile(rf"d((?:{'|'.join(sorted(GREEK))}|[A-Za-z])[0-9]*)(?:_?d([a-z]))?")
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,10 @@ def read_expression(
     text: str, variables: Sequence[str], parameters: Mapping[str, sympy.Expr] | None
 ) -> sympy.Expr:
     values = _parameter_values(parameters)
-    return _guarded([text], partial(_expression, text, variables, values))
+    own = handle_variables(text)
+    values = {name: value for name, value in values.items() if name not in own}
+    formula = _guarded([text], partial(_expression, text, own or variables, values))
+    return in_variables(formula, text, variables) if own else formula
 
 
 def parse_statement(
@@ -79,7 +87,7 @@ def _expression(
     text: str, variables: Sequence[str], values: Mapping[str, sympy.Expr], is_wary: bool
 ) -> sympy.Expr:
     tokens = _formula_tokens(text, values)
-    known = {*variables, *USUAL_VARIABLES} | {t.text for t in tokens if t.kind == "DIFFERENTIAL"}
+    known = {*variables, *USUAL_VARIABLES} | dummy_names(tokens)
     names = Names(frozenset({*known, *values}))
     for name, uses in find_unknowns([tokens], names).items():
         if name not in CONSTANTS:
@@ -114,6 +122,8 @@ def _statement(
     evident |= {variable} if variable else set()
     names = Names(frozenset({*evident, *values}), frozenset(unknowns))
     uses = find_unknowns(texts, names)
+    for tokens in texts[: len(equations)]:
+        _check_no_lone_differential(tokens, {*values, *unknowns, *uses})
     found = tuple(dict.fromkeys([*unknowns, *uses])) or _bare_unknown(texts[0], names)
     if not equations and len(found) > len(unknowns):
         raise roles.unknown_function_error(uses[found[len(unknowns)]][0][0], unknowns)
@@ -151,11 +161,11 @@ def _scanned(text: str) -> list[Token]:
 
 
 def _formula_tokens(text: str, values: Mapping[str, sympy.Expr]) -> list[Token]:
-    return _tokens(*rewrite_mittag_leffler([_scanned(text)], values, has_unknowns=False))
+    return _tokens(*rewrite_mittag_leffler([_scanned(handle_body(text))], values, has_unknowns=False))
 
 
 def _tokens(scanned: list[Token]) -> list[Token]:
-    tokens = close_integrals(rewrite_derivatives(expand_commands(scanned)))
+    tokens = close_integrals(rewrite_derivatives(join_primed_dummies(expand_commands(scanned))))
     if not tokens:
         raise InputError("The text is empty.")
     return tokens
@@ -167,6 +177,15 @@ def _check_no_label(tokens: Sequence[Token]) -> None:
     is_apart = opening.is_("OPEN", "(") and opening.spaced and before.text not in SPELLINGS
     if is_apart and before.kind in OPERAND_ENDS and (number.kind, closing.kind) == ("NUMBER", "CLOSE"):
         raise opening.error("This looks like the number of the equation. Remove it, or the space before it.")
+
+
+def _check_no_lone_differential(tokens: Sequence[Token], settled: set[str]) -> None:
+    """Refuse dh = k and dhdt = k, as programs name a derivative."""
+    left = [token.text for token in takewhile(lambda token: token.kind == "NAME", tokens)]
+    match = _PROGRAMMED_DERIVATIVE.fullmatch("".join(left))
+    if match and at(tokens, len(left)).kind == "RELATION" and left[0] not in settled:
+        h, t = match[1], match[2] or ("x" if match[1] == "t" else "t")
+        raise tokens[0].error(f"This is not read as a derivative. Write {h}', d{h}/d{t} or diff({h}, {t}).")
 
 
 def _plain_capital_e(texts: Sequence[Sequence[Token]], names: Names) -> set[str]:

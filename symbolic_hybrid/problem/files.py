@@ -4,6 +4,7 @@ import difflib
 import os
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,7 +14,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_hybrid.basis.arguments import check_mesh, expression, read_mesh
-from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_PROBLEM_FILE_BYTES
 from symbolic_hybrid.problem.problem import Problem, with_values
 from symbolic_hybrid.text_files import decode, read_bytes
@@ -139,9 +140,28 @@ def _entries(source: str | os.PathLike[str]) -> dict[str, Any]:
     path = Path(source)
     content = read_bytes(path, MAX_PROBLEM_FILE_BYTES)
     try:
-        return _parsed(*decode(content))
+        entries = _parsed(*decode(content))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    for key in [key for key, value in entries.items() if _is_empty(key, value)]:
+        cure = f"Fill it in, as in {key} = {_KEYS[key][2]}" + ", or remove it." * (key != "equation")
+        if key not in ("guess", "exact", "tol"):
+            raise InputError(f"{path}: The key {key!r} has an empty value. {cure}")
+        # The problem stands without these, so the file still opens.
+        message = f"{path}: The key {key!r} has an empty value, and is ignored. {cure}"
+        warnings.warn(message, HybridWarning, stacklevel=3)
+        del entries[key]
+    return entries
+
+
+def _is_empty(key: str, value: Any) -> bool:
+    if not (items := _items(value)):
+        return key not in ("conditions", "parameters", "history")  # of these there may be none
+    return any(not str(item).strip() for item in items)
+
+
+def _items(value: Any) -> list[Any]:
+    return [*value.values()] if isinstance(value, dict) else value if isinstance(value, list) else [value]
 
 
 def _parsed(text: str, encoding_is_certain: bool) -> dict[str, Any]:
@@ -158,9 +178,7 @@ def _parsed(text: str, encoding_is_certain: bool) -> dict[str, Any]:
         if key in entries:
             raise InputError(f"The key {key!r} is given twice. Keep one.")
         types, containers, example = _KEYS[key]
-        items = (
-            [*value.values()] if isinstance(value, dict) else value if isinstance(value, list) else [value]
-        )
+        items = _items(value)
         is_misshapen = type(value) not in containers if key in ("interval", "parameters") else False
         if (
             is_misshapen
@@ -189,6 +207,8 @@ def _check_text(value: str, text: str, encoding_is_certain: bool) -> None:
 def _toml_cure(text: str, complaint: str) -> str:
     number = re.search(r"line (\d+)", complaint)
     line = text.split("\n")[int(number[1]) - 1] if number else text
+    if empty := re.fullmatch(r"\s*(\w+)\s*=\s*(#.*)?", line):
+        return f"The key {empty[1]!r} has no value. Fill it in, or remove it."
     if re.search("[“”„‘’]", line):
         return 'Replace the curly quotes with straight ones (").'
     if "\\" in line:

@@ -50,7 +50,7 @@ EXPRESSIONS = rows(
     ("does not match", "(t‸]"),
     ("ends where", "t +‸"),
     ("missing before", "t + ‸* s", "sin(‸)"),
-    ("no meaning", "t ‸% s", "piecewise(‸~(t<1), 1, 0)", "‸@(t,s) t*s", "t‸.s", "t ‸? 1"),
+    ("no meaning", "t ‸% s", "piecewise(‸~(t<1), 1, 0)", "2‸@(t) t", "t‸.s", "t ‸? 1"),
     ("takes 1 argument", "‸ArcTan[t, s]"),
     ("both limits", "‸int(t, 0, 1)", r"‸\int t dt"),
     ("no differential", r"‸\int_0^1 s"),

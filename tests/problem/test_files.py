@@ -1,6 +1,6 @@
 import pytest
 
-from symbolic_hybrid import InputError, Problem, load_problem
+from symbolic_hybrid import HybridWarning, InputError, Problem, load_problem
 
 FILE = """\
 # Décroissance
@@ -74,3 +74,26 @@ def test_a_missing_file_is_named(tmp_path):
 def test_the_known_solution_goes_when_the_problem_changes():
     assert load_problem("example-1", ["y(0) = 1"]).exact == "exp(t)"
     assert load_problem("example-1", ["y(0) = -e/(e-1)"]).exact is None
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        'equation = ""',
+        "equation = []",
+        'conditions = [" "]',
+        "interval = []",
+        'parameters = { k = "" }',
+        "r =",
+    ],
+)
+def test_an_empty_key_is_named_with_its_file(saved, line):
+    key = line.split()[0]
+    with pytest.raises(InputError, match=rf"problem\.toml: .*The key '{key}' has"):
+        load_problem(saved(line if key == "equation" else f'equation = "y = t"\n{line}'))
+
+
+def test_a_file_opens_with_empty_keys_that_the_problem_does_not_need(saved):
+    with pytest.warns(HybridWarning, match=r"problem\.toml: The key 'guess' has an empty value"):
+        file = load_problem(saved('equation = "y = t"\nconditions = []\nparameters = {}\nguess = ""'))
+    assert (file.problem, file.guess) == (Problem("y = t"), None)

@@ -1,0 +1,73 @@
+"""Parts of a longer text, cut out before it is scanned. Each keeps its place, for carets to point at."""
+
+import re
+
+from symbolic_hybrid.errors import InputError
+from symbolic_hybrid.limits import MAX_NESTING
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Token
+
+# A quote opens a string only where an operand starts; elsewhere it is a prime.
+_STRING_OR_BRACKET = re.compile(r"""(?<=[(\[{,=>])\s*(?P<string>'[^']*'|"[^"]*")|[()\[\]{}]""")
+_HIDDEN = "\0"
+
+
+class Excerpt(str):
+    """Text that stands at `start` in `source`."""
+
+    source: str
+    start: int
+
+    @staticmethod
+    def of(text: str) -> "Excerpt":
+        return text if isinstance(text, Excerpt) else _placed(text, text, 0)
+
+    def edited(self, text: str) -> "Excerpt":
+        """Other text at the same place."""
+        return _placed(text, self.source, self.start)
+
+    def cut(self, start: int, end: int | None = None) -> "Excerpt":
+        """A slice, without the spaces around it."""
+        text = self[start:end]
+        return _placed(text.strip(), self.source, self.start + start + len(text) - len(text.lstrip()))
+
+    def blanked(self, pattern: str) -> "Excerpt":
+        return self.edited(re.sub(pattern, lambda match: " " * len(match[0]), self))
+
+    def error(self, message: str) -> InputError:
+        return Token("", "", self.source, self.start).error(message)
+
+    def outline(self) -> str:
+        """The text with all that is inside brackets and quotes hidden."""
+        letters, opened = list(self), []
+        for match in _STRING_OR_BRACKET.finditer("," + self):
+            start, end = match.start(match.lastgroup or 0) - 1, match.end() - 2
+            if match[0] in "([{":
+                opened.append(start)
+                if len(opened) > MAX_NESTING:
+                    raise self.cut(start).error(TOO_DEEP)
+            elif not match.lastgroup:
+                start = opened.pop() if opened else end
+                if self[start] + match[0] not in ("()", "[]", "{}"):
+                    raise self.cut(end).error("This bracket has no partner.")
+            if not opened:
+                letters[start + 1 : end] = _HIDDEN * (end - start - 1)
+        if opened:
+            raise self.cut(opened[-1]).error("This bracket is never closed.")
+        return "".join(letters)
+
+    def parts(self, separator: str) -> list["Excerpt"]:
+        """What stands between the matches of `separator` that are outside brackets and quotes."""
+        marks = [place for match in re.finditer(separator, self.outline()) for place in match.span()]
+        ends = [0, *marks, len(self)]
+        return [part for a, b in zip(ends[::2], ends[1::2], strict=True) if (part := self.cut(a, b))]
+
+    def inside(self, opening: str) -> "Excerpt | None":
+        """The content, if all of the text is one bracket or string that starts with `opening`."""
+        match = re.fullmatch(rf"({opening}){_HIDDEN}*[^{_HIDDEN}]", self.outline())
+        return self.cut(match.end(1), -1) if match else None
+
+
+def _placed(text: str, source: str, start: int) -> Excerpt:
+    excerpt = Excerpt(text)
+    excerpt.source, excerpt.start = source, start
+    return excerpt
