@@ -1,9 +1,10 @@
 """Typed text to SymPy expressions, in plain, MATLAB, Mathematica, SymPy or LaTeX notation, with no `eval`.
 
-Text passes through `scanner`, `layout`, `dialects`, `mittag_leffler`, `scripted_operators`,
-`latex` and `leibniz` (tokens), `names` (what each word
-is), `grammar` (a tree) and `reader` (SymPy). `statement` joins the steps, and `printing` goes the other way,
-in the order that `ordering` gives. `sizes` and `delicacy` keep SymPy from work that would not end.
+A whole call of a solver is first cut into `excerpts` by `scripts` and `calls`. Text passes through
+`scanner`, `layout`, `dialects`, `mittag_leffler`, `scripted_operators`, `latex`, `primed_dummies` and
+`leibniz` (tokens), `names` (what each word is), `grammar` (a tree) and `reader` (SymPy). `statement`
+joins the steps, and `printing` goes the other way, in the order that `ordering` gives.
+`sizes` and `delicacy` keep SymPy from work that would not end.
 """
 
 import importlib

@@ -35,6 +35,5 @@ def in_variables(body: sympy.Expr, text: str, variables: Sequence[str]) -> sympy
         raise head.error(f"This is a function of {', '.join(own)}, but holds {clashes[0]} too. Use one name.")
     # The variable of an integral must not capture the one that takes its name.
     changes = {symbol: sympy.Dummy(symbol.name) for symbol in arriving}
-    return body.xreplace(
-        changes | dict(zip(map(sympy.Symbol, own), map(sympy.Symbol, variables), strict=True))
-    )
+    changes |= {sympy.Symbol(old): sympy.Symbol(new) for old, new in zip(own, variables, strict=True)}
+    return body.xreplace(changes)

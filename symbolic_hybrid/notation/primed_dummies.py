@@ -53,7 +53,8 @@ def _of_differentials(tokens: list[Token]) -> Iterator[tuple[str, str]]:
         return
     with suppress(InputError):  # where every integral has a plain differential, d y' is a product
         closed = close_integrals(rewrite_derivatives(tokens))
-        if not any((a.kind, b.kind) == ("DIFFERENTIAL", "PRIME") for a, b in pairwise(closed)):
+        followers = (b for a, b in pairwise(closed) if a.kind == "DIFFERENTIAL")
+        if not any(token.kind == "PRIME" or token.is_("OPEN", "(") for token in followers):
             return
     for index in range(start + 2, len(tokens)):
         before, word, prime = tokens[index - 2 : index + 1]

@@ -207,6 +207,8 @@ def check_divisor(factors: Sequence[Node]) -> None:
     first, second = factors[:2]
     if second.kind == "integral" or SPELLINGS.get(second.text) == "int":
         return
+    if second.token.spaced and "DSolve" in second.token.source:  # 2/x y'[x] has one reading in Mathematica
+        return
     is_closed = first.kind in ("NUMBER", "group", "call")
     is_like = second.text in ("pi", "Pi") or (_is_bracket(first) and _is_bracket(second))
     if not (is_closed and second.token.spaced) or is_like:

@@ -16,7 +16,8 @@ import sympy as sp
 from symbolic_hybrid.basis.arguments import check_mesh, expression, read_mesh
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_PROBLEM_FILE_BYTES
-from symbolic_hybrid.problem.problem import Problem, with_values
+from symbolic_hybrid.notation.calls import is_call
+from symbolic_hybrid.problem.problem import Problem, with_call, with_values
 from symbolic_hybrid.text_files import decode, read_bytes
 
 EXAMPLES: dict[str, dict[str, Any]] = {
@@ -105,7 +106,8 @@ def load_problem(
         values = {str(name): expression(value) for name, value in changed.get("parameters", {}).items()}
         mesh = read_mesh(entries["edges"], lambda edge: with_values(edge, values))
         entries["edges"] = mesh.edges
-        changed.setdefault("interval", (mesh.a, mesh.b))
+        if not with_call(changed["equation"])[1].interval:
+            changed.setdefault("interval", (mesh.a, mesh.b))
     problem = Problem(**changed)
     if "edges" in entries:
         check_mesh(mesh, entries.get("q"), problem.interval)
@@ -130,7 +132,7 @@ def _entries(source: str | os.PathLike[str]) -> dict[str, Any]:
     if isinstance(source, str) and not os.path.isfile(source):
         if (name := re.sub(r"^example[-_ ]?", "example-", source.strip().lower())) in EXAMPLES:
             return EXAMPLES[name]
-        if "=" in source or "Eq(" in source:
+        if "=" in source or "Eq(" in source or is_call(source):
             return {"equation": source}
         if not os.path.exists(source):
             raise InputError(
@@ -207,7 +209,7 @@ def _check_text(value: str, text: str, encoding_is_certain: bool) -> None:
 def _toml_cure(text: str, complaint: str) -> str:
     number = re.search(r"line (\d+)", complaint)
     line = text.split("\n")[int(number[1]) - 1] if number else text
-    if empty := re.fullmatch(r"\s*(\w+)\s*=\s*(#.*)?", line):
+    if empty := re.search(r"(?m)^[ \t]*(\w+)[ \t]*=[ \t]*(#.*)?$", line):
         return f"The key {empty[1]!r} has no value. Fill it in, or remove it."
     if re.search("[“”„‘’]", line):
         return 'Replace the curly quotes with straight ones (").'

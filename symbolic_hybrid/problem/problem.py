@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -16,7 +17,8 @@ from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import Statement, format_expression, parse_statement
-from symbolic_hybrid.notation.history import history_clause
+from symbolic_hybrid.notation.calls import Call, is_call, read_call
+from symbolic_hybrid.notation.history import Clause, history_clause
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.vocabulary import INFINITIES
 from symbolic_hybrid.operators.derivative import Derivative
@@ -32,7 +34,8 @@ class Problem(Typeset):
     `equation` is text or a SymPy equation, or a list of them for a system; so are the `conditions`. The
     interval is [0, 1] unless it is given, or limits and conditions name points outside it. `parameters`
     gives values to names. `history` gives the unknowns before the interval, for delays to read: a formula, a
-    list or a mapping by name. With no conditions, it gives the initial values too.
+    list or a mapping by name. With no conditions, it gives the initial values too. A whole call of DSolve,
+    NDSolve or dsolve may stand for the equation; `conditions` add to it, and the other arguments overrule it.
 
     >>> print(Problem("u' = k u", ["u(0) = 1"], parameters={"k": 0.5}))
     u'(t) = u(t)/2
@@ -55,14 +58,15 @@ class Problem(Typeset):
         self._parameters = {
             str(name): arguments.expression(value) for name, value in (parameters or {}).items()
         }
-        ends = None
-        if interval is not None:
-            _check_finite(interval, self._parameters)
-            ends = arguments.interval_ends(interval, lambda end: with_values(end, self._parameters))
-        stated = listed(equation), listed(conditions)
+        equations, call = with_call(equation)
+        self._parameters = call.parameters(self._parameters)
+        stated = equations, listed(conditions)
         clauses = [clause for texts in stated for text in texts if (clause := history_clause(text))]
+        ends = self._ends(interval, call, clauses)
         equations, conditions = ([text for text in texts if not history_clause(text)] for texts in stated)
-        typed = self._stated(equations, conditions, ends or (), history_texts(history, clauses))
+        beside = [*history_texts(history, clauses), *call.interval, *call.values.values()]
+        typed = self._stated(equations, conditions, ends or (), beside, call)
+        call.check_constants({*self._parameters, *typed.unknowns})
         self._statement = with_caputo(typed)
         self._history = read_history(history, clauses, self._statement, self._parameters)
         self._model = read_model(self._statement, ends, self._history)
@@ -187,14 +191,38 @@ class Problem(Typeset):
             for d, value in initial.items()
         )
 
+    def _ends(self, interval: Any, call: Call, clauses: Sequence[Clause]) -> tuple[sp.Expr, sp.Expr] | None:
+        if interval is None and not call.interval:
+            return None
+        read = partial(with_values, parameters=self._parameters)
+        ends = call.interval if interval is None else interval
+        _check_finite(ends, self._parameters)
+        a, b = arguments.interval_ends(ends, read)
+        if interval is None and clauses:  # the range of NDSolve may take in some of the history
+            start = read(clauses[0].end)
+            a = start if (start - a).is_positive and (b - start).is_positive else a
+        return a, b
+
     def _stated(
-        self, equations: list[Any], conditions: list[Any], ends: Sequence[sp.Expr], history: Sequence[str]
+        self,
+        equations: list[Any],
+        conditions: list[Any],
+        ends: Sequence[sp.Expr],
+        beside: Sequence[str],
+        call: Call,
     ) -> Statement:
         if not equations:
             raise InputError("No equation was given.")
         texts = [condition for condition in conditions if isinstance(condition, str)]
         if all(isinstance(equation, str) for equation in equations):
-            statement = parse_statement(equations, texts, parameters=self._parameters, beside=history)
+            statement = parse_statement(
+                equations,
+                texts,
+                parameters=self._parameters,
+                variable=call.variable,
+                unknowns=call.unknowns,
+                beside=beside,
+            )
         else:
             statement = _from_sympy([self._relation(equation) for equation in equations])
             if texts:
@@ -204,9 +232,9 @@ class Problem(Typeset):
                 )
                 statement = Statement(statement.equations, typed.conditions, statement.variable, unknowns)
         others = [self._relation(condition) for condition in conditions if not isinstance(condition, str)]
-        for call in sp.ordered(call for condition in others for call in condition.atoms(AppliedUndef)):
-            if call.name not in statement.unknowns:
-                raise InputError(f"A condition holds {call.name}, which is not in the equation.")
+        for f in sp.ordered(f for condition in others for f in condition.atoms(AppliedUndef)):
+            if f.name not in statement.unknowns:
+                raise InputError(f"A condition holds {f.name}, which is not in the equation.")
         # Symbols of one name are one symbol, whatever assumptions each was made with.
         symbols = (x for part in (*statement.equations, *ends) for x in part.free_symbols)
         by_name = {x.name: x for x in (*symbols, statement.variable)}
@@ -240,6 +268,17 @@ def with_values(given: Any, parameters: dict[str, sp.Expr], variables: Sequence[
     """Text or an expression, with the parameters' values in place of their names."""
     expression = arguments.expression(given, variables, parameters)
     return arguments.renamed(expression, parameters)
+
+
+def with_call(equation: Any) -> tuple[list[Any], Call]:
+    """The equations, with the relations of a solver's call in its place, and what else that call says."""
+    equations = listed(equation)
+    if not (calls := [text for text in equations if is_call(text)]):
+        return equations, Call()
+    if len(equations) > 1:
+        raise InputError("A call of a solver must hold all the equations. Move the others into it.")
+    call = read_call(calls[0])
+    return list(call.relations), call
 
 
 def listed(value: Any) -> list[Any]:

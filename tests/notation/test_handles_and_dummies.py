@@ -44,11 +44,13 @@ def test_a_handle_is_renamed_to_the_variable_of_the_problem():
     delayed = Problem("y' = y(t-1)", history="@(x) k x", parameters={"k": 2})
     assert delayed.history == {"y": 2 * t}
     assert parse_expression("@(x) int(x t, t, 0, 1)").doit() == t / 2
+    with pytest.raises(InputError, match="holds t too"):
+        parse_expression("@(x) x t")
 
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("@(x) x t", "holds t too"), ("@(x, y) x", "one variable"), ("@(t) x", "not a variable")],
+    [("@(x, y) x", "one variable"), ("@(t) x", "not a variable")],
 )
 def test_an_unclear_handle_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
