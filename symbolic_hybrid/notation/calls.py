@@ -13,13 +13,14 @@ from symbolic_hybrid.notation.refusals import several_variables
 from symbolic_hybrid.notation.scanner import scan
 from symbolic_hybrid.notation.scripts import NAME, SOLVER, Script
 from symbolic_hybrid.notation.statement import read_expression
+from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, INFINITIES
 
 # Options that say only how the other solver works or writes its answer. Any other is refused.
 _OF_THE_METHOD = re.compile(
     r"Method|WorkingPrecision|(?:Accuracy|Precision)Goal|MaxStep(?:s|Size|Fraction)|StartingStepSize|Compiled"
     r"|InterpolationOrder|(?:Step|Evaluation)Monitor|NormFunction|GeneratedParameters|Assumptions"
     r"|IgnoreAnalyticConstraints|MaxDegree|[Ii]mplicit|explicit|hint|simplify"
-    r"|numeric|type|method|output|abserr|relerr|maxfun|maxmesh|initmesh|stiff|(?:min|max|init)step|stepsize"
+    r"|numeric|series|type|method|output|abserr|relerr|maxfun|maxmesh|initmesh|stiff|(?:min|max|init)step|stepsize"
 )
 _CHOOSES_A_SOLUTION = re.compile("StartingInitialConditions|InitialSeeding|approxsoln")
 _CHANGES_THE_PROBLEM = re.compile(r"Event|==|\\\[Equal\]")
@@ -39,6 +40,14 @@ class Call:
     interval: list[Excerpt] = field(default_factory=list)
     values: dict[str, Excerpt] = field(default_factory=dict)
     ordinary: set[str] = field(default_factory=set)  # names that are constants here, but not in that system
+
+    def ends(self, parameters: Collection[str]) -> list[Excerpt]:
+        """The interval. A word such as tmax would be read as a product, so it must have a value."""
+        for end in self.interval:
+            is_known = any(end in names for names in (parameters, CONSTANTS, GREEK, INFINITIES))
+            if re.fullmatch("[A-Za-z]{2,}", end) and not is_known:
+                raise end.error(f"{end} was defined elsewhere. Write it out, or give --set {end}=2.")
+        return self.interval
 
     def check_constants(self, settled: Collection[str]) -> None:
         """Refuse the e of an orbit or the E*I of a beam, where they are neither unknowns nor have values."""
@@ -79,6 +88,7 @@ def read_call(text: str) -> Call:
     (_read_dsolve if script.solver == "dsolve" else _read_mathematica)(script, call)
     if not call.relations:
         raise script.solver.error("This call holds no equation.")
+    call.relations = [script.with_usual_derivatives(relation) for relation in call.relations]
     call.ordinary |= {"e", *script.symbols & {"E", "I"}}
     call.values = script.values_in([*call.relations, *call.interval])
     return call
@@ -95,6 +105,13 @@ def _read_mathematica(script: Script, call: Call) -> None:
     if len(stated) < 3:
         raise script.solver.error(f"Write {script.solver}[equations, y, {{x, 0, 1}}].")
     relations, unknowns, span, *others = stated
+    relations, *replacements = relations.parts(r"/\.(?!\d)") or [relations]
+    for rule in (rule for rules in replacements for rule in script.items(rules)):
+        if len(sides := rule.parts(_RULE)) != 2 or not re.fullmatch(NAME, sides[0]):
+            raise rule.error("Only a rule such as a -> 2 is read. Write this one out in the equations.")
+        script.define(*sides)
+    if replacements and not (relations in script.definitions or relations.inside(r"[{(]")):
+        raise replacements[0].error("Put the equations in braces before a rule.")
     call.relations = [_relation(item) for item in script.items(relations)]
     for item in script.items(unknowns):
         _add_unknown(call, item)
@@ -179,7 +196,9 @@ def _relation(item: Excerpt, may_be_zero: bool = False) -> Excerpt:
     if item.startswith("WhenEvent"):
         raise item.error("Events are not supported. Solve up to the event, and go on from there.")
     if rule := re.search(rf"/\.(?!\d)|{_RULE}", item):
-        raise item.cut(rule.start()).error("A rule is not read. Give values as --set a=2, or write them out.")
+        raise item.cut(rule.start()).error(
+            "A rule is not read here. Write y'[0], or give values as --set a=2."
+        )
     if re.fullmatch(NAME, item):
         raise item.error(
             f"{item} was defined elsewhere. Write it out, or paste its definition before the call."

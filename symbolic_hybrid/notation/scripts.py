@@ -26,7 +26,7 @@ _DECLARATION = re.compile(
     r"(?:syms|clear(?:vars)?|Clear(?:All)?|Remove)\b|[\w\s,]+=\s*(?:\w+\.)?(?:symbols|Symbol|Function)\("
 )
 _DEFINITION = re.compile(rf"({NAME})\s*:?=(?!=)")
-_USUAL_DERIVATIVE = re.compile(r"D(\w+)=diff\(\1(?:,[a-z])?\)|D(\d)(\w+)=diff\(\3(?:,[a-z])?,\2\)")
+_USUAL_DERIVATIVE = re.compile(r"[Dd](\w+)=diff\(\1(?:,[a-z])?\)|[Dd](\d)(\w+)=diff\(\3(?:,[a-z])?,\2\)")
 
 
 class Script:
@@ -35,6 +35,7 @@ class Script:
     def __init__(self, text: str) -> None:
         check_length(text)
         self.definitions: dict[str, Excerpt] = {}
+        self.derivatives: set[str] = set()
         self.symbols: set[str] = set()
         self.functions: list[Excerpt] = []  # the y(t) of syms y(t)
         lines = [line for line in _without_comments(text).parts(_END) if not _HARMLESS.match(line)]
@@ -54,15 +55,24 @@ class Script:
                 self.symbols.add(name)
             if line.startswith("syms"):
                 self.functions += [line.cut(*match.span()) for match in re.finditer(r"\w+\([^()]*\)", line)]
-        elif not _USUAL_DERIVATIVE.fullmatch("".join(line.split())):
-            if (match := _DEFINITION.match(line)) is None:
-                raise line.error(
-                    "Before the call, a line can only name a number or equations, as in a = 2. "
-                    "Write this out in the call, or remove it."
-                )
-            if match[1] in self.definitions:
-                raise line.error(f"{match[1]} is defined twice. Keep one.")
-            self.definitions[match[1]] = line.cut(match.end())
+        elif (match := _DEFINITION.match(line)) is None:
+            raise line.error(
+                "Before the call, a line can only name a number or equations, as in a = 2. "
+                "Write this out in the call, or remove it."
+            )
+        elif _USUAL_DERIVATIVE.fullmatch("".join(line.split())):
+            self.derivatives.add(match[1])
+        else:
+            self.define(line.cut(*match.span(1)), line.cut(match.end()))
+
+    def define(self, name: Excerpt, value: Excerpt) -> None:
+        if name in self.definitions or name in self.derivatives:
+            raise name.error(f"{name} is defined twice. Keep one.")
+        self.definitions[str(name)] = value
+
+    def with_usual_derivatives(self, text: Excerpt) -> Excerpt:
+        """dy as Dy, after dy = diff(y)."""
+        return text.edited(re.sub(NAME, lambda m: f"D{m[0][1:]}" if m[0] in self.derivatives else m[0], text))
 
     def items(self, argument: Excerpt) -> list[Excerpt]:
         """The members of nested lists and conjunctions, with what each name stands for in its place."""

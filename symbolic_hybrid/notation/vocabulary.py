@@ -127,6 +127,7 @@ CONSTANTS: dict[str, sympy.Expr] = {
     "I": sympy.I,
     "EulerGamma": sympy.EulerGamma,
     "eulergamma": sympy.EulerGamma,
+    "Degree": sympy.pi / 180,
     "Catalan": sympy.Catalan,
     "GoldenRatio": sympy.GoldenRatio,
 }

@@ -195,7 +195,7 @@ class Problem(Typeset):
         if interval is None and not call.interval:
             return None
         read = partial(with_values, parameters=self._parameters)
-        ends = call.interval if interval is None else interval
+        ends = call.ends(self._parameters) if interval is None else interval
         _check_finite(ends, self._parameters)
         a, b = arguments.interval_ends(ends, read)
         if interval is None and clauses:  # the range of NDSolve may take in some of the history

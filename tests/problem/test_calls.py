@@ -16,10 +16,12 @@ CALLS = {
         "DSolveValue[y'[x] == y[x] && y[0] == 1, y[x], {x, 0, 2}]",
         "NDSolve[{{y'[x] ==\n y[x]}, {y[0] == 1}}, {y, y'}, {x, 0, 2}, Method -> {\"Adams\", a -> 2}]",
         "a = 1; b = 2a; unused = 3; ic = y[0] == a; NDSolve[{y'[x] == y[x], ic}, y, {x, 0, b}]",
+        "p = {a -> 1, b -> 1}; NDSolve[{y'[x] == a y[x], y[0] == b} /. p, y, {x, 0, 2}]",
         "dsolve({diff(y(x), x) = y(x), y(0) = 1}, y(x), numeric, range = 0..2);",
         "restart: ode := diff(y(x), x) = y(x): dsolve({ode, y(0) = 1}, type = numeric, range = 0..2):",
     ],
     "y''(x) = -y(x) | y(0) = 1 | y'(0) = 2 | 0 <= x <= 1": [
+        "syms y(x); dy = diff(y); d2y = diff(y, x, 2); dsolve(d2y == -y, y(0) == 1, dy(0) == 2)",
         "dsolve('D2y = -y', 'y(0) = 1, Dy(0) = 2', 'x')",
         "syms y(x); ySol(x) = dsolve(diff(y, 2) == -y, [y(0) == 1; Dy(0) == 2], 'MaxDegree', 3)",
         "syms y(x)\nDy = diff(y);\node = diff(y,x,2) == -y; % it's free\nc1 = y(0) == 1;\nc2 = Dy(0) == 2;\n"
@@ -39,7 +41,11 @@ CALLS = {
     ],
 }
 REFUSED = {
-    "defined elsewhere": ["NDSolve[{‸eqn, y[0] == 1}, y, x]", "dsolve(diff(y) == y, ‸cond)"],
+    "defined elsewhere": [
+        "NDSolve[{‸eqn, y[0] == 1}, y, x]",
+        "dsolve(diff(y) == y, ‸cond)",
+        "DSolve[y[x] == 1, y, {x, 0, ‸xmax}]",
+    ],
     "Events": ["NDSolve[{y'[x] == 1, ‸WhenEvent[y[x] == 1, y[x] -> 0]}, y, x]"],
     "more than one variable": ["NDSolve[u[t, x] == 0, u, {t, 0, 1}, ‸{x, 0, 5}]", "dsolve(u = 1, ‸u(x, t))"],
     "may change the problem": [
@@ -48,14 +54,14 @@ REFUSED = {
         "dsolve({y(x) = 1}, numeric, ‸events = [[y(x), halt]])",
     ],
     "--guess": ['NDSolve[y[x] == 1, y, x, ‸Method -> {"StartingInitialConditions" -> 1}]'],
-    "--set a=2": ["DSolve[y[x] == a, y, x] ‸/. a -> 2", "DSolve[{y[x] == a} ‸/. a -> 2, y, x]"],
+    "--set a=2": ["DSolve[y[x] == a, y, x] ‸/. a -> 2", "DSolve[{y[x] == a ‸/. a -> 2}, y, x]"],
     "one range": ["dsolve({y(x) = 1}, range = 0..1, ‸range = 0..2)"],
     "both ends": ["NDSolve[y[x] == 1, y, ‸{x, 2}]"],
     "two equations": ["dsolve([‸diff(u)==v diff(v)==-u])"],
     "--at": ["DSolveValue[y[x] == x, ‸y[2], x]"],
     "stand as the variable": ["DSolve[y[x] == x, y[x], ‸t]"],
     "ordinary name": ["DSolve[y[x] == ‸e x, y, x]", "dsolve(‸E*I*diff(y) == 1, y(0) == 0)"],
-    "no constant": ["f = ‸x^2; DSolve[y[x] == f, y, x]"],
+    "no constant": ["f = ‸x^2; DSolve[y[x] == f, y, x]", "DSolve[{y[x] == x} /. x -> ‸0, y, x]"],
     "defined twice": ["a = 1; ‸a = 2; DSolve[y[x] == a, y, x]"],
     "Before the call": ["‸f[x_] := x; DSolve[y[x] == f[x], y, x]"],
     "Only one call": ["DSolve[y[x] == 1, y, x]; ‸DSolve[y[x] == 2, y, x]"],
