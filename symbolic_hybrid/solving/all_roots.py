@@ -138,7 +138,7 @@ def _start(scheme: Scheme, values: list[arb]) -> Start:
 
 def _by_search(problem: Problem, branch: Branch, grid: Grid, digits: int) -> list[Solution]:
     with working_precision(SEARCH_BITS):
-        starts = [seen.start_on(grid) for seen in (branch.guide, *branch.rivals) if seen]
+        starts = [seen.start_on(grid) for seen in (branch.guide, *branch.other_solutions) if seen]
     solutions = []
     for root in search(branch.model, grid, starts, _SHAPES):
         with suppress(NewtonFailure):

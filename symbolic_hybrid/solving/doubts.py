@@ -17,8 +17,8 @@ from symbolic_hybrid.solving.thresholds import ROUGH
 def warn_of_doubts(solution: Solution, branch: Branch) -> None:
     rounded = rounded_root_of(solution)
     root = rounded.root
-    if branch.rivals:
-        _warn(rivals_message(root, branch.rivals))
+    if branch.other_solutions:
+        _warn(others_message(root, branch.other_solutions))
     if branch.has_strayed(root):
         _warn(f"At r = {solution.r}, q = {solution.q} no root was found near the solution of a finer basis.")
     elif branch.guess and any(branch.guess) and root.size.is_zero():
@@ -40,7 +40,7 @@ def warn_of_doubts(solution: Solution, branch: Branch) -> None:
         _ = solution.defect  # which warns if it is large
 
 
-def rivals_message(root: Root, rivals: list[Root]) -> str:
+def others_message(root: Root, others: list[Root]) -> str:
     model = root.model
     places = [
         (Derivative(u, 0), model.a + (model.b - model.a) * k / 4)
@@ -49,14 +49,14 @@ def rivals_message(root: Root, rivals: list[Root]) -> str:
     ]
 
     def separation(place: tuple[Derivative, Any]) -> float:
-        least = min(float(abs(root.value_at(*place) - rival.value_at(*place))) for rival in rivals)
+        least = min(float(abs(root.value_at(*place) - other.value_at(*place))) for other in others)
         return float(f"{least:.3g}")  # of places that are about as good, the first is taken
 
     y, point = max(places, key=separation)
-    values = [float(each.value_at(y, point)) for each in (root, *rivals)]
+    values = [float(each.value_at(y, point)) for each in (root, *others)]
     ours, *theirs = (f"{value:.6g}" for value in values)
     name = f"{model.name(y)}({shown(point)})"
-    subject = "Another solution was" if len(rivals) == 1 else f"{len(rivals)} other solutions were"
+    subject = "Another solution was" if len(others) == 1 else f"{len(others)} other solutions were"
     return (
         f"{subject} seen, with {name} = {', '.join(theirs)}; this one has {ours}. A guess chooses among them."
     )

@@ -15,7 +15,7 @@ from symbolic_hybrid.problem.reading import operator_hint
 from symbolic_hybrid.solving.accuracy.consistency import check_no_free_constant, check_start, contradiction
 from symbolic_hybrid.solving.accuracy.grids import aligned_q, first_r
 from symbolic_hybrid.solving.accuracy.survey import Survey, survey_of
-from symbolic_hybrid.solving.branches.candidates import follow, scout
+from symbolic_hybrid.solving.branches.candidates import coarse_solutions, follow
 from symbolic_hybrid.solving.branches.reflection import backwards, forwards
 from symbolic_hybrid.solving.branches.search import SEARCH_BITS, as_root, search
 from symbolic_hybrid.solving.newton.damping import NewtonFailure
@@ -32,16 +32,16 @@ class NoRoot(SolveError):
 
 
 class Branch:
-    """Making one runs the checks that need no solving. `rivals` are other solutions seen."""
+    """Making one runs the checks that need no solving."""
 
     def __init__(self, model: Model, guess: tuple[sp.Expr, ...] | None = None) -> None:
         check_values(model)
         check_start(model)
         check_no_free_constant(model)
         self.model, self.guess = model, guess
-        self.rivals: list[Root] = []
+        self.other_solutions: list[Root] = []
         self.guide: Root | None = None
-        self._has_scouted, self._is_guide_true = model.is_linear, False
+        self._has_searched, self._is_guide_true = model.is_linear, False
 
     @property
     def survey(self) -> Survey:
@@ -50,7 +50,7 @@ class Branch:
     @property
     def is_hopeless(self) -> bool:
         """Whether a search on several grids has found no root at all."""
-        return self._has_scouted and not (self.guide or self.model.is_linear or self.model.is_causal)
+        return self._has_searched and not (self.guide or self.model.is_linear or self.model.is_causal)
 
     def surveyed(self) -> Survey:
         """Raises NewtonFailure if there is no solution to survey."""
@@ -60,7 +60,7 @@ class Branch:
         try:
             return self.survey.run()
         except NewtonFailure:
-            if self._has_scouted or not self._scout():
+            if self._has_searched or not self._search():
                 raise
         return self.survey.run()
 
@@ -92,7 +92,7 @@ class Branch:
         try:
             return self._nearest(grid, bits, self.guide)
         except NewtonFailure:
-            if self._has_scouted or not self._scout():
+            if self._has_searched or not self._search():
                 raise
         return self._nearest(grid, bits, self.guide)
 
@@ -129,26 +129,25 @@ class Branch:
         return False
 
     def _find_guide(self) -> None:
-        if not self._has_scouted and (self.guess or not self.model.is_determinate):
-            self._scout()
+        if not self._has_searched and (self.guess or not self.model.is_determinate):
+            self._search()
 
-    def _scout(self) -> bool:
-        self._has_scouted = True
+    def _search(self) -> bool:
+        self._has_searched = True
         if (reflected := backwards(self.model)) and (root := _marched(reflected)):
             self.guide, self._is_guide_true = forwards(root, self.model), True
             return True
-        candidates = [
-            c for c in scout(self.model, self.guess) if c.is_solution or not self.model.is_sure_to_exist
-        ]
+        found = coarse_solutions(self.model, self.guess)
+        candidates = [c for c in found if c.is_solution or not self.model.is_sure_to_exist]
         if candidates:
             self.guide, self._is_guide_true = candidates[0].root, candidates[0].is_solution
-            self.rivals = [found.root for found in candidates[1:] if found.is_solution and not self.guess]
+            self.other_solutions = [c.root for c in candidates[1:] if c.is_solution and not self.guess]
         return bool(candidates)
 
     def _nearest(self, grid: Grid, bits: int, guide: Root | None) -> Converged:
         model = self.model
         with working_precision(bits):
-            if guide is None and (model.is_linear or model.is_sure_to_exist or not self._has_scouted):
+            if guide is None and (model.is_linear or model.is_sure_to_exist or not self._has_searched):
                 return find_root(model, grid, None, bits)
             guide = guide or (as_root(model, grid, self.guess) if self.guess else None)
             start, roots = guide.start_on(grid) if guide else None, []

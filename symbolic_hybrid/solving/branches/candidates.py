@@ -35,7 +35,7 @@ class Candidate(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def scout(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
+def coarse_solutions(model: Model, guess: tuple[sp.Expr, ...] | None) -> list[Candidate]:
     """What was found on coarse grids, the best first: true solutions, by nearness to any guess."""
     with working_precision(SEARCH_BITS):
         candidates = _candidates(model, guess)
