@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, is_latex
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, is_latex, is_mathematica
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, FORMS, SPELLINGS, USUAL_VARIABLES
 
 # Functions that have a base, a degree or a branch, and how to write them.
@@ -201,13 +201,14 @@ def check_power(node: Node) -> None:
 
 
 def check_divisor(factors: Sequence[Node]) -> None:
-    """Refuse 1/2t. With a space, as in 1/2 t, only the first factor divides."""
+    """Refuse 1/2t. With a space, as in 1/2 t or 2/t y', only the first factor divides."""
     if len(factors) == 1:
         return
     first, second = factors[:2]
     if second.kind == "integral" or SPELLINGS.get(second.text) == "int":
         return
-    if second.token.spaced and "DSolve" in second.token.source:  # 2/x y'[x] has one reading in Mathematica
+    is_derivative = any(part.kind == "PRIME" for part in second.walk()) and not _is_bracket(second)
+    if second.token.spaced and (is_derivative or is_mathematica(second.token.source)):
         return
     is_closed = first.kind in ("NUMBER", "group", "call")
     is_like = second.text in ("pi", "Pi") or (_is_bracket(first) and _is_bracket(second))

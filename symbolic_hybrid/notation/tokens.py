@@ -116,6 +116,11 @@ def is_latex(source: str) -> bool:
     return re.search(r"\\[A-Za-z,;\\]", source) is not None
 
 
+def is_mathematica(source: str) -> bool:
+    """Whether `source` is an equation with `==` and a call in square brackets."""
+    return "==" in source and re.search(r"[^\W\d]'*\[", source) is not None
+
+
 def bracketed(place: Token, tokens: Sequence[Token], pair: str = "()") -> list[Token]:
     end = tokens[-1] if tokens else place
     return [place.as_("OPEN", pair[0]), *tokens, end.as_("CLOSE", pair[1])]

@@ -36,6 +36,7 @@ DERIVATIVES = rows(
     (Derivative(y(t), (t, 4)), "y''''", "y^(4)(t)", "y⁽⁴⁾", "y^{iv}", "y^{(iv)}(t)"),
     (Derivative(y(x), x), "dy/dx", "y'(x)", "diff(y, x)", "D[y[x], x]", r"\frac{dy}{dx}(x)"),
     (x * Derivative(y(x), x), "xy'", "x dy/dx", "xdy/dx"),
+    (2 * dy / t, "2/t y'", "2/t dy/dt", "2/t y'(t)"),
     (y(t) * dy, "yy'", "y y'", "y'y"),
     (dy**2, "y'^2", "(y')^2", "y'^2(t)", "y'(t)^2", "(dy/dt)^2"),
     (t * d2y + dy, "(t y')'", "d/dt(t dy/dt)", "diff(t*diff(y, t), t)"),
