@@ -63,6 +63,12 @@ def check_ends(clauses: Sequence[Clause], a: sp.Expr, parameters: dict[str, sp.E
             )
 
 
+def without_conditions(history: Mapping[str, sp.Expr], statement: Statement) -> dict[str, sp.Expr]:
+    """The histories of the unknowns that no condition names. They give any missing initial values."""
+    named = {f.name for condition in statement.conditions for f in condition.atoms(AppliedUndef)}
+    return {name: f for name, f in history.items() if name not in named}
+
+
 def initial_values(model: Model, history: Mapping[str, sp.Expr]) -> tuple[tuple[Derivative, sp.Expr], ...]:
     """Those of a solution that continues its history, which is of T."""
     values = []

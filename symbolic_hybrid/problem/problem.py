@@ -23,7 +23,7 @@ from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variabl
 from symbolic_hybrid.notation.vocabulary import INFINITIES
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.fractional_statement import check_starts, with_caputo
-from symbolic_hybrid.problem.history import check_ends, history_texts, read_history
+from symbolic_hybrid.problem.history import check_ends, history_texts, read_history, without_conditions
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
 
@@ -34,8 +34,8 @@ class Problem(Typeset):
     `equation` is text or a SymPy equation, or a list of them for a system; so are the `conditions`. The
     interval is [0, 1] unless it is given, or limits and conditions name points outside it. `parameters`
     gives values to names. `history` gives the unknowns before the interval, for delays to read: a formula, a
-    list or a mapping by name. With no conditions, it gives the initial values too. A whole call of DSolve,
-    NDSolve or dsolve may stand for the equation; `conditions` add to it, and the other arguments overrule it.
+    list or a mapping by name. It gives the initial values of an unknown without conditions too. A whole call
+    of DSolve, NDSolve or dsolve may stand for the equation; `conditions` add to it, and the rest overrule it.
 
     >>> print(Problem("u' = k u", ["u(0) = 1"], parameters={"k": 0.5}))
     u'(t) = u(t)/2
@@ -71,8 +71,8 @@ class Problem(Typeset):
         self._history = read_history(history, clauses, self._statement, self._parameters)
         self._model = read_model(self._statement, ends, self._history)
         check_ends(clauses, self._model.a, self._parameters)
-        if self._history and not self.conditions:
-            self._statement = replace(self._statement, conditions=self._initial_conditions())
+        if assumed := self._starts_from_history():
+            self._statement = replace(self._statement, conditions=(*self.conditions, *assumed))
         check_starts(typed, self.conditions, self._model.a)
 
     @classmethod
@@ -179,7 +179,8 @@ class Problem(Typeset):
     def __hash__(self) -> int:
         return hash(self._model)
 
-    def _initial_conditions(self) -> tuple[sp.Eq, ...]:
+    def _starts_from_history(self) -> tuple[sp.Eq, ...]:
+        continued = without_conditions(self._history, self._statement)
         x, a, initial = self.variable, self._model.a, dict(self._model.initial)
         if self._model.is_complex:
             by_part, initial = initial, {}
@@ -189,6 +190,7 @@ class Problem(Typeset):
         return tuple(
             sp.Eq(sp.Function(self.unknowns[d.unknown])(x).diff(x, d.order).subs(x, a), value, evaluate=False)
             for d, value in initial.items()
+            if self.unknowns[d.unknown] in continued
         )
 
     def _ends(self, interval: Any, call: Call, clauses: Sequence[Clause]) -> tuple[sp.Expr, sp.Expr] | None:

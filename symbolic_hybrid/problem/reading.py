@@ -1,6 +1,6 @@
 """From SymPy equations and conditions to a model, with the checks that need no solving."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -15,7 +15,7 @@ from symbolic_hybrid.notation import Statement, format_expression
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL
 from symbolic_hybrid.operators.terms import Sum
 from symbolic_hybrid.problem.expansion import Expansion, highest_orders
-from symbolic_hybrid.problem.history import initial_values
+from symbolic_hybrid.problem.history import initial_values, without_conditions
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.singular_ends import multiplied_through
 from symbolic_hybrid.problem.splitting import is_complex, named_as_typed, split, split_history
@@ -24,16 +24,19 @@ from symbolic_hybrid.problem.splitting import is_complex, named_as_typed, split,
 def read_model(
     statement: Statement, interval: tuple[sp.Expr, sp.Expr] | None, history: Mapping[str, sp.Expr]
 ) -> Model:
+    continued = without_conditions(history, statement)
     if not is_complex(statement, history):
-        return _real_model(statement, interval, history)
+        return _real_model(statement, interval, history, continued)
     with named_as_typed(statement):
-        return _real_model(split(statement), interval, split_history(history), is_split=True)
+        parts = split_history(history)
+        return _real_model(split(statement), interval, parts, split_history(continued), is_split=True)
 
 
 def _real_model(
     statement: Statement,
     interval: tuple[sp.Expr, sp.Expr] | None,
     history: Mapping[str, sp.Expr],
+    continued: Collection[str],
     is_split: bool = False,
 ) -> Model:
     relations = (*statement.equations, *statement.conditions)
@@ -64,8 +67,9 @@ def _real_model(
     _check_kind(model)
     for condition in statement.conditions:
         model = _with_condition(model, expansion.terms(condition), condition)
-    if not statement.conditions:
-        model = replace(model, initial=initial_values(model, history))
+    if len(statement.conditions) < len(model.starts):
+        from_history = initial_values(model, {name: history[name] for name in continued})
+        model = replace(model, initial=(*model.initial, *from_history))
     is_assumed = (
         not interval and (a, b) == (0, 1) and all(i.is_causal for t in model.terms() for i in t.integrals)
     )

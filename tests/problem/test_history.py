@@ -17,6 +17,15 @@ def test_with_no_conditions_the_solution_continues_the_history():
     assert problem == Problem("y'' = -y", ["y(1) = 2", "y'(1) = 6"], (1, 2), history=2 * t**3)
 
 
+def test_an_unknown_without_conditions_continues_its_history():
+    call = "NDSolve[{u'[t] == v[t], v'[t] == -u[t - 1], u[t /; t <= 0] == 2, v[0] == 3}, {u, v}, {t, 0, 1}]"
+    assert str(Problem(call)).splitlines()[2:5] == ["v(0) = 3", "u(0) = 2", "u(t) = 2 for t < 0"]
+
+
+def test_enough_conditions_leave_the_start_free():
+    assert len(Problem(SYSTEM, ["v(0) = 0", "v(1) = 1"], history={"u": 1}).conditions) == 2
+
+
 def test_it_is_shown_and_kept():
     problem = Problem("y' = y", ["y(0) = 2"], history="cos(t)")
     assert problem.conditions[0].rhs == 2
