@@ -13,7 +13,7 @@ _PATIENCE_SECONDS, _PAUSE_SECONDS = 0.5, 0.1
 @contextmanager
 def showing_progress() -> Iterator[None]:
     """Only on a terminal, and only once the user would begin to wonder."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    if not sys.stderr.isatty():
         yield
         return
     from rich.console import Console

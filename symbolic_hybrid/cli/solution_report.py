@@ -18,6 +18,7 @@ from symbolic_hybrid.solving.all_roots import Roots
 from symbolic_hybrid.solving.solution import Solution, per_unknown, rounded_root_of, supported_power
 
 _MOST_COEFFICIENTS = 64  # that are shown unasked
+_SHORT = 2  # digits of an error, for one who wants only its size
 
 
 def understood(problem: Problem) -> str:
@@ -27,7 +28,10 @@ def understood(problem: Problem) -> str:
 def answer(table: SolutionTable, with_coefficients: bool) -> Text:
     """For one who wants y: its values, with the digits that are true of it."""
     solution = table.first
-    parts: list[str | Text] = [understood(table.problem), _values(table, solution, supported_power(solution))]
+    parts: list[str | Text] = [
+        understood(table.problem),
+        _values(table, solution, supported_power(solution), _SHORT),
+    ]
     if with_coefficients:
         rest = [_about_basis(solution), *_coefficients(solution, True), _quality(solution, table.known)]
         return terminal.paragraphs(*parts, *rest)
@@ -55,7 +59,7 @@ def full_report(table: SolutionTable, with_coefficients: bool) -> Text:
             parts.append(terminal.styled(f"Root {number}", "bold"))
         parts += _coefficients(solution, with_coefficients)
         parts += [
-            _values(table, solution, rounded_root_of(solution).last_power),
+            _values(table, solution, rounded_root_of(solution).last_power, MEASURE_DIGITS),
             _quality(solution, table.known),
         ]
     return terminal.paragraphs(*parts)
@@ -91,14 +95,14 @@ def _closed_form(solution: Solution) -> Iterator[str]:
         yield _formula(f"  = {decimal_string(form.value, solution.digits)}")
 
 
-def _values(table: SolutionTable, solution: Solution, last_power: int) -> Text:
+def _values(table: SolutionTable, solution: Solution, last_power: int, error_digits: int) -> Text:
     variable, errors = table.problem.variable.name, table.errors(solution)
     columns = {variable: [_point(point) for point in table.points]}
     labelled = list(zip(table.model.labels, table.values(solution), strict=True))
     for name, parts in zip(table.problem.unknowns, rounded_root_of(solution).grouped(labelled), strict=True):
         columns |= {f"{label}({variable})": _aligned(values, solution, last_power) for label, values in parts}
         if errors:
-            columns[f"error in {name}"] = [_scientific(error) for error in errors[name]]
+            columns[f"error in {name}"] = [_scientific(error, error_digits) for error in errors[name]]
     return terminal.table(list(zip(*columns.values(), strict=True)), list(columns))
 
 
@@ -181,9 +185,9 @@ def _point(point: sp.Expr) -> str:
     return decimal_string(point, 40) if is_short else format_expression(point)
 
 
-def _scientific(number: str, digits: int = MEASURE_DIGITS) -> str:
+def _scientific(number: str, digits: int) -> str:
     return f"{Decimal(number):.{digits - 1}e}" if Decimal(number) else "0"
 
 
 def _short(number: Any) -> str:
-    return _scientific(decimal_string(number, 2), 2)
+    return _scientific(decimal_string(number, _SHORT), _SHORT)

@@ -104,8 +104,6 @@ def validate_command(
     from symbolic_hybrid.validation import validate
 
     options.check_plot(plot)
-    if file == "-" and sys.stdin is None:
-        raise InputError("There is no standard input to read. Give the name of a file in place of -.")
     source = sys.stdin.buffer.read(MAX_FILE_BYTES + 1) if file == "-" else file
     with showing_progress():
         subject = _subject(name, of, settings or [], given, guess, interval, edges, history)
