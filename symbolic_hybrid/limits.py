@@ -1,4 +1,4 @@
-"""How large an input may be. docs/accuracy.md lists these for users."""
+"""How large an input may be. docs/limits.md lists these for users."""
 
 from symbolic_hybrid.errors import InputError
 

@@ -46,7 +46,7 @@ def run_session(cli, session):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs_and_its_links_lead_somewhere(page, cli):
+def test_the_examples_of_a_page_run(page, cli):
     text, namespace = page.read_text("utf-8"), {}
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```$", text, re.MULTILINE | re.DOTALL):
         if language == "python":
@@ -59,9 +59,19 @@ def test_a_page_runs_and_its_links_lead_somewhere(page, cli):
             run_session(cli, code)
         elif language == "toml":  # its first line is a comment with the file's name
             Path(code.split()[1]).write_text(code, "utf-8")
-    prose = re.sub(r"```.*?```|`[^`]*`", "", text, flags=re.DOTALL)
-    for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
-        assert (page.parent / target).exists(), target
+        else:  # a formula, or the lines that install the project
+            assert language in ("text", "sh", "bat", "math"), f"A block of {language!r} is not run."
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", line).lower().replace(" ", "-") for line in headings]
 
 
 @pytest.mark.parametrize("command", ["", *typer.main.get_command(app).commands])

@@ -104,7 +104,6 @@ class HybridBasis(Typeset):
     def normalisation(self) -> str:
         return NORMALISATIONS[self._is_orthonormal]
 
-    @isolated
     def __repr__(self) -> str:
         keywords = "".join(f", {name}={value!r}" for name, value in unusual_settings(self).items())
         if not self._grid.mesh.is_equal:

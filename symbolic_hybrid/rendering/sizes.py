@@ -13,7 +13,7 @@ from symbolic_hybrid.basis.projection.zeros import kernel_has_closed_form
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_MATRIX_SIZE
 
-# Each limit stands for ten to twenty seconds of work. docs/latex.md lists them.
+# Each limit stands for ten to twenty seconds of work. docs/limits.md lists them.
 _MOST_POLYNOMIAL_TERMS = 5000  # r^2 q, in B(t)
 _MOST_PRODUCT_TERMS = 2**16  # r^3 q, in C-tilde and S-hat
 _LARGEST_EXACT_VECTOR, _LARGEST_VECTOR_OF_INTEGRALS = 8192, 1024  # r q, as are the next

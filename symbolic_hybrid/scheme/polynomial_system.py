@@ -31,7 +31,6 @@ class PolynomialSystem(Typeset):
     equations: tuple[sp.Eq, ...]
     unknowns: tuple[sp.Symbol, ...]
 
-    @isolated
     def __str__(self) -> str:
         return "\n".join(f"{equation.lhs} = 0" for equation in self.equations)
 

@@ -37,10 +37,6 @@ class WrongEntry(NamedTuple):
     blocks: tuple[int, ...]  # of the row and the column; a vector has one
     degrees: tuple[int, ...]
 
-    @isolated  # the error may be a fraction of thousands of digits
-    def __repr__(self) -> str:
-        return f"WrongEntry({', '.join(f'{name}={value!r}' for name, value in self._asdict().items())})"
-
 
 @dataclass(frozen=True, repr=False)
 class Validation:

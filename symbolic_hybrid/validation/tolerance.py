@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 
-from symbolic_hybrid.limits import MAX_DIGITS
 from symbolic_hybrid.validation.reading import Entry, Table
 from symbolic_hybrid.validation.reading.grids import DOUBLE_BITS, SINGLE_BITS
 
@@ -42,8 +41,7 @@ class Precision:
     def digits_needed(self) -> int:
         """For the true values to be far more precise than the user's."""
         from_given = -math.floor(log10(self.given)) if self.given else 0
-        theirs = max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS)
-        return min(theirs + 8, MAX_DIGITS)
+        return max(math.ceil((self.bits or 0) * math.log10(2)), min(from_given, 1000), _DOUBLE_DIGITS) + 8
 
     def finer(self, has_exponents: bool) -> Iterator["Precision"]:
         """Stricter readings of the same digits, the strictest first."""

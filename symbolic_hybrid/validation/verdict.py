@@ -15,7 +15,7 @@ from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.basis.catalogue import canonical_name, order_of
 from symbolic_hybrid.basis.families import NORMALISATIONS, family_named
 from symbolic_hybrid.errors import HybridWarning, InputError
-from symbolic_hybrid.limits import MAX_Q, MAX_R, whole_number
+from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
 from symbolic_hybrid.validation import products, subjects
 from symbolic_hybrid.validation.conventions import FACTOR_ORDERS, ORDERINGS, Convention
 from symbolic_hybrid.validation.diagnosis import diagnose
@@ -116,7 +116,7 @@ def validate(
         table, precision = request.read()
         if name == "J":  # an inverse magnifies the rounding errors of P
             precision = replace(precision, rounding_errors=precision.rounding_errors * table.shape[0])
-        digits, exactly = precision.digits_needed, has_exact(table, precision)
+        digits, exactly = min(precision.digits_needed, MAX_DIGITS), has_exact(table, precision)
         result = diagnose(subjects.operational(name, digits, exactly, stated.mesh), table, precision, stated)
     for warning in result.warnings:
         warnings.warn(warning, HybridWarning, stacklevel=3)
@@ -143,7 +143,7 @@ def _of_formula(request: Request, of: Any) -> Validation:
     table, precision = request.read(symbolic=bool(parameters))
     if parameters and not table.symbols:
         raise InputError(f"{min(map(str, parameters))} has no value. Write the number in its place in --of.")
-    digits, exactly = precision.digits_needed, has_exact(table, precision)
+    digits, exactly = min(precision.digits_needed, MAX_DIGITS), has_exact(table, precision)
     return diagnose(subjects.projection(name, of, digits, exactly, stated.mesh), table, precision, stated)
 
 

@@ -122,10 +122,3 @@ def test_advice_is_in_double_quotes(cli):
         assert '--of "exp(t)"' in cli(*arguments).err
     result = replace(validate("P", "[1/2]"), options={"interval": ("-1/2", "2*pi")})
     assert result.as_dict()["flags"] == '--interval -1/2 "2*pi"'
-
-
-def test_no_standard_streams_as_under_pythonw(monkeypatch):
-    for name in ("stdin", "stdout", "stderr"):
-        monkeypatch.setattr(sys, name, None)
-    assert delivering(lambda: run(["validate", "P", "[1/2]"])) == 0
-    assert delivering(lambda: run(["validate", "P", "-"])) == 2

@@ -66,7 +66,7 @@ def derive(
     mesh = mesh_for(problem, edges, q)
     basis = basis_of(r, q, problem.interval, mesh)
     r, q = basis.r, basis.q
-    digits = whole_number("digits", digits, MAX_DIGITS)
+    digits = whole_number("digits", digits, MAX_DIGITS - _SPARE_DIGITS)
     if r > _MOST_DEGREES or r * q > _MOST_FUNCTIONS:
         raise InputError(
             f"A worked solution prints every coefficient, so it takes r up to {_MOST_DEGREES} and r q up to "
@@ -78,7 +78,7 @@ def derive(
         problem,
         r,
         q,
-        digits=min(max(DEFAULT_DIGITS, digits + _SPARE_DIGITS), MAX_DIGITS),
+        digits=max(DEFAULT_DIGITS, digits + _SPARE_DIGITS),
         guess=guess,
         factor_order=factor_order,
         edges=mesh,

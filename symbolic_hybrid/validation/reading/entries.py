@@ -14,7 +14,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, exact
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.limits import MAX_DIGITS, MAX_TEXT_LENGTH
+from symbolic_hybrid.limits import MAX_NUMBER_DIGITS, MAX_TEXT_LENGTH
 from symbolic_hybrid.notation import parse_expression
 from symbolic_hybrid.validation.reading.complex_cells import COMPLEX
 from symbolic_hybrid.validation.reading.grids import DOTS, DOUBLE_BITS, PLAIN, Scaled
@@ -140,8 +140,8 @@ def _not_a_number(text: str) -> str:
 
 
 def _printed(mantissa: str, exponent: str | None) -> Entry | str:
-    if max(len(mantissa.lstrip("+-0.,").replace(".", "")), abs(int(exponent or 0))) > MAX_DIGITS:
-        return f"has more than the limit of {MAX_DIGITS} digits. Print fewer."
+    if max(len(mantissa), abs(int(exponent or 0))) > MAX_NUMBER_DIGITS:
+        return f"has more than the limit of {MAX_NUMBER_DIGITS} digits. Print fewer."
     mantissa = mantissa.replace(",", ".").replace(" ", "")
     number = Decimal(f"{mantissa}e{exponent or 0}")
     _, digits, place = number.as_tuple()
