@@ -13,7 +13,7 @@ from symbolic_hybrid.arithmetic.numbers import exact, sign
 from symbolic_hybrid.basis.mesh import Mesh
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_Q, whole_number
-from symbolic_hybrid.notation.handles import handle_variables
+from symbolic_hybrid.notation.pasted.handles import handle_variables
 
 # Names that stand for a variable and not for a parameter. Of two, the earlier is the outer one: K(x, t).
 _VARIABLE_NAMES = ("x", "t", "s", "y", "tau", "xi", "eta", "z", "u", "v", "theta", "sigma", "zeta")

@@ -1,10 +1,8 @@
 """Typed text to SymPy expressions, in plain, MATLAB, Mathematica, SymPy or LaTeX notation, with no `eval`.
 
-A whole call of a solver is first cut into `excerpts` by `scripts` and `calls`. Text passes through
-`scanner`, `layout`, `dialects`, `mittag_leffler`, `scripted_operators`, `latex`, `primed_dummies` and
-`leibniz` (tokens), `names` (what each word is), `grammar` (a tree) and `reader` (SymPy). `statement`
-joins the steps, and `printing` goes the other way, in the order that `ordering` gives.
-`sizes` and `delicacy` keep SymPy from work that would not end.
+Text passes through `pasted` (if it is a whole call), `scanner` (tokens), `spellings` (one spelling of each
+thing), `parsing` (a tree) and `building` (SymPy). `statement` joins the steps, and `printing` goes the other
+way, in the order that `ordering` gives.
 """
 
 import importlib

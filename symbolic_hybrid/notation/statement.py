@@ -13,20 +13,21 @@ import sympy
 from symbolic_hybrid.arithmetic.budget import OutOfTime, within_budget
 from symbolic_hybrid.arithmetic.worker import Allowance
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation import history, roles
-from symbolic_hybrid.notation.delicacy import Delicate
-from symbolic_hybrid.notation.dialects import rewrite_dialects
-from symbolic_hybrid.notation.grammar import parse_tokens
-from symbolic_hybrid.notation.handles import handle_body, handle_variables, in_variables
-from symbolic_hybrid.notation.latex import close_integrals, expand_commands
-from symbolic_hybrid.notation.layout import arrange
-from symbolic_hybrid.notation.leibniz import rewrite_derivatives
-from symbolic_hybrid.notation.mittag_leffler import rewrite_mittag_leffler
-from symbolic_hybrid.notation.names import Names, dummy_names, evident_variables, find_unknowns
-from symbolic_hybrid.notation.primed_dummies import join_primed_dummies
-from symbolic_hybrid.notation.reader import Reader
+from symbolic_hybrid.notation import history
+from symbolic_hybrid.notation.building.delicacy import Delicate
+from symbolic_hybrid.notation.building.reader import Reader
+from symbolic_hybrid.notation.parsing import roles
+from symbolic_hybrid.notation.parsing.grammar import parse_tokens
+from symbolic_hybrid.notation.parsing.names import Names, dummy_names, evident_variables, find_unknowns
+from symbolic_hybrid.notation.pasted.handles import handle_body, handle_variables, in_variables
 from symbolic_hybrid.notation.scanner import scan
-from symbolic_hybrid.notation.scripted_operators import rewrite_operators
+from symbolic_hybrid.notation.spellings.dialects import rewrite_dialects
+from symbolic_hybrid.notation.spellings.latex import close_integrals, expand_commands
+from symbolic_hybrid.notation.spellings.layout import arrange
+from symbolic_hybrid.notation.spellings.leibniz import rewrite_derivatives
+from symbolic_hybrid.notation.spellings.mittag_leffler import rewrite_mittag_leffler
+from symbolic_hybrid.notation.spellings.primed_dummies import join_primed_dummies
+from symbolic_hybrid.notation.spellings.scripted_operators import rewrite_operators
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Node, Token, at, is_latex
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, SPELLINGS, USUAL_VARIABLES, suggestion
 

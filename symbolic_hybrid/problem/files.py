@@ -16,7 +16,7 @@ import sympy as sp
 from symbolic_hybrid.basis.arguments import check_mesh, expression, read_mesh
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_PROBLEM_FILE_BYTES
-from symbolic_hybrid.notation.calls import is_call
+from symbolic_hybrid.notation.pasted.calls import is_call
 from symbolic_hybrid.problem.problem import Problem, with_call, with_values
 from symbolic_hybrid.text_files import decode, read_bytes
 

@@ -10,22 +10,22 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.analysis.variables import S, T, s, t
-from symbolic_hybrid.arithmetic.numbers import exact
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
 from symbolic_hybrid.display import Typeset
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, whole_number
 from symbolic_hybrid.notation import Statement, format_expression, parse_statement
-from symbolic_hybrid.notation.calls import Call, is_call, read_call
 from symbolic_hybrid.notation.history import Clause, history_clause
-from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
+from symbolic_hybrid.notation.pasted.calls import Call, is_call, read_call
+from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL
 from symbolic_hybrid.notation.vocabulary import INFINITIES
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.problem.fractional_statement import check_starts, with_caputo
 from symbolic_hybrid.problem.history import check_ends, history_texts, read_history, without_conditions
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import read_model
+from symbolic_hybrid.problem.sympy_statement import from_sympy, relation, renamed
 
 
 class Problem(Typeset):
@@ -226,14 +226,18 @@ class Problem(Typeset):
                 beside=beside,
             )
         else:
-            statement = _from_sympy([self._relation(equation) for equation in equations])
+            statement = from_sympy([relation(equation, self._parameters) for equation in equations])
             if texts:
                 name, unknowns = statement.variable.name, statement.unknowns
                 typed = parse_statement(
                     [], texts, parameters=self._parameters, variable=name, unknowns=unknowns
                 )
                 statement = Statement(statement.equations, typed.conditions, statement.variable, unknowns)
-        others = [self._relation(condition) for condition in conditions if not isinstance(condition, str)]
+        others = [
+            relation(condition, self._parameters)
+            for condition in conditions
+            if not isinstance(condition, str)
+        ]
         for f in sp.ordered(f for condition in others for f in condition.atoms(AppliedUndef)):
             if f.name not in statement.unknowns:
                 raise InputError(f"A condition holds {f.name}, which is not in the equation.")
@@ -241,20 +245,12 @@ class Problem(Typeset):
         symbols = (x for part in (*statement.equations, *ends) for x in part.free_symbols)
         by_name = {x.name: x for x in (*symbols, statement.variable)}
         return Statement(
-            tuple(_renamed(equation, by_name) for equation in statement.equations),
-            tuple(_renamed(condition, by_name) for condition in (*statement.conditions, *others)),
+            tuple(renamed(equation, by_name) for equation in statement.equations),
+            tuple(renamed(condition, by_name) for condition in (*statement.conditions, *others)),
             statement.variable,
             statement.unknowns,
             tuple(arguments.renamed(terminal, by_name) for terminal in statement.terminals),
         )
-
-    def _relation(self, value: Any) -> sp.Eq:
-        if isinstance(value, sp.Expr):
-            value = sp.Eq(value, 0, evaluate=False)
-        if not isinstance(value, sp.Eq):
-            hint = " Write Eq(left, right), as == compares at once." if value in (True, False) else ""
-            raise InputError(f"{value!r:.60} is not an equation. Give all as text, or all in SymPy.{hint}")
-        return _renamed(sp.Eq(exact(value.lhs), exact(value.rhs), evaluate=False), self._parameters)
 
 
 def stated_model(problem: Problem) -> Model:
@@ -306,29 +302,3 @@ def _condition(left: Any, right: sp.Expr) -> sp.Eq | str:
     if isinstance(left, str):
         return f"{left} = {format_expression(right)}"
     return sp.Eq(left, right, evaluate=False)
-
-
-def _renamed(relation: sp.Eq, by_name: dict[str, sp.Expr]) -> sp.Eq:
-    changes = {x: by_name[x.name] for x in relation.free_symbols if by_name.get(x.name, x) != x}
-    return sp.Eq(*(side.subs(changes) for side in relation.args), evaluate=False) if changes else relation
-
-
-def _from_sympy(equations: list[sp.Eq]) -> Statement:
-    """The variable is the free symbol at which an unknown is taken or an integral ends."""
-    calls = list(sp.ordered({call for equation in equations for call in equation.atoms(AppliedUndef)}))
-    if not calls:
-        raise InputError("No unknown function was found. Make one with y = Function('y'), and write y(t).")
-    if of_several := [call for call in calls if len(call.args) > 1]:
-        if len(of_several) == len(calls):
-            raise InputError(several_variables(calls[0].name))
-        raise InputError(f"The function {of_several[0]} is not known. Write it out.")
-    free = set().union(*(equation.free_symbols for equation in equations))
-    limits = [x for equation in equations for i in equation.atoms(sp.Integral) for x in i.limits[0][1:]]
-    for places in ([x for call in calls for x in call.args], limits, free):
-        symbols = set().union(*(place.free_symbols for place in places))
-        found = list(sp.ordered(free & symbols))
-        if found:
-            variable = next((x for x in found if x.name in ("t", "x")), found[0])
-            unknowns = tuple(dict.fromkeys(call.name for call in calls))
-            return Statement(tuple(equations), (), variable, unknowns)
-    raise InputError("The equation has no variable. Write the unknown with its argument, as in y(t).")

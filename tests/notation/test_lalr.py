@@ -7,7 +7,7 @@ import sys
 import lark
 import pytest
 
-from symbolic_hybrid.notation import grammar, lalr
+from symbolic_hybrid.notation.parsing import grammar, lalr
 
 SUMS = """
 start: _sum
@@ -21,7 +21,7 @@ _sum: power | _sum PLUS power
 def test_the_stored_table_is_that_of_the_grammar(tmp_path):
     lalr.store_table(grammar._GRAMMAR, tmp_path / "new.json")
     stored = grammar._TABLE_FILE.read_text()
-    assert stored == (tmp_path / "new.json").read_text(), "Run python -m symbolic_hybrid.notation.grammar"
+    assert stored == (tmp_path / "new.json").read_text(), f"Run python -m {grammar.__name__}"
 
 
 @pytest.mark.parametrize("content", [None, "{", '{"grammar": "start: X", "states": []}'])

@@ -9,7 +9,8 @@ import sympy as sp
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING, MAX_NUMBER_DIGITS, MAX_POWER, MAX_TEXT_LENGTH
-from symbolic_hybrid.notation import grammar, parse_expression, parse_statement, statement
+from symbolic_hybrid.notation import parse_expression, parse_statement, statement
+from symbolic_hybrid.notation.parsing import grammar
 from symbolic_hybrid.notation.scanner import scan
 
 t = sp.Symbol("t")
@@ -85,7 +86,7 @@ def test_a_command_that_reads_no_formula_does_not_load_the_grammar(arguments):
     script = f"""
 import sys
 from symbolic_hybrid.cli.main import run
-sys.exit(run({arguments}) or "symbolic_hybrid.notation.grammar" in sys.modules)
+sys.exit(run({arguments}) or "symbolic_hybrid.notation.parsing.grammar" in sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
 

@@ -5,8 +5,8 @@ from contextlib import suppress
 from itertools import pairwise
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation.latex import close_integrals
-from symbolic_hybrid.notation.leibniz import rewrite_derivatives
+from symbolic_hybrid.notation.spellings.latex import close_integrals
+from symbolic_hybrid.notation.spellings.leibniz import rewrite_derivatives
 from symbolic_hybrid.notation.tokens import Token, after_group, at
 from symbolic_hybrid.notation.vocabulary import GREEK, SPELLINGS
 

@@ -7,7 +7,7 @@ from typing import Protocol
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_hybrid.notation import calculus, sizes
+from symbolic_hybrid.notation.building import calculus, sizes
 from symbolic_hybrid.notation.fractional import (
     AT_A_POINT,
     OPERATORS,

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation import lalr
-from symbolic_hybrid.notation.names import arguments_of
+from symbolic_hybrid.notation.parsing import lalr
+from symbolic_hybrid.notation.parsing.names import arguments_of
 from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, Token, after_group, at
 
-# After a change, store the new table: python -m symbolic_hybrid.notation.grammar
+# After a change, store the new table: python -m symbolic_hybrid.notation.parsing.grammar
 # Operators are ranked afterwards, by _RANKS, which keeps the table small.
 # Where a call could end or go on, the parser shifts, so a function takes all that can belong to it.
 _GRAMMAR = """

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from symbolic_hybrid.notation.fractional import AT_A_POINT, OPERATORS, TERMINAL
-from symbolic_hybrid.notation.latex import brace
+from symbolic_hybrid.notation.spellings.latex import brace
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group, bracketed
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, SPELLINGS, USUAL_VARIABLES
 

@@ -8,8 +8,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symbolic_hybrid.arithmetic.budget import checkpoint
-from symbolic_hybrid.notation import calculus, forms, products, sizes
-from symbolic_hybrid.notation.delicacy import Delicate, is_delicate
+from symbolic_hybrid.notation.building import calculus, forms, products, sizes
+from symbolic_hybrid.notation.building.delicacy import Delicate, is_delicate
 from symbolic_hybrid.notation.fractional import AT_A_POINT
 from symbolic_hybrid.notation.tokens import Node
 from symbolic_hybrid.notation.vocabulary import (

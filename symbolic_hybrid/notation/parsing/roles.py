@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation.forms import flattened, names_variable_first, without_terminal
+from symbolic_hybrid.notation.building.forms import flattened, names_variable_first, without_terminal
 from symbolic_hybrid.notation.fractional import OPERATORS
 from symbolic_hybrid.notation.refusals import INFINITE_INTERVAL, several_variables
 from symbolic_hybrid.notation.tokens import Node, Token

@@ -8,10 +8,10 @@ import sympy
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.notation.excerpts import Excerpt
-from symbolic_hybrid.notation.latex import expand_commands
+from symbolic_hybrid.notation.pasted.scripts import NAME, SOLVER, Script
 from symbolic_hybrid.notation.refusals import several_variables
 from symbolic_hybrid.notation.scanner import scan
-from symbolic_hybrid.notation.scripts import NAME, SOLVER, Script
+from symbolic_hybrid.notation.spellings.latex import expand_commands
 from symbolic_hybrid.notation.statement import read_expression
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, INFINITIES
 

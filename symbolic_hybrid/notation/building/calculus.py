@@ -5,7 +5,7 @@ from itertools import islice
 import sympy
 
 from symbolic_hybrid.limits import MAX_DERIVATIVE_ORDER, MAX_TERMS
-from symbolic_hybrid.notation import sizes
+from symbolic_hybrid.notation.building import sizes
 from symbolic_hybrid.notation.tokens import Node
 
 _JUMPS = (sympy.Piecewise, sympy.Heaviside, sympy.sign, sympy.floor, sympy.ceiling)

@@ -1,0 +1,1 @@
+"""What each word is, and the tree that the tokens make."""
