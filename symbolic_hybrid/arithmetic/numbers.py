@@ -112,7 +112,9 @@ def to_float(number: Any) -> float:
     try:
         return float(Fraction(number.p, number.q)) if number.is_Rational else rounded(number, 53, nearest)
     except OverflowError:
-        raise InputError("A number is too large for double precision. Choose a text format.") from None
+        raise InputError(
+            "A number is too large for double precision. Choose a format that keeps it, such as JSON."
+        ) from None
 
 
 def decimal_string(number: Any, digits: int) -> str:

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 import sympy
 
 from symbolic_hybrid.notation.printing import format_expression
-from symbolic_hybrid.notation.vocabulary import nearest_name
+from symbolic_hybrid.notation.vocabulary import suggestion
 
 if TYPE_CHECKING:
     from symbolic_hybrid.notation.statement import Statement, parse_statement
 
-__all__ = ["Statement", "format_expression", "nearest_name", "parse_expression", "parse_statement"]
+__all__ = ["Statement", "format_expression", "parse_expression", "parse_statement", "suggestion"]
 
 
 def parse_expression(

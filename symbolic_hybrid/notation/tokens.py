@@ -121,6 +121,11 @@ def is_mathematica(source: str) -> bool:
     return "==" in source and re.search(r"[^\W\d]'*\[", source) is not None
 
 
+def is_matlab(source: str) -> bool:
+    """Whether `source` holds a function handle, `syms` or `dsolve`. Maple and SymPy share the last."""
+    return re.search(r"@\s*\(|\b(?:syms|dsolve)\b", source) is not None
+
+
 def bracketed(place: Token, tokens: Sequence[Token], pair: str = "()") -> list[Token]:
     end = tokens[-1] if tokens else place
     return [place.as_("OPEN", pair[0]), *tokens, end.as_("CLOSE", pair[1])]

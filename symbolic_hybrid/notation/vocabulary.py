@@ -89,6 +89,7 @@ _ALIASES = {
     "Surd": "nthroot",
     "surd": "nthroot",
     "real_root": "nthroot",
+    "arctan2": "atan2",
     "pow": "power",
     "cosec": "csc",
     "real": "re",

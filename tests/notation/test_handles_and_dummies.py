@@ -15,6 +15,7 @@ from symbolic_hybrid.notation import parse_expression
         ("lambda z: sm.exp(z) + sm.pi", "exp(t) + pi"),
         ("scipy.special.erf(t) + jnp.sin(t)", "erf(t) + sin(t)"),
         ("sm.diff(sm.sin(t), t) + sm.sin(t).diff(t)", "2 cos(t)"),
+        ("np.arctan2(t, 2)", "atan2(t, 2)"),
         ("t.*exp(t) + 2.*t + 1.5", "t exp(t) + 2t + 3/2"),
     ],
 )
@@ -50,7 +51,12 @@ def test_a_handle_is_renamed_to_the_variable_of_the_problem():
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("@(x, y) x", "one variable"), ("@(t) x", "not a variable")],
+    [
+        ("@(x, y) x", "one variable"),
+        ("@(t) x", "not a variable"),
+        ("@(x) 2^x^2", "from the left"),
+        ("2^t.^2", "from the left"),
+    ],
 )
 def test_an_unclear_handle_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):

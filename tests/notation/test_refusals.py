@@ -4,7 +4,8 @@ import pytest
 import sympy as sp
 
 from symbolic_hybrid.errors import InputError
-from symbolic_hybrid.notation import nearest_name, parse_expression, parse_statement
+from symbolic_hybrid.notation import parse_expression, parse_statement
+from symbolic_hybrid.notation.vocabulary import nearest_name
 
 
 def rows(*groups):

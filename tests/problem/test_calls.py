@@ -33,6 +33,10 @@ CALLS = {
         "dsolve({diff(y(t), t) + y(t), y(0) = 1})",
         "y = Function('y')(t); dsolve(y.diff(t) + y, y, ics={y.subs(t, 0): 1})",
     ],
+    "y'(x) = 2^(x^2) | y(0) = 0 | 0 <= x <= 1": [
+        "dsolve(Eq(y(x).diff(x), 2**x**2), ics={y(0): 0})",
+        "DSolve[{y'[x] == 2^x^2, y[0] == 0}, y, x]",
+    ],
     "y'(t) = x*y(t) | y(0) = 1 | 0 <= t <= 1": ["dsolve('Dy = x*y', 'y(0) = 1')"],
     "y'(x) = 2*y(x)/x | y(1) = 1 | 1 <= x <= 2": ["NDSolve[{y'[x] == 2/x y[x], y[1] == 1}, y, {x, 1, 2}]"],
     "y'(t) = y(t - 1) | y(0) = 1 | y(t) = 1 for t < 0 | 0 <= t <= 5": [
@@ -66,6 +70,7 @@ REFUSED = {
     "Before the call": ["‸f[x_] := x; DSolve[y[x] == f[x], y, x]"],
     "Only one call": ["DSolve[y[x] == 1, y, x]; ‸DSolve[y[x] == 2, y, x]"],
     "never closed": ["DSolve‸[y[x] == 1, y, x"],
+    "from the left": ["syms y(x); dsolve(diff(y) == 2‸^x^2, y(0) == 0)", "dsolve('Dy = 2‸^-t^2')"],
     "in the exponent": ["sol = DSolve[{y[x] == E^2‸x}, y, x]"],
 }
 

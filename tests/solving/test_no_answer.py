@@ -122,3 +122,5 @@ def test_bad_options_are_refused(options, cause):
 def test_a_parameter_needs_a_value():
     with pytest.raises(InputError, match=r"name k is unknown.*--set k=1"):
         solve(Problem("y' = k y", ["y(0) = 1"]))
+    with pytest.raises(InputError, match=r"name gamma is unknown\. Give it a value"):
+        solve(Problem("y' = gamma y", ["y(0) = 1"]))

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.limits import MAX_NESTING
-from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, is_latex, is_mathematica
+from symbolic_hybrid.notation.tokens import TOO_DEEP, Node, is_latex, is_mathematica, is_matlab
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, FORMS, SPELLINGS, USUAL_VARIABLES
 
 # Functions that have a base, a degree or a branch, and how to write them.
@@ -191,13 +191,17 @@ def check_power(node: Node) -> None:
     base, caret, exponent = node.children
     while exponent.kind == "sign":
         exponent = exponent.children[1]
-    if caret.text == ".^" and exponent.kind == "power":
-        raise caret.error("MATLAB reads a.^b.^c from the left, others from the right. Add brackets.")
+    if exponent.kind == "power" and (_is_matlab_caret(caret) or _is_matlab_caret(exponent.children[1])):
+        raise caret.error("MATLAB reads a^b^c from the left, others from the right. Add brackets.")
     has_script = base.kind in ("call", "unknown") and base.children[-1].kind == "script"
     if has_script or (exponent.kind == "power" and exponent.text == "{"):
         raise caret.error("Two exponents follow each other. Add brackets.")
     if _has_bare_argument(base):
         raise caret.error(f"It is unclear what is raised. Write {base.text}(t)^2 or {base.text}(t^2).")
+
+
+def _is_matlab_caret(caret: Node) -> bool:
+    return caret.text == ".^" or (caret.token.typed("^") and is_matlab(caret.token.source))
 
 
 def check_divisor(factors: Sequence[Node]) -> None:

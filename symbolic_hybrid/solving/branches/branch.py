@@ -9,7 +9,7 @@ from symbolic_hybrid.arithmetic.precision import working_precision
 from symbolic_hybrid.basis.grid import Grid
 from symbolic_hybrid.basis.projection.kernel_quadrature import RoughKernel
 from symbolic_hybrid.errors import InputError, SolveError
-from symbolic_hybrid.notation import nearest_name
+from symbolic_hybrid.notation import suggestion
 from symbolic_hybrid.problem.model import Model
 from symbolic_hybrid.problem.reading import operator_hint
 from symbolic_hybrid.solving.accuracy.consistency import check_no_free_constant, check_start, contradiction
@@ -188,10 +188,10 @@ def check_values(model: Model) -> None:
                 f"The name {name} is unknown. For the imaginary unit write I or 1{name[0]}. If it is a "
                 f"parameter, give it a value: --set {name}=1, or parameters={{'{name}': 1}}."
             )
-        nearest = nearest_name(name, (model.variable, *model.unknowns)) if len(name) > 2 else None
-        hint = f"Did you mean {nearest}? If it is a parameter, give" if nearest else "Give"
+        nearest = suggestion(name, (model.variable, *model.unknowns)) if len(name) > 2 else ""
+        hint = f"{nearest} If it is a parameter, give" if nearest else " Give"
         raise InputError(
-            f"The name {name} is unknown. {hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
+            f"The name {name} is unknown.{hint} it a value: --set {name}=1, or parameters={{'{name}': 1}}."
             + operator_hint(model)
         )
 
