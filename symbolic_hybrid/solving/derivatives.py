@@ -16,7 +16,7 @@ from symbolic_hybrid.solving.root import Root
 class Slope(NamedTuple):
     value: arb
     scale: arb  # a size that does not vanish with it
-    doubt: float  # the share of that which may be error from differentiating
+    doubt: float  # the share that may be error from differentiating
 
 
 def derivative_at(root: Root, derivative: Derivative, point: sp.Expr) -> Slope:
@@ -29,10 +29,14 @@ def derivative_at(root: Root, derivative: Derivative, point: sp.Expr) -> Slope:
     Y, stretch = root.expansions[held][k], 2 / ball(root.grid.mesh.width(k))
     # The first term that is lost is about as large as the last, and is steepest at the block's ends.
     lost = tail(Y) * _at_end(max(root.grid.r, times), times) * stretch**times
+    length = ball(root.grid.b - root.grid.a)
+    # A derivative that vanishes is judged by how much y varies, since a constant in y adds nothing to it.
+    variation = largest((_differentiated(Y) * stretch).entries()) / length ** (times - 1)
     for _ in range(min(times, root.grid.r)):
         Y = _differentiated(Y) * stretch
-    scale = largest([*Y.entries(), root.size / ball(root.grid.b - root.grid.a) ** derivative.order])
-    return Slope(value_at(root.grid, [Y] * root.grid.q, point), scale, ratio(lost.mid(), scale))
+    scale = largest([*Y.entries(), root.size / length**derivative.order])
+    judged_by = largest([*Y.entries(), variation, scale * power_of_two(-root.bits / 2)])
+    return Slope(value_at(root.grid, [Y] * root.grid.q, point), scale, ratio(lost.mid(), judged_by))
 
 
 def _differentiated(Y: arb_mat) -> arb_mat:

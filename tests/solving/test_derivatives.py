@@ -34,6 +34,18 @@ def test_one_without_digits_brings_a_warning(equation, point, order):
         y(point, order)
 
 
+@pytest.mark.parametrize(("equation", "given"), [("y' = cos(t)", ["y(0) = 1e12"]), ("y = 1e12 + sin(t)", [])])
+def test_a_large_constant_does_not_hide_lost_digits(equation, given):
+    y = solve(Problem(equation, given, (0, 3)), 14, 1)
+    with pytest.warns(HybridWarning, match="right digit"):
+        assert float(y(3, derivative=10)) != pytest.approx(-mpmath.sin(3), rel=1e-3)
+
+
+def test_those_of_a_constant_vanish_with_no_warning():
+    y = solve(Problem("y' = 0", ["y(0) = 1/3"]))
+    assert [float(y(0.5, order)) for order in (2, 5)] == pytest.approx([0, 0], abs=1e-25)
+
+
 def test_an_order_is_a_whole_number():
     with pytest.raises(InputError, match="whole number"):
         solve(Problem("y = t"), 2, 1)(0, 0.5)
