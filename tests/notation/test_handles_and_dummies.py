@@ -3,7 +3,7 @@
 import pytest
 import sympy as sp
 
-from symbolic_hybrid import HybridBasis, InputError, Problem, s, solve, t
+from symbolic_hybrid import HybridBasis, HybridWarning, InputError, Problem, s, solve, t
 from symbolic_hybrid.notation import parse_expression
 
 
@@ -27,6 +27,11 @@ def test_a_formula_as_a_program_has_it(typed, plain):
 def test_a_factor_is_not_taken_for_a_module(text):
     with pytest.raises(InputError, match="full stop"):
         parse_expression(text)
+
+
+def test_a_module_that_could_be_a_factor_brings_a_warning():
+    with pytest.warns(HybridWarning, match=r"amp of amp\.cos is taken for a module"):
+        assert parse_expression("amp.cos(t)") == sp.cos(t)
 
 
 def test_a_method_is_not_taken_for_a_module():
@@ -70,6 +75,8 @@ def test_an_unclear_handle_is_refused(text, cause):
         r"\int_0^t (t - t^\prime) y^\prime(t^{\prime}) \mathrm{d}t^\prime",
         r"\int_0^t (t - \tau') \frac{dy(\tau')}{d\tau'} d\tau'",
         "∫_0^t (t-t′) y′(t′)dt′",
+        r"\int_0^t dt' \, (t - t') y'(t')",
+        r"\int_0^t \mathrm{d}\tau' y'(\tau') (t - \tau')",
         "int((t - t') y'(t'), t', 0, t)",
         "int((t - t') y'(t'), t' = 0..t)",
         "int((t - t') y'(t'), t', [0 t])",
@@ -78,6 +85,24 @@ def test_an_unclear_handle_is_refused(text, cause):
 )
 def test_a_primed_dummy(integral):
     assert Problem(f"y' = {integral}", "y(0) = 1") == Problem("y' = int((t-s) y'(s), s, 0, t)", "y(0) = 1")
+
+
+@pytest.mark.parametrize(
+    ("typed", "plain"),
+    [
+        (r"\int_0^t ds\, e^{-s} y(s) - y(t)", "int(exp(-s) y(s), s, 0, t) - y(t)"),
+        (r"t (1 + \int_0^1 ds \frac{y(s)}{1 + s})", "t*(1 + int(y(s)/(1 + s), s, 0, 1))"),
+        (r"\int_0^t ds \, s \int_0^s dv \, y(v) + 1", "int(s int(y(v), v, 0, s), s, 0, t) + 1"),
+        (r"\int_0^t ds \int_0^s y(v) dv", "int(int(y(v), v, 0, s), s, 0, t)"),
+    ],
+)
+def test_a_differential_that_comes_first_takes_the_rest_of_the_term(typed, plain):
+    assert Problem(f"y' = {typed}", "y(0) = 1") == Problem(f"y' = {plain}", "y(0) = 1")
+
+
+def test_differentials_in_mixed_order_are_not_swapped():
+    with pytest.raises(InputError, match="must come last"):
+        Problem(r"y(t) = \int_0^1 \int_0^2 dv \, v y(s) ds")
 
 
 def test_double_primes_print_as_text_that_can_be_typed_back():

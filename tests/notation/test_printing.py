@@ -136,6 +136,7 @@ PIECES = (
 
 @settings(max_examples=400)
 @given(st.lists(st.sampled_from([*PIECES.split(), " ", "\n"]), max_size=10).map("".join))
+@pytest.mark.filterwarnings("ignore:.*taken for a module")
 def test_any_text_is_read_or_refused_with_a_reason(text):
     try:
         statement = parse_statement(["y' = " + text])

@@ -71,6 +71,9 @@ REFUSED = {
     "Only one call": ["DSolve[y[x] == 1, y, x]; ‸DSolve[y[x] == 2, y, x]"],
     "never closed": ["DSolve‸[y[x] == 1, y, x"],
     "from the left": ["syms y(x); dsolve(diff(y) == 2‸^x^2, y(0) == 0)", "dsolve('Dy = 2‸^-t^2')"],
+    "reads a product": ["NDSolve[{y'[x] == 2 y‸(1 - x), y[0] == 1}, y, x]"],
+    "another branch": ["dsolve({diff(y(x), x) = ‸arccot(x - 2), y(0) = 0})"],
+    "not the real root": ["dsolve(y(t).diff(t) - sp.‸cbrt(t - 2))", "dsolve(diff(y(x), x) = ‸root[3](x))"],
     "in the exponent": ["sol = DSolve[{y[x] == E^2‸x}, y, x]"],
 }
 

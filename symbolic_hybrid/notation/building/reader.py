@@ -11,7 +11,7 @@ from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.notation.building import calculus, forms, products, sizes
 from symbolic_hybrid.notation.building.delicacy import Delicate, is_delicate
 from symbolic_hybrid.notation.fractional import AT_A_POINT
-from symbolic_hybrid.notation.tokens import Node
+from symbolic_hybrid.notation.tokens import Node, is_mathematica
 from symbolic_hybrid.notation.vocabulary import (
     CONSTANTS,
     FORMS,
@@ -282,6 +282,8 @@ class Reader:
         if any(part.kind == "unknown" and part.child("group") is None for part in group.walk()):
             raise slip
         point = self.read(group.children[1])
+        if group.text == "(" and is_mathematica(node.token.source) and point.free_symbols - {point}:
+            raise group.error(f"Mathematica reads a product here. Write {node.text}[...], or put * before.")
         known, sought = point.as_independent(AppliedUndef, as_Add=True)
         if known != 0 and sought != 0 and not known.has(self.variable):  # the logistic y (1 - y(t - 1))
             raise slip

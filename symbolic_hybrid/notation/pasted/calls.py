@@ -24,6 +24,12 @@ _OF_THE_METHOD = re.compile(
 )
 _CHOOSES_A_SOLUTION = re.compile("StartingInitialConditions|InitialSeeding|approxsoln")
 _CHANGES_THE_PROBLEM = re.compile(r"Event|==|\\\[Equal\]")
+# Functions of Maple or SymPy that differ from ours of the same name where the argument is negative.
+_OTHER_BRANCH = {
+    "arccot": "Maple's arccot has another branch than ours. Write pi/2 - arctan(x).",
+    "cbrt": "SymPy's cbrt is not the real root, as ours is. Write x**(1/3), or real_root(x, 3).",
+    "root": "This is not the real root, as ours is. Write x^(1/3), or surd(x, 3).",
+}
 _RULE = r"->|:>|→|\\\[Rule(?:Delayed)?\]|[\uf522\uf51f]"
 _EQUALS = r"(?<![<>~!])==?|⩵|\\\[Equal\]"
 _QUOTE = "['\"]"
@@ -148,6 +154,8 @@ def _read_dsolve(script: Script, call: Call) -> None:
         else:
             for item in script.items(argument):
                 _read_item(call, item, is_first=not place)
+    for relation in call.relations:
+        _check_branches(relation)
     stated = " ".join(call.relations)
     for function in script.functions:
         if re.search(rf"\b(?:D\d?)?{function.partition('(')[0]}\b", stated):
@@ -157,6 +165,12 @@ def _read_dsolve(script: Script, call: Call) -> None:
         call.ordinary |= {"E", "I"}
     if is_old and call.variable is None and re.search(r"\bD\d?[A-Za-z]", stated):
         call.variable = "t"  # as MATLAB has it, even if an x occurs
+
+
+def _check_branches(relation: Excerpt) -> None:
+    for name, difference in _OTHER_BRANCH.items():
+        if match := re.search(rf"\b{name}\s*[(\[]", relation):
+            raise relation.cut(match.start()).error(difference)
 
 
 def _read_item(call: Call, item: Excerpt, is_first: bool) -> None:

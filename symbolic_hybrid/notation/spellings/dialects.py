@@ -1,11 +1,15 @@
 """Forms that only one system has, rewritten in the common ones. Each rule edits the tokens at one index."""
 
 import re
+import warnings
 
+from symbolic_hybrid.errors import HybridWarning
 from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group, bracketed
 from symbolic_hybrid.notation.vocabulary import CONSTANTS, GREEK, SPELLINGS, USUAL_VARIABLES
 
 _MODULES = frozenset({"sympy", "sp", "sy", "sym", "numpy", "np", "math", "mpmath", "mp"})
+# Any other word can be a module too, but might be a factor, as the amp of amp.cos(t).
+_FAMILIAR_MODULES = _MODULES | {"sm", "smp", "scipy", "special", "cmath", "jax", "jnp", "torch", "Math"}
 # Functions that take a base or a degree as an index: the brackets of the argument, and the plain name.
 _INDEXED = {
     "log": ("({", "log"),
@@ -63,6 +67,13 @@ def _python_dot(tokens: list[Token], index: int) -> int:
     """sympy.exp as exp, and y(t).diff(t) as diff(y(t), t). Returns the index to go on from."""
     owner, name = at(tokens, index - 1), at(tokens, index + 1)
     if owner.kind == name.kind == "NAME" and (owner.text in _MODULES or _follows_module(tokens, index)):
+        if owner.text not in _FAMILIAR_MODULES:
+            warnings.warn(
+                f"The {owner.text} of {owner.text}.{name.text} is taken for a module, and left out. "
+                "If it is a factor, write * for the full stop.",
+                HybridWarning,
+                stacklevel=2,
+            )
         del tokens[index - 1 : index + 1]
         return index - 1
     if name.text not in ("diff", "subs") or not at(tokens, index + 2).is_("OPEN", "("):

@@ -2,10 +2,12 @@
 
 import re
 
-from symbolic_hybrid.notation.tokens import Token, after_group, at, before_group, bracketed
+from symbolic_hybrid.notation.tokens import OPERAND_ENDS, Token, after_group, at, before_group, bracketed
 from symbolic_hybrid.notation.vocabulary import GREEK, SPELLINGS
 
 _DIFFERENTIAL = re.compile(rf"(.*?)d({'|'.join(sorted(GREEK))}|[A-Za-z](?:_?[0-9]+)?)((?:d[A-Za-z])*)")
+_OPERAND_STARTS = frozenset({"NAME", "NUMBER", "OPEN", "FRACTION", "INTEGRAL", "OPERATOR"})
+_TERM_ENDS = frozenset({"END", "CLOSE", "COMMA", "RELATION", "AND", "OR", "DIFFERENTIAL"})
 
 
 def expand_commands(tokens: list[Token]) -> list[Token]:
@@ -159,7 +161,11 @@ def close_integrals(tokens: list[Token]) -> list[Token]:
         if tokens[index].kind == "INTEGRAL":
             pending.append(index)
         elif pending and tokens[index].kind == "NAME" and _mark_differential(tokens, index):
-            _move_out_of_braces(tokens, index, pending.pop())
+            integral = pending.pop()
+            # Inside an open integral, the rest of the term would take in that one's differential.
+            if not pending and _move_behind_integrand(tokens, index, integral):
+                continue
+            _move_out_of_braces(tokens, index, integral)
         index += 1
     if pending:
         raise tokens[pending[-1]].error("This integral has no differential. End it with ds, or the like.")
@@ -190,6 +196,20 @@ def _mark_differential(tokens: list[Token], index: int) -> bool:
         token.as_("DIFFERENTIAL", variable),
         *[token.as_("NAME", after)] * bool(after),
     ]
+    return True
+
+
+def _move_behind_integrand(tokens: list[Token], index: int, integral: int) -> bool:
+    r"""The physicists' \int_a^b ds f as \int_a^b f ds, where f is the rest of the term."""
+    is_first = index == after_group(tokens, after_group(tokens, integral + 1))
+    if not is_first or at(tokens, index + 1).kind not in _OPERAND_STARTS:
+        return False
+    end = index + 1
+    while (kind := at(tokens, end).kind) not in _TERM_ENDS:
+        if kind == "SIGN" and tokens[end - 1].kind in OPERAND_ENDS:
+            break
+        end = after_group(tokens, end) if kind == "OPEN" else end + 1
+    tokens.insert(end - 1, tokens.pop(index))
     return True
 
 
