@@ -3,6 +3,7 @@
 The modules of the subcommands import the mathematics inside their functions, so that `--help` is quick.
 """
 
+import functools
 import gc
 import os
 import re
@@ -72,7 +73,8 @@ def run(arguments: Sequence[str]) -> int:
     """Run the command and return its exit status."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", HybridWarning)
-        warnings.showwarning = lambda message, *_, **__: say(f"Warning: {message}")
+        say_once = functools.cache(say)
+        warnings.showwarning = lambda message, *_, **__: say_once(f"Warning: {message}")
         try:
             if text_files.ON_WINDOWS:
                 _check_quotes(arguments)

@@ -50,12 +50,12 @@ def solve_command(
     ] = False,
     format: options.Format = SolutionFormat.text,
     output: Annotated[
-        Path | None,
+        list[Path] | None,
         typer.Option(
             "-o",
             "--output",
             metavar="FILE",
-            help="Save the table (.csv .json .tex) or a function (.m .py .wl).",
+            help="Save the table (.csv .json .tex) or a function (.m .py .wl); may be repeated.",
         ),
     ] = None,
     plot: options.Plot = None,
@@ -80,12 +80,12 @@ def solve_command(
     if stray := context.args:
         raise InputError(
             f"{stray[0]!r} stands alone. Put an equation in quotes, a condition after --given, a known "
-            "solution after --known, an interval's two ends after --interval, and edges after "
-            "--edges, with commas and no spaces."
+            "solution after --known, an interval's two ends after --interval, as 0 2, and points "
+            "after --at or --edges, with commas and no spaces."
         )
     options.check_plot(plot)
-    if output is not None:
-        solution_files.check_name(output, has_one_root=not every)
+    for path in output or ():
+        solution_files.check_name(path, has_one_root=not every)
     with showing_progress():
         file = options.loaded(source, given, interval, settings, guess, known, digits, edges, history)
         problem = file.problem
@@ -117,8 +117,8 @@ def solve_command(
         table = SolutionTable(found, points, file.exact)
         report = _report(table, format, digits, coefficients, is_about_root=every or exact)
     try:
-        if output is not None:
-            solution_files.write(table, output, digits)
+        for path in output or ():
+            solution_files.write(table, path, digits)
     finally:  # a file that was locked in the meantime should not cost the result
         (terminal.show if format == SolutionFormat.text else print)(report)
     if plot is not None:

@@ -12,6 +12,7 @@ import sympy as sp
 
 from symbolic_hybrid.arithmetic.numbers import decimal_string, to_float
 from symbolic_hybrid.basis.hybrid_basis import grid_of
+from symbolic_hybrid.errors import InputError
 from symbolic_hybrid.rendering.source_text import (
     MATLAB_WORDS,
     PYTHON_WORDS,
@@ -75,7 +76,7 @@ def matlab(solution: Solution, name: str) -> str:
     t, *unknowns = _names(solution, lambda word: matlab_name(word) == word)
     results = unknowns[0] if len(unknowns) == 1 else f"[{', '.join(unknowns)}]"
     lines = [f"function {results} = {name}({t})", *(f"% {line}" for line in _remarks(solution, "NaN"))]
-    for unknown, blocks in zip(unknowns, _blocks(solution, _double, "i"), strict=True):
+    for unknown, blocks in zip(unknowns, _in_doubles(solution, "i"), strict=True):
         rows = (f"  {_listed(block, '  ', ' ...')};" for block in blocks)
         lines += [f"{unknown} = legendre_sum([", *rows, f"], {t});"]
     mesh = {key: _listed(numbers, "  ", " ...") for key, numbers in _mesh(solution).items()}
@@ -89,7 +90,7 @@ def numpy(solution: Solution) -> str:
         "\n".join(f"# {line}" for line in _remarks(solution, "nan")) + "\nimport numpy",
         _NUMPY_SUM.format(**mesh),
     ]
-    for i, (unknown, blocks) in enumerate(zip(unknowns, _blocks(solution, _double, "j"), strict=True), 1):
+    for i, (unknown, blocks) in enumerate(zip(unknowns, _in_doubles(solution, "j"), strict=True), 1):
         rows = "".join(f"    [{_listed(block, '     ')}],\n" for block in blocks)
         parts.append(f"_Y{i} = numpy.array([\n{rows}])")
         parts.append(f"def {unknown}({t}):\n    return _legendre_sum(_Y{i}, {t})")
@@ -141,6 +142,12 @@ def _names(solution: Solution, is_usable: Callable[[str], bool]) -> list[str]:
     if all(is_usable(name) and not name.startswith("_") for name in names):
         return names
     return ["t", "y"] if len(names) == 2 else ["t", *(f"y{i}" for i in range(1, len(names)))]
+
+
+def _in_doubles(solution: Solution, unit: str) -> list[list[list[str]]]:
+    if not sys.float_info.min_10_exp <= rounded_root_of(solution).leading_power < sys.float_info.max_10_exp:
+        raise InputError("The solution is outside the range of double precision. Choose .wl, .csv or .json.")
+    return _blocks(solution, _double, unit)
 
 
 def _blocks(solution: Solution, write: Callable[[sp.Rational], str], unit: str) -> list[list[list[str]]]:

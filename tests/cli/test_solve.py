@@ -194,3 +194,8 @@ def test_help_does_not_wait_for_the_mathematics():
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"sympy", "flint", "lark", "numpy", "matplotlib"}
+
+
+def test_a_warning_is_said_once(cli):
+    status, _, err = cli("solve", "y = sin(t)", "--known", "mine.sin(t)")
+    assert (status, err.count("taken for a module")) == (0, 1)

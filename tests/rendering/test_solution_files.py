@@ -76,15 +76,21 @@ def test_the_mathematica_function_has_all_the_digits(tmp_path):
 
 
 def test_tables_keep_their_digits_and_latex_only_the_true_ones(cli, tmp_path):
-    for ending in ("csv", "json", "tex"):
-        options = "--given", "y(0) = 0", "--tol", "1e-25", "--at", "0,1", "-o", tmp_path / f"y.{ending}"
-        status, out, _ = cli("solve", "y' = cos(t)", *options)
-        assert (status, "Error (estimated)" in out) == (0, True)
+    files = [f"--output={tmp_path}/y.{ending}" for ending in ("csv", "json", "tex")]
+    status, out, _ = cli("solve", "y' = cos(t)", "--given", "y(0) = 0", "--tol=1e-25", "--at=0,1", *files)
+    assert (status, "Error (estimated)" in out) == (0, True)
     with open(tmp_path / "y.csv") as file:
         values = [row["y"] for row in csv.DictReader(file)]
     assert abs(sp.Rational(values[1]) - sp.sin(1)).evalf(50) < 1e-25
     assert json.loads((tmp_path / "y.json").read_text())["solutions"][0]["values"]["y"] == values
     assert "$0$ & $0$ \\\\\n$1$ & $0.841471$" in (tmp_path / "y.tex").read_text()
+
+
+@pytest.mark.parametrize(("size", "name"), [("1e-400", "tiny.m"), ("1e400", "huge.py")])
+def test_a_solution_that_doubles_cannot_hold_is_refused(tmp_path, size, name):
+    with pytest.raises(InputError, match="range of double precision"):
+        export(solve(Problem(f"y = {size} t"), 2, 1), tmp_path / name)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_list_of_roots_is_a_table_but_no_function(tmp_path):
