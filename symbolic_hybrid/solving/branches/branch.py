@@ -108,8 +108,10 @@ class Branch:
             cure = f"There is one at r = {other.r}, q = {other.q}. " + (
                 "Raise r, or leave r and q to the solver." if grid else "Give those, or another guess."
             )
+        elif self.model.is_sure_to_exist and grid:
+            cure = "The blocks may be too wide for this solution, so raise q."
         elif self.model.is_sure_to_exist:
-            cure = "The blocks may be too wide for this solution, so raise q." if grid else "Give a guess."
+            cure = "A guess close to the solution may help."
         elif self.model.free_starts and self.model.imposed_starts != self.model.starts:
             cure = "The highest derivative stands only under an integral; give conditions at the left end."
         elif self.guess:
