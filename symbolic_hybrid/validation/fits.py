@@ -36,6 +36,7 @@ class Fit:
     departures: int
     wrong: int
     explained: float  # about the number of distinct values that this reading accounts for
+    confirmed: float  # of those, the ones that are right in all their digits
     credible: bool
     ratio: float  # the usual one of found to expected
     explains_most: bool
@@ -51,7 +52,8 @@ class Fit:
         """The best is the least. Of readings without a fault, the nearest to what was stated wins."""
         # A factor that is left unexplained weighs more than the interval that would explain it.
         departures = self.departures + (0 if self.is_plain else 2)
-        support = self.explained - _DEPARTURE_COST * departures if self.wrong else 0
+        # Two families can agree to a percent, so a value that is right in all digits pays for a departure.
+        support = self.explained - _DEPARTURE_COST * (departures - self.confirmed) if self.wrong else 0
         return self.wrong > 0, -round(support, 6), self.wrong, self.departures
 
 
@@ -82,7 +84,8 @@ class Sample:
         except OverflowError:
             raise InputError(f"{self.subject.name} is too large to compare: it is above 1e308.") from None
         rounding = self._rounding * max(abs(true) for _, true in pairs)
-        wrong = sum(abs(cell.value - true) > cell.printing + rounding for cell, true in pairs)
+        right = [cell for cell, true in pairs if abs(cell.value - true) <= cell.printing + rounding]
+        wrong = len(pairs) - len(right)
 
         def support(ratio: float) -> float:
             near = (c for c, x in pairs if abs(c.value - ratio * x) <= 2 * c.printing + CLOSE * abs(c.value))
@@ -111,6 +114,7 @@ class Sample:
             departures,
             wrong,
             explained - fitted,
+            sum(cell.weight for cell in right),
             credible,
             ratio,
             explains_most,

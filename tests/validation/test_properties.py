@@ -108,3 +108,10 @@ def test_our_own_exports_pass(cli, tmp_path, arguments):
             path.write_text(text, encoding="utf-8")
         outcome = cli("validate", name, path, *stated)
         assert outcome.status == 0, (path.name, outcome)
+
+
+@pytest.mark.parametrize(("family", "r", "q"), [("chebyshev", 2, 3), ("chebyshev2", 1, 5)])
+def test_a_family_that_is_right_in_all_digits_beats_one_that_is_near(family, r, q):
+    F = true("F", r, q, (0, 1), False, False, family).copy()
+    F[1, 0] *= -1
+    assert places(validate("F", F, of=OF["F"])) == [(2, 1)]
