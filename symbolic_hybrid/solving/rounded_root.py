@@ -81,19 +81,18 @@ class RoundedRoot:
                 for y in self.root.model.functions
             ]
 
-    def values(self, point: sp.Expr, order: int = 0) -> list[sp.Rational]:
-        """The value of each unknown, or of a derivative, whose digits count from its own size."""
+    def values(self, point: sp.Expr) -> list[sp.Rational]:
+        return [self.value(u, point) for u in self._unknowns]
+
+    def derivatives(self, point: sp.Expr, order: int) -> tuple[list[sp.Rational], float]:
+        """Each unknown's, with digits that count from their own size; and the share that may be error."""
+        if not order:
+            return self.values(point), 0.0
         with working_precision(self.root.bits):
-            if not order:
-                return [self.value(u, point) for u in self._unknowns]
             slopes = [derivative_at(self.root, Derivative(u, order), point) for u in self._unknowns]
             last_place = self._last_place_for(max(slope.scale for slope in slopes))
-            return [_rounded(slope.value, last_place) for slope in slopes]
-
-    def doubt(self, point: sp.Expr, order: int) -> float:
-        """The share of a derivative that may be error from differentiating the polynomials."""
-        with working_precision(self.root.bits):
-            return max(derivative_at(self.root, Derivative(u, order), point).doubt for u in self._unknowns)
+            values = [_rounded(slope.value, last_place) for slope in slopes]
+            return values, max(slope.doubt for slope in slopes)
 
     def value(self, unknown: int, point: sp.Expr) -> sp.Rational:
         with working_precision(self.root.bits):

@@ -119,9 +119,9 @@ class Solution(Typeset):
         """
         order = whole_number("The derivative", derivative, MAX_SOLUTION_DERIVATIVE, smallest=0)
         points = [point_inside(self.problem, x) for x in (point if _is_list(point) else [point])]
-        by_point = [self._values(x, order) for x in points]
-        if order:
-            _warn_if_doubtful(order, max((self._rounded.doubt(x, order) for x in points), default=0))
+        found = [self._rounded.derivatives(x, order) for x in points]
+        _warn_if_doubtful(order, max((doubt for _, doubt in found), default=0))
+        by_point = [self._in_mpmath(values) for values, _ in found]
         if not _is_list(point):
             return self._by_name(by_point[0])
         return self._by_name([[values[u] for values in by_point] for u in range(len(self.problem.unknowns))])
@@ -215,8 +215,7 @@ class Solution(Typeset):
     def _root(self) -> Root:
         return self._rounded.root
 
-    def _values(self, point: sp.Expr, order: int) -> list[mpf | mpc]:
-        values = self._rounded.values(point, order)
+    def _in_mpmath(self, values: list[sp.Rational]) -> list[mpf | mpc]:
         return [
             mp.make_mpc((real._mpf_, rest[0]._mpf_)) if rest else real  # mpc() would round to mp.dps
             for real, *rest in self._rounded.grouped(list(map(self._as_mpf, values)))
