@@ -194,13 +194,18 @@ def _by_rule(panel: Panel, n: int, r: int) -> arb_mat:
     return moment_weights(n, r, panel.x0, panel.x1) * _values(panel, n)
 
 
-def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
-    """Gauss's rule with its classical error bound.
+def gauss_bound(size: arb, rho: float, r: int) -> arb:
+    """n nodes miss (2m+1)/2 int f p_m dx by at most this over rho^(2n), for m < r and |f| <= size.
 
     If |g| <= M on the Bernstein ellipse rho, n nodes miss int g by at most 64 M rho^(2-2n) / (15 (rho^2-1)).
     (Trefethen, Approximation Theory and Approximation Practice, Theorem 19.3, which counts n + 1 nodes.)
-    Here g = f p_m, and |p_m| <= rho^m because a panel's ellipse lies inside that of its block.
+    Here g = f p_m, and |p_m| <= rho^m.
     """
+    return size * r * arb(rho) ** (r + 1) * 64 / (15 * (rho * rho - 1))
+
+
+def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None:
+    """Gauss's rule with its error bound. That holds because a panel's ellipse lies inside its block's."""
     if panel.continuation is None:
         return None
     centre, half = panel.at(arb(0)), (panel.x1 - panel.x0) / 2
@@ -212,7 +217,7 @@ def _by_bound(panel: Panel, r: int, tolerance: arb, bits: int) -> arb_mat | None
         if size.is_zero():
             return arb_mat(r, 1)
         if size.is_finite() and tolerance > 0:
-            bound = size.abs_upper() * half * r * arb(rho) ** (r + 1) * 64 / (15 * (rho * rho - 1))
+            bound = gauss_bound(size.abs_upper() * half, rho, r)
             needed = log2(bound / tolerance) / (2 * math.log2(rho))
             choices.append((max(1, needed), rho, bound))
     if not choices:

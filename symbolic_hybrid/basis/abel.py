@@ -16,6 +16,7 @@ from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
 from symbolic_hybrid.arithmetic.quadrature import at_nodes, gauss_rule
 from symbolic_hybrid.arithmetic.store import MatrixStore
+from symbolic_hybrid.basis.legendre import derivative_at_end
 
 Length = fmpq | arb
 
@@ -86,12 +87,7 @@ def _by_corners(a: arb, r: int, width: arb, gap: arb | None) -> arb_mat:
 @lru_cache(maxsize=16)
 def _derivatives(r: int, end: int, way: int) -> fmpz_mat:
     """way^i p_m^(i) at an end (-1 or 1) of a block of width 1."""
-    return fmpz_mat(
-        [
-            [way**i * end ** (m + i) * math.perm(m + i, 2 * i) // math.factorial(i) for i in range(r)]
-            for m in range(r)
-        ]
-    )
+    return fmpz_mat([[way**i * end ** (m + i) * derivative_at_end(m, i) for i in range(r)] for m in range(r)])
 
 
 def _apart(power: sp.Expr, shift: arb, r: int, columns: int, width: Length, gap: Length) -> arb_mat:

@@ -60,6 +60,11 @@ def order_of(name: str, order: Any) -> sp.Expr | None:
     return None if order == 1 else order
 
 
+def nothing_to_project(name: str, of_function: bool) -> InputError:
+    example = 'function: add --of "exp(t)"' if of_function else 'kernel: add --of "exp(t-s)"'
+    return InputError(f"{name} is the projection of a {example}, or the like.")
+
+
 def named_matrix(
     name: str, basis: HybridBasis, of: Any = None, digits: int | None = None, order: Any = None
 ) -> sp.Matrix:
@@ -72,8 +77,7 @@ def named_matrix(
         whole_number("digits", digits, MAX_DIGITS)
     if name in ("F", "K"):
         if of is None:
-            example = 'function: add --of "exp(t)"' if name == "F" else 'kernel: add --of "exp(t-s)"'
-            raise InputError(f"{name} is the projection of a {example}, or the like.")
+            raise nothing_to_project(name, of_function=name == "F")
         return basis.project(of, digits=digits) if name == "F" else basis.project_kernel(of, digits=digits)
     if name == "Q":
         if of is None:

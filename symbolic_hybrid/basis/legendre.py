@@ -1,5 +1,6 @@
 """The Legendre polynomials, and the matrices of one block of width 1, in FLINT's rationals."""
 
+import math
 from functools import lru_cache
 
 import sympy as sp
@@ -17,6 +18,11 @@ def legendre_polynomial(m: int, x: sp.Expr) -> sp.Expr:
         return legendre.p(m, x)
     p = fmpq_poly.legendre_p(m)(fmpq_poly([as_fmpq(offset), as_fmpq(slope)]))
     return sp.Add(*(rational(c) * variable**n for n, c in enumerate(p.coeffs()) if c))
+
+
+def derivative_at_end(m: int, order: int) -> int:
+    """That of p_m at the right end of a block of width 1."""
+    return math.perm(m + order, 2 * order) // math.factorial(order)
 
 
 @lru_cache(maxsize=32)

@@ -1,6 +1,5 @@
 """Derivatives of a solution. Beyond those that the scheme holds, they are those of its polynomials."""
 
-import math
 from typing import NamedTuple
 
 import sympy as sp
@@ -9,6 +8,7 @@ from flint import arb, arb_mat
 from symbolic_hybrid.arithmetic.balls import column, largest, power_of_two, ratio
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.basis.expansions import tail, value_at
+from symbolic_hybrid.basis.legendre import derivative_at_end
 from symbolic_hybrid.operators.derivative import Derivative
 from symbolic_hybrid.solving.root import Root
 
@@ -28,7 +28,7 @@ def derivative_at(root: Root, derivative: Derivative, point: sp.Expr) -> Slope:
     times, (k, _) = derivative.order - held.order, root.grid.mesh.locate(point)
     Y, stretch = root.expansions[held][k], 2 / ball(root.grid.mesh.width(k))
     # The first term that is lost is about as large as the last, and is steepest at the block's ends.
-    lost = tail(Y) * _at_end(max(root.grid.r, times), times) * stretch**times
+    lost = tail(Y) * derivative_at_end(max(root.grid.r, times), times) * (stretch / 2) ** times
     length = ball(root.grid.b - root.grid.a)
     # A derivative that vanishes is judged by how much y varies, since a constant in y adds nothing to it.
     variation = largest((_differentiated(Y) * stretch).entries()) / length ** (times - 1)
@@ -43,8 +43,3 @@ def _differentiated(Y: arb_mat) -> arb_mat:
     """p_n' is the sum of (2m + 1) p_m over m = n - 1, n - 3, ..."""
     c = Y.entries()
     return column((2 * m + 1) * sum(c[m + 1 :: 2], arb(0)) for m in range(len(c)))
-
-
-def _at_end(n: int, times: int) -> arb:
-    """That derivative of p_n at 1."""
-    return arb(math.perm(n + times, 2 * times) // math.factorial(times)) * power_of_two(-times)

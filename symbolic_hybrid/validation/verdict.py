@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic_hybrid.analysis.variables import S, T
 from symbolic_hybrid.arithmetic.precision import isolated
 from symbolic_hybrid.basis import arguments
-from symbolic_hybrid.basis.catalogue import canonical_name, order_of
+from symbolic_hybrid.basis.catalogue import canonical_name, nothing_to_project, order_of
 from symbolic_hybrid.basis.families import NORMALISATIONS, family_named
 from symbolic_hybrid.errors import HybridWarning, InputError
 from symbolic_hybrid.limits import MAX_DIGITS, MAX_Q, MAX_R, whole_number
@@ -136,8 +136,7 @@ def _of_formula(request: Request, of: Any) -> Validation:
     if of is None and name == "Q":
         raise InputError('Q is the matrix of a changed argument: add --of "t - 1/4", or the like.')
     if of is None:
-        example = 'function: add --of "exp(t)"' if of_function else 'kernel: add --of "exp(t-s)"'
-        raise InputError(f"{name} is the projection of a {example}, or the like.")
+        raise nothing_to_project(name, of_function)
     in_T_and_S = arguments.function_of_T if of_function else arguments.kernel_of_T_S
     parameters = in_T_and_S(of, None, stated.convention.interval).free_symbols - {T, S}
     table, precision = request.read(symbolic=bool(parameters))

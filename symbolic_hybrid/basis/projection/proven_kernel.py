@@ -17,7 +17,13 @@ from symbolic_hybrid.arithmetic.balls import log2, power_of_two
 from symbolic_hybrid.arithmetic.budget import checkpoint
 from symbolic_hybrid.arithmetic.functions import ball
 from symbolic_hybrid.arithmetic.precision import current_bits, working_precision
-from symbolic_hybrid.arithmetic.quadrature import at_nodes, gauss_nodes, legendre_table, moment_weights
+from symbolic_hybrid.arithmetic.quadrature import (
+    at_nodes,
+    gauss_bound,
+    gauss_nodes,
+    legendre_table,
+    moment_weights,
+)
 from symbolic_hybrid.arithmetic.store import AHEAD_BITS, MatrixStore
 from symbolic_hybrid.basis.abel import mirror
 
@@ -172,13 +178,11 @@ class ProvenKernel:
         return max(min(self._kernel.scale, arb(1)), self._at_centre(square)) * power_of_two(-current_bits())
 
     def _by_rule(self, square: Square, r: int) -> arb_mat:
-        """The bound is that of `arithmetic.quadrature`, in each variable."""
+        """The error is bounded in each variable by itself."""
         checkpoint()
         tolerance, counts, error = self._tolerance(square), [], arb(0)
         for found in self._ellipses(square):
-            bounds = [
-                (rho, M * 2 * r * r * 64 * arb(rho) ** (r + 1) / (15 * (rho * rho - 1))) for rho, M in found
-            ]
+            bounds = [(rho, gauss_bound(M * 2 * r, rho, r)) for rho, M in found]
             needed = min(log2(bound / tolerance) / (2 * math.log2(rho)) for rho, bound in bounds)
             counts.append(n := 4 * math.ceil(max(needed, 1) / 4))
             error += min((bound / arb(rho) ** (2 * n)).abs_upper() for rho, bound in bounds)
